@@ -1,0 +1,1 @@
+//! Tritone's phase conjugator in rust-hdl, and its Verilog export.

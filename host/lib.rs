@@ -1,0 +1,12 @@
+//! Tritone's host library: files, reports, the tool flow and the serial link.
+//!
+//! The planner, physics and golden model are in [`model`], which is also a crate of its own.
+
+pub mod board;
+pub mod flow;
+pub mod output;
+pub mod recording;
+pub mod report;
+pub mod typed;
+
+pub use tritone_model as model;

@@ -1,0 +1,1 @@
+//! Results that are written whole or not at all.

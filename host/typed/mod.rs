@@ -1,0 +1,1 @@
+//! Files that people type: plans, scenarios, calibrations and TEC series.

@@ -1,0 +1,1 @@
+//! Tritone's ionosphere and beam study for a whole array.

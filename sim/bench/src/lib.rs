@@ -1,0 +1,1 @@
+//! Tritone's Verilator bench and golden-model regression.

@@ -1,0 +1,1 @@
+//! Tritone's frequency planner, physics and bit-exact golden model.

@@ -3,5 +3,6 @@
 mod cli;
 
 fn main() -> std::process::ExitCode {
+    tritone::output::clean_up_on_interrupt();
     cli::main()
 }

@@ -1,0 +1,90 @@
+//! Numbers as people spell them: `2.45e9`, `2,45`, `2 450 000`, `1.234,5`, `−3`.
+
+use super::{Error, quoted};
+
+/// Which of `.` and `,` is the decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Point,
+    Comma,
+}
+
+impl Mark {
+    /// The decimal mark, then the one that groups thousands.
+    fn characters(self) -> (char, char) {
+        match self {
+            Self::Point => ('.', ','),
+            Self::Comma => (',', '.'),
+        }
+    }
+
+    /// The mark that `text` must be using, if it makes sense with only one.
+    pub(super) fn shown_by(text: &str) -> Option<Self> {
+        match (
+            parse_with(text, Self::Point, 0),
+            parse_with(text, Self::Comma, 0),
+        ) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+/// A lone number times 10^`power`. A point is decimal; a comma is whatever it can only be.
+pub(super) fn parse(text: &str, power: i32) -> Result<f64, Error> {
+    match (
+        parse_with(text, Mark::Point, power),
+        parse_with(text, Mark::Comma, power),
+    ) {
+        (Some(grouped), Some(decimal)) if grouped != decimal && text.contains(',') => {
+            Err(Error::new(format!(
+                "{} is ambiguous: the comma may group thousands or mark decimals; write {} or {}",
+                quoted(text),
+                text.replace(',', ""),
+                text.replace(',', "."),
+            )))
+        }
+        (Some(value), _) | (None, Some(value)) => Ok(value),
+        (None, None) => Err(Error::new(format!(
+            "{} is not a finite number",
+            quoted(text)
+        ))),
+    }
+}
+
+/// The power is added to the exponent, so 2.45 × 10⁹ rounds exactly as `2.45e9` does.
+pub(super) fn parse_with(text: &str, mark: Mark, power: i32) -> Option<f64> {
+    let text = text.trim().replace(['−', '–'], "-");
+    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),
+        None => (text.as_str(), 0),
+    };
+    let (sign, digits) = match mantissa.strip_prefix('-') {
+        Some(digits) => ("-", digits),
+        None => ("", mantissa.strip_prefix('+').unwrap_or(mantissa)),
+    };
+    let (decimal, grouping) = mark.characters();
+    let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
+    let groups: Vec<&str> = whole.split([grouping, ' ', '\'', '’']).collect();
+    if let [first, rest @ ..] = groups.as_slice()
+        && !rest.is_empty()
+        && (!(1..=3).contains(&first.len())
+            || first.starts_with('0')
+            || rest.iter().any(|group| group.len() != 3))
+    {
+        return None;
+    }
+    let (whole, fraction) = (groups.concat().replace('_', ""), fraction.replace('_', ""));
+    if !whole
+        .bytes()
+        .chain(fraction.bytes())
+        .all(|byte| byte.is_ascii_digit())
+    {
+        return None;
+    }
+    let value: f64 = format!("{sign}{whole}.{fraction}e{}", exponent.checked_add(power)?)
+        .parse()
+        .ok()?;
+    value.is_finite().then_some(value)
+}

@@ -1,0 +1,150 @@
+//! Charts as inline SVG, drawn with plotters.
+
+mod axis;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+pub(super) use axis::Axis;
+
+/// Plotters rounds to whole units, so a chart is drawn with this many to the pixel.
+const ZOOM: i32 = 4;
+const WIDTH: i32 = 960;
+const LEGEND_WIDTH: i32 = 230;
+
+pub(super) const INK: RGBColor = RGBColor(0x1c, 0x21, 0x27);
+const GRID: RGBColor = RGBColor(0xe4, 0xe7, 0xeb);
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for yellow.
+pub(super) const COLOURS: [RGBColor; 8] = [
+    RGBColor(0x00, 0x72, 0xb2),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0xe6, 0x9f, 0x00),
+    RGBColor(0x56, 0xb4, 0xe9),
+    RGBColor(0x88, 0x88, 0x88),
+    RGBColor(0x00, 0x00, 0x00),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Line,
+    Dashes,
+    /// Of this radius, in quarters of a pixel.
+    Dots(i32),
+}
+
+pub(super) struct Series {
+    /// Its entry in the legend, unless empty.
+    pub name: String,
+    pub colour: RGBColor,
+    pub mark: Mark,
+    /// A point off the axes, or NaN, breaks the line.
+    pub points: Vec<(f64, f64)>,
+}
+
+pub(super) struct Chart {
+    pub title: String,
+    /// In pixels.
+    pub height: i32,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+}
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+impl Chart {
+    pub fn svg(&self) -> String {
+        let mut svg = String::new();
+        let size = ((WIDTH * ZOOM) as u32, (self.height * ZOOM) as u32);
+        self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area())
+            .expect("drawing into a string cannot fail");
+        let zoomed = format!("width=\"{}\" height=\"{}\"", size.0, size.1);
+        let label = html_escape::encode_double_quoted_attribute(&self.title);
+        let shown = format!(
+            "width=\"{WIDTH}\" height=\"{}\" role=\"img\" aria-label=\"{label}\"",
+            self.height
+        );
+        svg.replacen(&zoomed, &format!("{shown} stroke-linejoin=\"round\""), 1)
+    }
+
+    fn draw(&self, area: &Area) -> Drawn {
+        area.fill(&WHITE)?;
+        area.draw_text(&self.title, &font(16), (84 * ZOOM, 16 * ZOOM))?;
+        let mut plot = ChartBuilder::on(area)
+            .margin_top(36 * ZOOM)
+            .margin_right(LEGEND_WIDTH * ZOOM)
+            .margin_left(4 * ZOOM)
+            .margin_bottom(4 * ZOOM)
+            .x_label_area_size(46 * ZOOM)
+            .y_label_area_size(80 * ZOOM)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        plot.configure_mesh()
+            .bold_line_style(GRID.stroke_width(ZOOM as u32))
+            .axis_style(INK.stroke_width(ZOOM as u32))
+            .set_all_tick_mark_size(4 * ZOOM)
+            .label_style(font(13))
+            .axis_desc_style(font(14))
+            .x_desc(&self.x.label)
+            .y_desc(&self.y.label)
+            .draw()?;
+
+        let mut legend = ((WIDTH - LEGEND_WIDTH + 18) * ZOOM, 46 * ZOOM);
+        for series in &self.series {
+            for run in series
+                .points
+                .split(|&(x, y)| !(self.x.holds(x) && self.y.holds(y)))
+            {
+                series.draw(
+                    area,
+                    run.iter().map(|point| plot.backend_coord(point)).collect(),
+                )?;
+            }
+            if !series.name.is_empty() {
+                let (x, y) = legend;
+                series.draw(area, [0, 10, 20].map(|dx| (x + dx * ZOOM, y)).into())?;
+                area.draw_text(&series.name, &font(13), (x + 30 * ZOOM, y))?;
+                legend.1 += 21 * ZOOM;
+            }
+        }
+        area.present()
+    }
+}
+
+impl Series {
+    fn draw(&self, area: &Area, points: Vec<(i32, i32)>) -> Drawn {
+        let dots = |radius: i32| {
+            let dot =
+                |&point| area.draw(&Circle::new(point, radius * ZOOM / 4, self.colour.filled()));
+            points.iter().try_for_each(dot)
+        };
+        match self.mark {
+            Mark::Dots(radius) => dots(radius),
+            // A line of no length would not show.
+            _ if points.iter().all(|point| *point == points[0]) => dots(6),
+            Mark::Line => area.draw(&PathElement::new(points, self.colour.stroke_width(6))),
+            Mark::Dashes => {
+                let style = self.colour.stroke_width(4);
+                area.draw(&plotters::element::DashedPathElement::new(
+                    points,
+                    5 * ZOOM,
+                    4 * ZOOM,
+                    style,
+                ))
+            }
+        }
+    }
+}
+
+fn font(pixels: i32) -> TextStyle<'static> {
+    // Plotters writes sizes to SVG divided by 1.24.
+    let size = f64::from(pixels * ZOOM) * 1.24;
+    ("sans-serif", size)
+        .into_font()
+        .color(&INK)
+        .pos(Pos::new(HPos::Left, VPos::Center))
+}

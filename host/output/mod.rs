@@ -170,8 +170,7 @@ impl Outputs {
 
     /// The real name of a destination, after the checks that it may be written.
     fn resolve(&mut self, path: &Path) -> Result<PathBuf, Error> {
-        let names_folder = path.to_string_lossy().ends_with(std::path::is_separator);
-        let Some(name) = path.file_name().filter(|_| !names_folder) else {
+        let Some(name) = path.file_name().filter(|_| !names_a_folder(path)) else {
             return Err(Error::IsFolder(path.to_owned()));
         };
         let folder = match path.parent() {
@@ -215,6 +214,11 @@ impl Outputs {
         }
         Ok(())
     }
+}
+
+/// Whether a path can only be a folder's, by its spelling.
+pub(crate) fn names_a_folder(path: &Path) -> bool {
+    path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// Creates a hidden file in the destination's folder, so that renaming it is atomic.

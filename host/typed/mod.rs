@@ -14,8 +14,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use series::{parse_tec_series, read_tec_series};
+pub(crate) use text::decode;
 pub use text::{MAX_TEXT_BYTES, read_text};
-pub(crate) use text::read_limited;
 pub use toml_file::{parse_toml, read_toml};
 pub use units::{hertz, quantity};
 

@@ -19,7 +19,7 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     read_limited(path.as_ref(), MAX_TEXT_BYTES)
 }
 
-pub(crate) fn read_limited(path: &Path, max_bytes: u64) -> Result<String, Error> {
+pub(super) fn read_limited(path: &Path, max_bytes: u64) -> Result<String, Error> {
     let cannot = |cause| Error::new(format!("cannot read: {cause}")).in_file(path);
     let too_large = || {
         let limit = max_bytes >> 20;
@@ -50,9 +50,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Error> {
         ));
     }
     let text = match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
-        _ => encoding_of(bytes).decode(bytes).0.into_owned(),
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes).into(),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes).into(),
+        _ => encoding_of(bytes).decode(bytes).0,
     };
     // DOS tools end a file with Ctrl-Z, and some pad it with zeros.
     let text = text.trim_end_matches(['\x1a', '\0']);
@@ -61,18 +61,18 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Error> {
             "this is binary data, not text; is it the right file?",
         ));
     }
-    let plain = |c| match c {
-        '\r' => Some('\n'),
-        '\u{a0}' | '\u{2009}' | '\u{202f}' => Some(' '),
-        '\u{feff}' | '\u{200b}' => None,
-        other => Some(other),
-    };
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .chars()
-        .filter_map(plain)
-        .collect())
+    let mut plain = String::with_capacity(text.len());
+    for (at, c) in text.char_indices() {
+        match c {
+            // CR LF, and the CR CR LF of a Windows script that converted twice.
+            '\r' if text[at..].starts_with("\r\n") || text[at..].starts_with("\r\r\n") => {}
+            '\r' => plain.push('\n'),
+            '\u{a0}' | '\u{2009}' | '\u{202f}' => plain.push(' '),
+            '\u{feff}' | '\u{200b}' => {}
+            other => plain.push(other),
+        }
+    }
+    Ok(plain)
 }
 
 /// Our files begin with ASCII, so UTF-16 without a mark shows by its zero bytes.

@@ -6,7 +6,8 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
 use super::de::Node;
-use super::{Error, quoted, read_limited};
+use super::text::read_limited;
+use super::{Error, quoted};
 
 const MAX_TOML_BYTES: u64 = 4 << 20;
 

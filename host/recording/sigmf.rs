@@ -1,0 +1,191 @@
+//! SigMF recordings and collections, in a folder or in an archive.
+
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha512};
+
+use super::archive::{self, Members};
+use super::extent::{Checksum, Extent, hex};
+use super::locate::Opener;
+use super::meta::{self, Capture, CollectionFile, Meta};
+use super::stream::{Source, Stream};
+use super::{Error, MAX_CHANNELS, captures};
+use crate::typed::quoted;
+
+pub(super) const META: &str = ".sigmf-meta";
+pub(super) const DATA: &str = ".sigmf-data";
+pub(super) const COLLECTION: &str = ".sigmf-collection";
+
+/// `path` without `ending`, if it has it in any letter case.
+pub(super) fn without(path: &Path, ending: &str) -> Option<PathBuf> {
+    let has_it = path.extension()?.eq_ignore_ascii_case(&ending[1..]);
+    has_it.then(|| path.with_extension(""))
+}
+
+/// `base` with `ending` added, whatever dots it has already.
+pub(super) fn with(base: &Path, ending: &str) -> PathBuf {
+    let mut path = base.as_os_str().to_owned();
+    path.push(ending);
+    path.into()
+}
+
+/// Where the files that metadata names are looked for.
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    Disk,
+    Archive(&'a Extent, &'a Members),
+}
+
+impl Opener<'_> {
+    pub(super) fn archive(&mut self, path: &Path) -> Result<(), Error> {
+        let archive = self.extent(Place::Disk, path)?;
+        let members = archive::members(&archive)?;
+        let place = Place::Archive(&archive, &members);
+        let named = |ending| -> Vec<&Path> {
+            members
+                .keys()
+                .map(Path::new)
+                .filter(|name| without(name, ending).is_some())
+                .collect()
+        };
+        match (named(COLLECTION).as_slice(), named(META).as_slice()) {
+            ([collection], _) => self.collection(place, collection),
+            ([], [only]) => self.sigmf(place, only),
+            (_, []) => Err(Error::new(
+                &archive.name,
+                format!("there is no {META} file in the archive"),
+            )),
+            (_, several) => Err(Error::new(
+                &archive.name,
+                format!(
+                    "the archive holds {} recordings and no single collection to order them; unpack it and name them, one for each element",
+                    several.len()
+                ),
+            )),
+        }
+    }
+
+    pub(super) fn collection(&mut self, place: Place, path: &Path) -> Result<(), Error> {
+        let file = self.extent(place, path)?;
+        let members = meta::read::<CollectionFile>(&file)?.collection.streams;
+        if !(1..=MAX_CHANNELS).contains(&members.len()) {
+            let problem = format!(
+                "core:streams lists {} recordings, outside the limits of 1 to {MAX_CHANNELS}",
+                members.len()
+            );
+            return Err(Error::new(&file.name, problem));
+        }
+        for member in members {
+            let name = Path::new(&member.name);
+            let name = with(
+                &without(name, META).unwrap_or_else(|| name.to_owned()),
+                META,
+            );
+            let meta_path = match place {
+                Place::Disk => path.with_file_name("").join(name),
+                // In an archive each recording may have a folder of its own.
+                Place::Archive(_, members) => {
+                    let mut paths = members.keys().map(PathBuf::from);
+                    paths.find(|member| member.ends_with(&name)).unwrap_or(name)
+                }
+            };
+            self.sigmf(place, &meta_path)?;
+            if let Some(expected) = member
+                .hash
+                .filter(|hash| !hash.is_empty() && !self.options.skip_checks)
+            {
+                let meta = self.extent(place, &meta_path)?;
+                if !hex(&Sha512::digest(meta.head(meta.len)?)).eq_ignore_ascii_case(&expected) {
+                    let problem = format!(
+                        "{} has changed since the collection was made; update its hash, or pass --skip-checks",
+                        meta.name
+                    );
+                    return Err(Error::new(&file.name, problem));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn sigmf(&mut self, place: Place, path: &Path) -> Result<(), Error> {
+        let file = self.extent(place, path)?;
+        let fail = |problem: String| Error::new(&file.name, problem);
+        let Meta {
+            mut global,
+            captures,
+        } = meta::read(&file)?;
+        let captures = captures
+            .filter(|list| !list.is_empty())
+            .unwrap_or_else(|| vec![Capture::default()]);
+
+        let data_path = match &global.dataset {
+            Some(name) if name.contains(['/', '\\']) => {
+                return Err(fail(format!(
+                    "core:dataset is {}, but it must be a bare file name in the same folder",
+                    quoted(name)
+                )));
+            }
+            Some(name) => path.with_file_name(name),
+            None if global.metadata_only => {
+                return Err(fail(
+                    "core:metadata_only is set: there are no samples".to_owned(),
+                ));
+            }
+            None => path.with_extension(&DATA[1..]),
+        };
+        let data = self.extent(place, &data_path)?;
+
+        let mut warnings = std::mem::take(&mut global.warnings);
+        let lo_hz = captures::frequency(&captures).map_err(fail)?;
+        let runs = captures::runs(&global, &captures, data.len, &mut warnings)
+            .map_err(|problem| Error::new(&data.name, problem))?;
+        self.warnings.extend(
+            warnings
+                .iter()
+                .map(|warning| format!("{}: {warning}", file.name)),
+        );
+
+        // With several captures, samples may have been taken out on purpose.
+        let frames: u64 = runs.iter().map(|run| run.frames).sum();
+        if let Some(written) = global
+            .sample_count
+            .filter(|&written| frames < written && captures.len() == 1 && !self.options.skip_checks)
+        {
+            let problem = format!(
+                "it is cut off, with {frames} of its {written} samples; copy it again, or pass --skip-checks"
+            );
+            return Err(Error::new(&data.name, problem));
+        }
+        let expected = global.sha512.filter(|_| !self.options.skip_checks);
+        self.add(Stream {
+            name: file.name.clone(),
+            datatype: global.datatype,
+            channels: global.channels,
+            sample_rate_hz: global.sample_rate_hz,
+            lo_hz,
+            start_time: captures::timestamp(&captures[0]),
+            checksum: expected.map(|expected| Checksum::start(data.clone(), expected)),
+            runs,
+            source: Source::File(data),
+        })
+    }
+
+    pub(super) fn extent(&mut self, place: Place, path: &Path) -> Result<Extent, Error> {
+        match place {
+            Place::Disk => {
+                self.files.push(path.to_owned());
+                Extent::open(path)
+            }
+            Place::Archive(archive, members) => {
+                let found = members.iter().find(|(name, _)| Path::new(name) == path);
+                let missing = || {
+                    Error::new(
+                        &archive.name,
+                        format!("{} is not in the archive", quoted(&path.to_string_lossy())),
+                    )
+                };
+                found.map(|(_, extent)| extent.clone()).ok_or_else(missing)
+            }
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Which tones a recording holds, and whether they are a plan's tones seen by a mistuned receiver.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex;
+use rustfft::FftPlanner;
+
+const MIN_FRAMES: usize = 64;
+const MAX_PEAKS: usize = 64;
+
+/// A peak stands this far above the median bin. Noise does so in one bin of 2⁴⁰.
+const THRESHOLD: f64 = 40.0;
+
+/// Half the width of the window's main lobe, in bins.
+const MAIN_LOBE: usize = 4;
+
+/// The four-term Blackman-Harris window. Its sidelobes are 92 dB down.
+const WINDOW: [f64; 4] = [0.35875, -0.48829, 0.14128, -0.01168];
+const DYNAMIC_RANGE: f64 = 1e9;
+
+/// The largest error of the sample clock that a match may need.
+const MAX_RATE_ERROR: f64 = 500e-6;
+
+/// A tone in a [`Spectrum`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Peak {
+    /// Its frequency in the samples, within ± half the sample rate.
+    pub frequency_hz: f64,
+    /// Its level against a full-scale tone.
+    pub level_dbfs: f64,
+}
+
+/// The receiver errors that would turn the expected tones into some of the peaks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ToneMatch {
+    /// Whether I and Q must be exchanged first.
+    pub swapped: bool,
+    /// How far above its place the first tone is found.
+    pub offset_hz: f64,
+    /// How much wider than expected the tones are spaced, as a fraction.
+    pub stretch: f64,
+}
+
+/// The strongest tones in some frames, over all elements.
+#[derive(Clone, Debug)]
+pub struct Spectrum {
+    peaks: Vec<Peak>,
+    sample_rate_hz: f64,
+    bin_hz: f64,
+    complex: bool,
+}
+
+impl Spectrum {
+    /// Transforms `samples`, which are frames of `elements`, and finds the peaks.
+    pub fn new(
+        samples: &[Complex<i16>],
+        elements: usize,
+        sample_rate_hz: f64,
+        complex: bool,
+    ) -> Self {
+        let frames = samples.len().checked_div(elements).unwrap_or(0);
+        let bin_hz = sample_rate_hz / frames as f64;
+        let mut spectrum = Self {
+            peaks: Vec::new(),
+            sample_rate_hz,
+            bin_hz,
+            complex,
+        };
+        if frames < MIN_FRAMES {
+            return spectrum;
+        }
+        let power = mean_power(&samples[..frames * elements], elements);
+        // A real tone's amplitude is shared between its two sides.
+        let sides_db = if complex { 0.0 } else { 20.0 * 2f64.log10() };
+        spectrum.peaks = find_peaks(&power)
+            .map(|(bin, power)| Peak {
+                frequency_hz: spectrum.alias(bin * bin_hz),
+                level_dbfs: 10.0 * power.log10() + sides_db,
+            })
+            .filter(|peak| complex || peak.frequency_hz > -bin_hz / 2.0)
+            .collect();
+        spectrum
+            .peaks
+            .sort_by(|a, b| b.level_dbfs.total_cmp(&a.level_dbfs));
+        spectrum.peaks.truncate(MAX_PEAKS);
+        spectrum
+    }
+
+    /// The peaks, strongest first. Real samples have only positive frequencies.
+    pub fn peaks(&self) -> &[Peak] {
+        &self.peaks
+    }
+
+    /// The spacing of the transform's bins.
+    pub fn resolution_hz(&self) -> f64 {
+        self.bin_hz
+    }
+
+    /// Finds tones spaced as `expected_hz` are, which are given from the LO, before aliasing.
+    ///
+    /// A pilot is symmetric, so swapped I and Q also look like a large offset. Of the strong
+    /// candidates, the one that needs the least offset is returned.
+    pub fn find(&self, expected_hz: &[f64]) -> Option<ToneMatch> {
+        /// Candidates within this much of the strongest are taken for the same pilot.
+        const RIVAL_DB: f64 = 3.0;
+        let mut candidates = Vec::new();
+        for (swapped, sign) in [(false, 1.0), (self.complex, -1.0)] {
+            let found = self
+                .peaks
+                .iter()
+                .filter_map(|peak| self.anchor(peak, sign, swapped, expected_hz));
+            candidates.extend(found);
+        }
+        let strongest = candidates
+            .iter()
+            .map(|&(_, level)| level)
+            .reduce(f64::max)?;
+        let rivals = candidates
+            .into_iter()
+            .filter(|&(_, level)| level > strongest - RIVAL_DB);
+        rivals
+            .map(|(found, _)| found)
+            .min_by(|a, b| a.offset_hz.abs().total_cmp(&b.offset_hz.abs()))
+    }
+
+    /// Takes `peak` for the first tone, and looks for the rest. Also gives the weakest one's level.
+    fn anchor(
+        &self,
+        peak: &Peak,
+        sign: f64,
+        swapped: bool,
+        expected_hz: &[f64],
+    ) -> Option<(ToneMatch, f64)> {
+        let (first, others) = expected_hz.split_first()?;
+        let anchor_hz = sign * peak.frequency_hz;
+        let signs: &[f64] = if self.complex { &[sign] } else { &[1.0, -1.0] };
+        let mut weakest = peak.level_dbfs;
+        let mut misses = Vec::new();
+        for spacing in others.iter().map(|tone| tone - first) {
+            let tolerance = self.bin_hz + spacing.abs() * MAX_RATE_ERROR;
+            let mut seen = self.peaks.iter().flat_map(|peak| {
+                signs
+                    .iter()
+                    .map(move |sign| (sign * peak.frequency_hz, peak.level_dbfs))
+            });
+            let miss = |frequency_hz: f64| self.alias(frequency_hz - anchor_hz - spacing);
+            let (frequency_hz, level) =
+                seen.find(|&(frequency_hz, _)| miss(frequency_hz).abs() < tolerance)?;
+            misses.push((spacing, miss(frequency_hz)));
+            weakest = weakest.min(level);
+        }
+        let spread: f64 = misses.iter().map(|(spacing, _)| spacing * spacing).sum();
+        let stretch = misses
+            .iter()
+            .map(|(spacing, miss)| spacing * miss / spread)
+            .sum::<f64>();
+        let fits = misses
+            .iter()
+            .all(|(spacing, miss)| (miss - stretch * spacing).abs() < self.bin_hz);
+        fits.then(|| {
+            (
+                ToneMatch {
+                    swapped,
+                    offset_hz: self.alias(anchor_hz - first),
+                    stretch,
+                },
+                weakest,
+            )
+        })
+    }
+
+    fn alias(&self, frequency_hz: f64) -> f64 {
+        frequency_hz - self.sample_rate_hz * (frequency_hz / self.sample_rate_hz).round()
+    }
+}
+
+/// The windowed power in each bin, averaged over the elements. A full-scale complex tone gives 1.
+fn mean_power(samples: &[Complex<i16>], elements: usize) -> Vec<f64> {
+    let frames = samples.len() / elements;
+    let scale = 1.0 / (32768.0 * WINDOW[0] * frames as f64);
+    let weight = |k: usize| {
+        (0..)
+            .zip(WINDOW)
+            .map(|(m, a)| a * (TAU * f64::from(m) * k as f64 / frames as f64).cos())
+            .sum::<f64>()
+    };
+    let window: Vec<f64> = (0..frames).map(|k| scale * weight(k)).collect();
+    let fft = FftPlanner::new().plan_fft_forward(frames);
+    let mut power = vec![0.0; frames];
+    for element in 0..elements {
+        let channel = samples[element..].iter().step_by(elements);
+        let mut bins: Vec<_> = channel
+            .zip(&window)
+            .map(|(sample, w)| Complex::new(f64::from(sample.re), f64::from(sample.im)) * w)
+            .collect();
+        fft.process(&mut bins);
+        power
+            .iter_mut()
+            .zip(bins)
+            .for_each(|(sum, bin)| *sum += bin.norm_sqr() / elements as f64);
+    }
+    power
+}
+
+/// Each peak's position in bins and its power, from a parabola through the logarithms.
+fn find_peaks(power: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    let bins = power.len();
+    let median = *power
+        .to_vec()
+        .select_nth_unstable_by(bins / 2, f64::total_cmp)
+        .1;
+    let floor = (median * THRESHOLD).max(power.iter().copied().fold(0.0, f64::max) / DYNAMIC_RANGE);
+    let is_peak = move |&bin: &usize| {
+        let stands_over = |step| {
+            power[bin] > power[(bin + step) % bins]
+                && power[bin] >= power[(bin + bins - step) % bins]
+        };
+        power[bin] > floor && (1..=MAIN_LOBE).all(stands_over)
+    };
+    (0..bins).filter(is_peak).map(move |bin| {
+        let [left, top, right] =
+            [bin + bins - 1, bin, bin + 1].map(|bin| power[bin % bins].max(f64::MIN_POSITIVE).ln());
+        let shift = 0.5 * (left - right) / (left - 2.0 * top + right);
+        (
+            bin as f64 + shift,
+            (top - 0.25 * (left - right) * shift).exp(),
+        )
+    })
+}

@@ -1,0 +1,150 @@
+//! Word formats, shared by the model and the hardware. `docs/formats.md` gives the reasons.
+
+use std::ops::{Add, Sub};
+
+use fixed::types::{I0F32, I8F8, I8F24, I16F16, I40F24};
+use num_complex::Complex;
+
+/// One receive or transmit sample. A real ADC leaves `im` at zero.
+pub type Sample = Complex<i16>;
+/// A tone's amplitude, as the base-2 logarithm of input LSBs.
+pub type Level = I8F8;
+/// Electron content in TECU.
+pub type Tec = I16F16;
+/// A phase in turns that keeps its whole turns.
+pub type Unwrapped = I8F24;
+/// A multiplier of phases. A register holds its low [`GAIN_BITS`] bits.
+pub type Gain = I40F24;
+
+/// The amplitude that 0 dBFS stands for, in LSB.
+pub const FULL_SCALE: f64 = 32768.0;
+/// Bits in a phase.
+pub const PHASE_BITS: usize = 24;
+/// Bits in an NCO's accumulator and its step.
+pub const NCO_BITS: usize = 48;
+/// Bits in a [`Gain`] register.
+pub const GAIN_BITS: usize = 48;
+/// Elements that one core can be generated with.
+pub const MAX_CORE_ELEMENTS: usize = 16;
+
+/// Formats inside the datapath. They are no part of the stable interface.
+#[doc(hidden)]
+pub mod inner {
+    /// Phase bits that reach the sine table: two of quadrant, then index, then fraction.
+    pub const SINE_PHASE_BITS: usize = 2 + SINE_INDEX_BITS + SINE_FRACTION_BITS;
+    /// Address bits of the quarter-wave table.
+    pub const SINE_INDEX_BITS: usize = 10;
+    /// Phase bits that interpolate between two entries.
+    pub const SINE_FRACTION_BITS: usize = 7;
+    /// Peak of the sine. One short of 16 bits, so that interpolation cannot overflow.
+    pub const SINE_PEAK: f64 = 65534.0;
+    /// Bits out of the mixers: the input's 16, one for √2 of growth and one of fraction.
+    pub const MIXED_BITS: usize = 18;
+    /// Bits in the filter, which has a gain of up to 65,536².
+    pub const FILTER_BITS: usize = MIXED_BITS + 32;
+    /// Bits that the normaliser hands to the CORDIC.
+    pub const CORDIC_BITS: usize = 21;
+    /// Rotations in the CORDIC. The last leaves 2.2 µrad rms.
+    pub const CORDIC_STAGES: usize = 19;
+    /// Rotations that still lengthen the vector by enough to matter.
+    pub const CORDIC_GROWING_STAGES: usize = 8;
+    /// The length that a unit vector has after those rotations.
+    pub const CORDIC_GAIN: f64 = 1.646_743_5;
+    /// Low bits of the CORDIC's magnitude that the logarithm table ignores.
+    pub const LEVEL_DROPPED_BITS: usize = 12;
+    /// A tone under 1/64 LSB is absent, however quiet the input. In [`super::Level`] bits.
+    pub const LEVEL_FLOOR: i16 = -6 * 256;
+    /// A tone's level may change by 3 dB from block to block. In [`super::Level`] bits.
+    pub const MAX_LEVEL_STEP: i16 = 128;
+    /// Fault-free blocks in a row after which an element is trusted again.
+    pub const SETTLE_BLOCKS: u16 = 8;
+    /// Bits in the saturating count of fault-free blocks.
+    pub const AGE_BITS: usize = 14;
+    /// Extra fraction bits in the average of δ₂, and so the largest `average_log2`.
+    pub const AVERAGE_BITS: usize = 12;
+    /// Bits of each phase residual that the seeder sums.
+    pub const RESIDUAL_BITS: usize = 19;
+    /// Fraction bits of the seeder's result before it is rounded to a divider state.
+    pub const SEED_FRACTION_BITS: usize = 15;
+}
+
+/// A [`Level`] in dB relative to full scale.
+pub fn level_dbfs(level: Level) -> f64 {
+    20.0 * (level.to_num::<f64>().exp2() / FULL_SCALE).log10()
+}
+
+/// A phase of [`PHASE_BITS`] bits. Sums and differences wrap by design.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Turns(I0F32);
+
+impl Turns {
+    /// No phase.
+    pub const ZERO: Self = Self(I0F32::ZERO);
+    const PADDING: usize = 32 - PHASE_BITS;
+
+    /// The phase whose word is the low 24 of `bits`.
+    pub const fn from_bits(bits: u32) -> Self {
+        Self(I0F32::from_bits((bits << Self::PADDING) as i32))
+    }
+
+    /// The nearest phase to any number of turns.
+    pub fn from_turns(turns: f64) -> Self {
+        Self::from_bits((turns.rem_euclid(1.0) * f64::from(1 << PHASE_BITS)).round() as u32)
+    }
+
+    /// The fraction of an unwrapped phase.
+    pub fn wrap(phase: Unwrapped) -> Self {
+        Self::from_bits(phase.to_bits() as u32)
+    }
+
+    /// The word, as the hardware holds it.
+    pub const fn bits(self) -> u32 {
+        self.0.to_bits() as u32 >> Self::PADDING
+    }
+
+    /// The phase taken in −½ to ½ turn.
+    pub fn signed(self) -> Unwrapped {
+        Unwrapped::from_num(self.0)
+    }
+
+    /// Turns, from −½ up to ½.
+    pub fn turns(self) -> f64 {
+        self.0.to_num()
+    }
+
+    /// Degrees, from −180 up to 180.
+    pub fn degrees(self) -> f64 {
+        360.0 * self.turns()
+    }
+}
+
+impl Add for Turns {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
+}
+
+impl Sub for Turns {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.wrapping_sub(other.0))
+    }
+}
+
+/// The low `bits` bits of `word`, read as two's complement.
+pub(crate) fn sign_extend(word: i64, bits: usize) -> i64 {
+    (word << (64 - bits)) >> (64 - bits)
+}
+
+/// The size of a number by ones' complement, which needs no adder: one short if it is negative.
+pub(crate) fn ones_abs(value: i64) -> i64 {
+    value ^ (value >> 63)
+}
+
+/// `value` / 2^`bits`, to the nearest, halves upward.
+pub(crate) fn round_shift(value: i64, bits: usize) -> i64 {
+    (value + (1 << (bits - 1))) >> bits
+}

@@ -1,0 +1,173 @@
+//! What a plan's noise-free error comes to: leakage through the filter, and rounding.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use super::coefficients::DELTA_WEIGHTS;
+use super::{Plan, Sampling};
+use crate::config::Mode;
+use crate::format::FULL_SCALE;
+use crate::physics::wrap_turns;
+use crate::pilot::Pilot;
+
+/// The DC offset that a plan must bear, as an amplitude relative to the pilot: −20 dB.
+const DC: f64 = 0.1;
+/// The image that a complex receiver's imbalance leaves, relative to its tone: −30 dB.
+const IMBALANCE: f64 = 0.0316;
+/// The CORDIC's rms error, in radians.
+const CORDIC_RAD: f64 = 3e-6;
+/// An NCO's rms error on one sample, from its table and its truncated phase, in radians.
+const NCO_RAD: f64 = 8e-6;
+
+/// Something in the sampled spectrum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Source {
+    Tone(usize),
+    Image(usize),
+    Dc,
+}
+
+/// A source as one tone's filter sees it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Neighbour {
+    pub tone: usize,
+    pub source: Source,
+    /// From the tone, in turns per sample.
+    pub distance: f64,
+    /// Relative to the tone.
+    amplitude: f64,
+}
+
+impl Neighbour {
+    /// The largest phase error that it causes, in radians. The filter's sidelobes are taken at
+    /// their peaks, because Doppler moves a neighbour off any null.
+    pub fn leak_rad(&self, block: usize) -> f64 {
+        self.amplitude
+            * (block as f64 * (PI * self.distance).sin())
+                .powi(-2)
+                .min(1.0)
+    }
+}
+
+/// Everything that can leak into a tone that the plan's mode needs.
+pub(super) fn neighbours(plan: &Plan) -> Vec<Neighbour> {
+    let real = plan.sampling() == Sampling::Real;
+    let tones = plan.tones().map(|tone| {
+        (
+            tone.alias_hz / plan.sample_rate_hz(),
+            tone.power_share.sqrt(),
+        )
+    });
+    let mut sources = vec![(Source::Dc, 0.0, DC)];
+    for (index, (place, size)) in tones
+        .into_iter()
+        .enumerate()
+        .filter(|(_, (_, size))| *size > 0.0)
+    {
+        sources.push((Source::Tone(index), place, size));
+        sources.push((
+            Source::Image(index),
+            -place,
+            if real { size } else { IMBALANCE * size },
+        ));
+    }
+    let needed = (0..3).filter(|&tone| plan.mode().tones_needed()[tone]);
+    let pairs = needed.flat_map(|tone| sources.iter().map(move |source| (tone, source)));
+    pairs
+        .filter(|&(tone, (source, ..))| *source != Source::Tone(tone))
+        .map(|(tone, &(source, place, size))| Neighbour {
+            tone,
+            source,
+            distance: wrap_turns(place - tones[tone].0).abs(),
+            amplitude: size / tones[tone].1,
+        })
+        .collect()
+}
+
+/// An output of the core, with the accuracy that the docs state for it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Output {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub limit: f64,
+    /// Units of output per radian on each tone.
+    weights: [f64; 3],
+    /// The stated figure over the rms of a sinusoid, and over that of rounding noise.
+    crest: (f64, f64),
+}
+
+impl Output {
+    /// The transmit phase in one mode, stated as an rms.
+    pub fn phase(plan: &Plan, mode: Mode) -> Self {
+        Self {
+            name: mode.name(),
+            unit: "°",
+            limit: if mode == Mode::Direct { 0.02 } else { 0.2 },
+            weights: plan.coefficients().weights(mode).map(f64::to_degrees),
+            crest: (1.0, 1.0),
+        }
+    }
+
+    /// TEC, stated as a bound.
+    pub fn tec(plan: &Plan) -> Self {
+        let per_rad = plan.coefficients().tec_range_tecu / (2.0 * PI);
+        Self {
+            name: "TEC",
+            unit: " TECU",
+            limit: 0.1,
+            weights: DELTA_WEIGHTS.map(|w| w * per_rad),
+            crest: (SQRT_2, 3.0),
+        }
+    }
+
+    /// The error that one neighbour causes.
+    pub fn leak(&self, neighbour: &Neighbour, block: usize) -> f64 {
+        self.crest.0 * self.weights[neighbour.tone].abs() * neighbour.leak_rad(block) / SQRT_2
+    }
+
+    /// The error from all neighbours. Their beats can coincide, so they add as amplitudes.
+    pub fn leakage(&self, neighbours: &[Neighbour], block: usize) -> f64 {
+        neighbours
+            .iter()
+            .map(|neighbour| self.leak(neighbour, block))
+            .sum()
+    }
+
+    /// The error from rounding a pilot at the nominal level to 16 bits, and from the arithmetic.
+    pub fn rounding(&self, plan: &Plan) -> f64 {
+        let rms_lsb = FULL_SCALE * 10f64.powf(Pilot::NOMINAL_DBFS / 20.0);
+        // Rounding averages down only over samples that differ.
+        let [centre, upper, _] = plan
+            .tones()
+            .map(|tone| tone.alias_hz / plan.sample_rate_hz());
+        let distinct = |steps: &[f64]| {
+            period(steps).map_or(plan.block() as f64, |p| (p as f64 / 4.0).max(1.0))
+        };
+        // Input and both mixers round: 1/12 + 2/48 LSB². A real tone has half the amplitude.
+        let lsb2 = if plan.sampling() == Sampling::Real {
+            1.0 / 3.0
+        } else {
+            1.0 / 8.0
+        };
+        let input = lsb2 / (rms_lsb * rms_lsb) / distinct(&[centre, upper]);
+        let ncos =
+            NCO_RAD.powi(2) * (1.0 / distinct(&[centre]) + 1.0 / distinct(&[upper - centre]));
+
+        let tones = self
+            .weights
+            .into_iter()
+            .zip(plan.tones())
+            .filter(|(_, tone)| tone.power_share > 0.0);
+        let variance = |(weight, tone): (f64, super::Tone)| {
+            weight * weight * (input / tone.power_share + ncos + CORDIC_RAD.powi(2))
+        };
+        self.crest.1 * tones.map(variance).sum::<f64>().sqrt()
+    }
+}
+
+/// The number of samples after which tones with these steps all repeat, if it is short.
+pub(super) fn period(steps: &[f64]) -> Option<usize> {
+    // Closer than this, a tone drifts less than an LSB in a block.
+    const DRIFT: f64 = 1e-8;
+    let repeats = |samples: f64, step: f64| wrap_turns(samples * step).abs() < DRIFT * samples;
+    (1..=256).find(|&samples| steps.iter().all(|&step| repeats(samples as f64, step)))
+}

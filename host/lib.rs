@@ -3,8 +3,10 @@
 //! The planner, physics and golden model are in [`model`], which is also a crate of its own.
 
 pub mod board;
+pub mod calibration;
 pub mod flow;
 pub mod output;
+pub mod plans;
 pub mod recording;
 pub mod report;
 pub mod typed;

@@ -1,12 +1,47 @@
 //! Commands on plans and recordings.
 
+mod calibrate;
+mod console;
+mod diagnose;
+mod engine;
+mod input;
+mod manual;
+mod pilot;
+mod plan;
+mod rows;
+mod run;
+mod scene;
+mod tally;
+
 use super::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Check a frequency plan: tones, aliases, TEC range, SNR needed and register values
+    Plan(plan::Args),
+    /// Write a simulated pilot as SigMF, with its true phase and TEC beside it
+    Pilot(pilot::Args),
+    /// Conjugate a recording, one element per channel, into a CSV file
+    Run(run::Args),
+    /// Measure the receivers' offsets from a pilot that all elements see alike
+    Calibrate(calibrate::Args),
+    /// Print a completion script for a shell
+    #[command(display_order = 1000)]
+    Completions(manual::Completions),
+    /// Print the reference of every command, as Markdown
+    #[command(hide = true)]
+    Manual,
+}
 
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
-        match self {}
+        match self {
+            Self::Plan(args) => args.run(),
+            Self::Pilot(args) => args.run(),
+            Self::Run(args) => args.run(),
+            Self::Calibrate(args) => args.run(),
+            Self::Completions(args) => args.run(),
+            Self::Manual => manual::print(),
+        }
     }
 }

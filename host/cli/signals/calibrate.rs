@@ -1,0 +1,101 @@
+//! `tritone calibrate`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use tritone::calibration::{self, Measurement};
+use tritone::model::Trim;
+use tritone::output::Outputs;
+
+use super::console::{say, warn};
+use super::diagnose;
+use super::engine::{Engine, Kind};
+use super::input::InputArgs;
+use crate::cli::Outcome;
+
+/// Noise at the lowest SNR that the core accepts spreads a tone's phase by less than this.
+const MAX_SPREAD_DEG: f64 = 20.0;
+/// What a calibration is meant to leave in the transmit phase.
+const GOAL_DEG: f64 = 0.5;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Measure against this element, counted from 0
+    #[arg(long, value_name = "ELEMENT", default_value_t = 0)]
+    reference: usize,
+    /// The calibration file to write
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        let mut input = self.input.open()?;
+        let (name, elements) = (
+            input.recording.name().to_owned(),
+            input.recording.elements(),
+        );
+        ensure!(
+            elements > 1,
+            "{name}: it has one channel, and offsets are measured between elements; record them all at once"
+        );
+        let mut outputs = Outputs::protecting(input.files());
+        let mut file = outputs.create(&self.out)?;
+
+        let mut measurement = Measurement::new(&input.tuned, elements, self.reference);
+        let engine = Engine::new(
+            Kind::Model,
+            measurement.config().clone(),
+            vec![Trim::default(); elements],
+            None,
+        )
+        .context(name.clone())?;
+        let tally = engine.conjugate(&mut input, None, |_, estimate| {
+            measurement.add(estimate);
+            Ok(())
+        })?;
+        warn(tally.warnings(&input));
+        if tally.valid() == 0 {
+            return Ok(Outcome::Failed(diagnose::no_pilot(&input, &tally)));
+        }
+
+        let trims = measurement.trims();
+        let mut table =
+            vec!["element    centre     upper     lower   blocks   tx uncertainty".to_owned()];
+        for (element, trim) in trims.iter().enumerate() {
+            let Some(scatter) = measurement.scatter(element) else {
+                return Ok(Outcome::Failed(format!(
+                    "{name}: element {element} has too few valid blocks; `tritone run` shows its flags"
+                )));
+            };
+            let (spread, uncertainty) = (scatter.spread_deg, scatter.tx_uncertainty_deg);
+            let moves = format!(
+                "{name}: element {element} moves against the reference by {spread:.1}° rms"
+            );
+            if spread > MAX_SPREAD_DEG {
+                return Ok(Outcome::Failed(format!(
+                    "{moves}; calibration needs a still pilot, and receivers that share one LO"
+                )));
+            } else if spread > GOAL_DEG.max(2.0 * scatter.noise_deg) {
+                warn([format!("{moves}, which is more than its noise explains")]);
+            } else if uncertainty > GOAL_DEG {
+                warn([format!(
+                    "element {element} is uncertain by {uncertainty:.1}° in transmit phase; record for longer, or with a stronger pilot"
+                )]);
+            }
+            let [centre, upper, lower] = trim.rx_offsets.map(|offset| offset.degrees());
+            table.push(format!("{element:>7} {centre:>8.3}° {upper:>8.3}° {lower:>8.3}° {:>8} {uncertainty:>15.3}°", scatter.blocks));
+        }
+        file.write_all(calibration::to_toml(&input.plan, &trims).as_bytes())?;
+        outputs.commit()?;
+        say(format_args!(
+            "{}\nwrote {}",
+            table.join("\n"),
+            self.out.display()
+        ))?;
+        Ok(Outcome::Passed)
+    }
+}

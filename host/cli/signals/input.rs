@@ -1,0 +1,183 @@
+//! The flags that choose a plan and a recording, shared by several commands.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use num_complex::Complex;
+use tritone::model::{Mode, Plan, PlanError, Sampling};
+use tritone::plans::{self, Draft};
+use tritone::recording::{Datatype, Options, Recording, Spectrum};
+use tritone::typed;
+
+use super::console::warn;
+use super::diagnose;
+
+/// How much of a recording's start is searched for tones: in frames, and in samples of all elements.
+const HEAD_FRAMES: usize = 1 << 18;
+const HEAD_SAMPLES: usize = 1 << 22;
+
+/// A parser for a flag that takes a number with an optional unit, as the key `key` would.
+pub fn quantity(key: &'static str) -> impl Fn(&str) -> Result<f64, typed::Error> + Clone {
+    move |text| typed::quantity(text, key)
+}
+
+fn mode() -> impl TypedValueParser<Value = Mode> {
+    PossibleValuesParser::new(Mode::ALL.map(Mode::name)).try_map(|name| name.parse::<Mode>())
+}
+
+/// What flags may add to a plan.
+#[derive(clap::Args)]
+pub struct PlanFlags {
+    /// Use this mode instead of the plan's
+    #[arg(long, value_parser = mode(), ignore_case = true)]
+    mode: Option<Mode>,
+    /// Sample rate, such as 100e6 or 2.4MS/s, if nothing else gives it
+    #[arg(long, value_name = "HZ", value_parser = typed::hertz)]
+    sample_rate: Option<f64>,
+    /// Frequency that the receiver is tuned to, such as 2.602GHz, if nothing else gives it
+    #[arg(long, value_name = "HZ", value_parser = typed::hertz)]
+    lo: Option<f64>,
+}
+
+impl PlanFlags {
+    pub fn draft(&self, name: &Path, sampling: Option<Sampling>) -> Result<Draft, plans::Error> {
+        let mut draft = Draft::open(name)?.with_receiver(
+            "the command line",
+            self.sample_rate,
+            self.lo,
+            sampling,
+        )?;
+        if let Some(mode) = self.mode {
+            draft.spec = draft.spec.with_mode(mode);
+        }
+        Ok(draft)
+    }
+}
+
+/// Runs the planner. Where a key is missing, the message names the flag that gives it.
+pub fn check(draft: Draft) -> anyhow::Result<Plan> {
+    match draft.check() {
+        Err(plans::Error::Refused {
+            name,
+            reason: PlanError::Missing(key),
+        }) => {
+            let flag = if key == "lo_hz" {
+                "--lo"
+            } else {
+                "--sample-rate"
+            };
+            bail!("{name}: nothing gives {key}; add it to the plan, or pass {flag}")
+        }
+        other => Ok(other?),
+    }
+}
+
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// SigMF (meta, data, base name, archive or collection), WAV, raw IQ, or - for standard input.
+    /// Several files hold the elements in order
+    #[arg(required = true, value_name = "RECORDING")]
+    recordings: Vec<PathBuf>,
+    /// A TOML file, or paper, harmonic or bench
+    #[arg(long)]
+    plan: PathBuf,
+    #[command(flatten)]
+    flags: PlanFlags,
+    /// Format of raw samples: cu8, cs8, cs16, cf32 or a SigMF datatype [default: by extension]
+    #[arg(long, help_heading = "Recording")]
+    format: Option<Datatype>,
+    /// Interleaved channels in a raw file [default: 1]
+    #[arg(long, value_name = "COUNT", help_heading = "Recording")]
+    channels: Option<usize>,
+    /// Use only these channels as the elements, such as 0,2,3
+    #[arg(
+        long,
+        value_name = "CHANNELS",
+        value_delimiter = ',',
+        help_heading = "Recording"
+    )]
+    select: Vec<usize>,
+    /// Exchange I and Q
+    #[arg(long, help_heading = "Recording")]
+    swap_iq: bool,
+    /// Gain before rounding to 16 bits
+    #[arg(long, value_name = "DB", default_value = "0", value_parser = quantity("db"))]
+    #[arg(allow_hyphen_values = true, help_heading = "Recording")]
+    gain: f64,
+    /// Look for the pilot within 200 ppm of its place, and centre the NCOs on it
+    #[arg(long, help_heading = "Recording")]
+    search: bool,
+    /// Do not compare the data with the checksums and the length in its metadata
+    #[arg(long, help_heading = "Recording")]
+    skip_checks: bool,
+}
+
+/// An open recording, and the plan for it.
+pub struct Input {
+    pub recording: Recording,
+    /// The plan, by the receiver's own idea of its frequencies.
+    pub plan: Plan,
+    /// The plan that the NCOs follow. It differs only after a search.
+    pub tuned: Plan,
+    pub plan_path: PathBuf,
+    pub options: Options,
+    /// Kept for the diagnosis, since a pipe cannot be read again.
+    head: Vec<Complex<i16>>,
+}
+
+impl InputArgs {
+    pub fn open(self) -> anyhow::Result<Input> {
+        let draft = self.flags.draft(&self.plan, None)?;
+        let mut options = Options::default();
+        options.format = self.format;
+        options.channels = self.channels;
+        options.sample_rate_hz = self.flags.sample_rate;
+        options.lo_hz = self.flags.lo;
+        options.select = self.select;
+        options.swap_iq = self.swap_iq;
+        options.gain_db = self.gain;
+        options.skip_checks = self.skip_checks;
+        let mut recording = Recording::open(&self.recordings, &options)?;
+        warn(recording.warnings());
+        let plan = check(draft.for_recording(&recording)?)?;
+        warn(plan.warnings());
+
+        let head = recording.peek(HEAD_FRAMES.min(HEAD_SAMPLES / recording.elements()))?;
+        let mut input = Input {
+            recording,
+            tuned: plan.clone(),
+            plan,
+            plan_path: self.plan,
+            options,
+            head,
+        };
+        if self.search {
+            input.tuned = diagnose::centre(&input)?;
+        }
+        Ok(input)
+    }
+}
+
+impl Input {
+    /// The files that no output may replace.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.recording.files().iter().chain([&self.plan_path])
+    }
+
+    /// The tones at the start of the recording.
+    pub fn spectrum(&self) -> Spectrum {
+        let complex = self.recording.datatype().is_complex();
+        Spectrum::new(
+            &self.head,
+            self.recording.elements(),
+            self.plan.sample_rate_hz(),
+            complex,
+        )
+    }
+
+    /// How much of the recording [`Self::spectrum`] covers.
+    pub fn head_s(&self) -> f64 {
+        (self.head.len() / self.recording.elements()) as f64 / self.plan.sample_rate_hz()
+    }
+}

@@ -1,0 +1,96 @@
+//! The CSV of estimates. Every cell is a number or a flag's name, so none needs quoting.
+
+use std::io::{self, Write};
+
+use tritone::model::format::level_dbfs;
+use tritone::model::{Estimate, Flags};
+
+const HEADER: &str = "time_s,element,valid,tx_phase_deg,tec_tecu,\
+    centre_phase_deg,upper_phase_deg,lower_phase_deg,centre_dbfs,upper_dbfs,lower_dbfs,flags";
+
+/// One step of a phase word is 0.000021°, and one of the TEC word 0.000015 TECU.
+const WORD_DECIMALS: u32 = 5;
+/// One step of a level is 0.024 dB.
+const LEVEL_DECIMALS: u32 = 2;
+
+pub fn flag_name(flag: Flags) -> String {
+    flag.iter_names()
+        .map(|(name, _)| name.to_lowercase().replace('_', "-"))
+        .collect::<Vec<_>>()
+        .join("|")
+}
+
+pub struct Rows<W> {
+    out: W,
+    line: Vec<u8>,
+}
+
+impl<W: Write> Rows<W> {
+    pub fn new(mut out: W) -> io::Result<Self> {
+        writeln!(out, "{HEADER}")?;
+        Ok(Self {
+            out,
+            line: Vec::new(),
+        })
+    }
+
+    pub fn write(&mut self, time_s: f64, estimate: &Estimate) -> io::Result<()> {
+        let line = &mut self.line;
+        line.clear();
+        write!(
+            line,
+            "{time_s},{},{},",
+            estimate.element,
+            u8::from(estimate.valid())
+        )?;
+        cell(line, estimate.tx_phase.degrees(), WORD_DECIMALS);
+        match estimate.tec_tecu() {
+            Some(tecu) => cell(line, tecu, WORD_DECIMALS),
+            None => line.extend_from_slice(b"nan,"),
+        }
+        estimate
+            .phases
+            .iter()
+            .for_each(|phase| cell(line, phase.degrees(), WORD_DECIMALS));
+        estimate
+            .levels
+            .iter()
+            .for_each(|&level| cell(line, level_dbfs(level), LEVEL_DECIMALS));
+        line.extend_from_slice(flag_name(estimate.flags).as_bytes());
+        line.push(b'\n');
+        self.out.write_all(line)
+    }
+}
+
+/// Appends a number and a comma. At the model's speed, `{:.5}` would take a good part of a run.
+fn cell(line: &mut Vec<u8>, value: f64, decimals: u32) {
+    let mut digits = (value.abs() * f64::from(10u32.pow(decimals)) + 0.5) as u64;
+    if value < 0.0 && digits > 0 {
+        line.push(b'-');
+    }
+    let start = line.len();
+    for place in 0.. {
+        if place == decimals {
+            line.push(b'.');
+        }
+        line.push(b'0' + (digits % 10) as u8);
+        digits /= 10;
+        if digits == 0 && place >= decimals {
+            break;
+        }
+    }
+    line[start..].reverse();
+    line.push(b',');
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn cells_read_as_the_standard_formatter_writes_them() {
+        for value in [0.0, 0.00001, -0.5, 9.999996, -179.99998, 32767.12345] {
+            let mut line = Vec::new();
+            super::cell(&mut line, value, 5);
+            assert_eq!(String::from_utf8(line).unwrap(), format!("{value:.5},"));
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! `tritone run`
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use tritone::calibration;
+use tritone::model::{Reference, Trim};
+use tritone::output::Outputs;
+use tritone::recording::{Header, Writer};
+use tritone::report::{Reading, Timeline};
+
+use super::console::{about, count, say, si, warn};
+use super::diagnose;
+use super::engine::{Engine, Kind};
+use super::input::{Input, InputArgs};
+use super::rows::Rows;
+use super::tally::Tally;
+use crate::cli::Outcome;
+
+const STDOUT: &str = "/dev/stdout";
+const ELEMENTS_SHOWN: usize = 16;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The CSV file to write, or - for standard output
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// What computes the estimates; both write the same bytes
+    #[arg(long, value_enum, default_value_t = Kind::Model, ignore_case = true)]
+    engine: Kind,
+    /// Give phase and TEC relative to this element, counted from 0
+    #[arg(long, value_name = "ELEMENT")]
+    reference: Option<usize>,
+    /// Apply the offsets in this file, from `tritone calibrate`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
+    /// Also write the transmit samples as SigMF, under this base name
+    #[arg(long, value_name = "NAME")]
+    transmit: Option<PathBuf>,
+    /// Also write an HTML page of phase and TEC over time
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// With --engine rtl, also write a waveform trace: FILE.vcd or FILE.fst
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        ensure!(
+            self.trace.is_none() || self.engine == Kind::Rtl,
+            "--trace shows the Verilog's signals, so it needs --engine rtl"
+        );
+        let mut input = self.input.open()?;
+        let elements = input.recording.elements();
+        let trims = match &self.calibration {
+            Some(path) => calibration::load(path, &input.plan, elements)?,
+            None => vec![Trim::default(); elements],
+        };
+        if self.calibration.is_some() && self.reference.is_none() {
+            warn([
+                "offsets are relative to one element, so without --reference that element's own offsets remain",
+            ]);
+        }
+
+        let out = if self.out == Path::new("-") {
+            Path::new(STDOUT)
+        } else {
+            &self.out
+        };
+        let mut outputs = Outputs::protecting(input.files().chain(&self.calibration));
+        let csv: Box<dyn std::io::Write> = match out == Path::new(STDOUT) {
+            true => Box::new(std::io::stdout()),
+            false => Box::new(outputs.create(out)?),
+        };
+        let mut sent = self
+            .transmit
+            .as_ref()
+            .map(|name| Writer::create(&mut outputs, name, transmit_header(&input)))
+            .transpose()?;
+        let page = self
+            .report
+            .as_ref()
+            .map(|path| outputs.create(path))
+            .transpose()?;
+        let trace = self
+            .trace
+            .as_ref()
+            .map(|path| outputs.reserve(path))
+            .transpose()?;
+
+        let config = input
+            .tuned
+            .config(self.reference.map_or(Reference::None, Reference::Local));
+        let engine = Engine::new(self.engine, config, trims, trace.as_deref())
+            .with_context(|| input.recording.name().to_owned())?;
+        let mut page = page.map(|file| (file, timeline(&input, self.reference)));
+        let mut rows = Rows::new(csv)?;
+        let started = Instant::now();
+        let tally = engine.conjugate(&mut input, sent.as_mut(), |time_s, estimate| {
+            if let Some((_, timeline)) = &mut page {
+                let reading = Reading::new(
+                    time_s,
+                    estimate.valid(),
+                    estimate.tx_phase.degrees(),
+                    estimate.tec_tecu(),
+                );
+                timeline.push(estimate.element, reading);
+            }
+            Ok(rows.write(time_s, estimate)?)
+        })?;
+        let elapsed = started.elapsed();
+
+        let mut written = vec![out.to_owned()];
+        if let Some(sent) = sent {
+            written.push(sent.path(".sigmf-meta"));
+            sent.finish()?;
+        }
+        if let Some((mut file, timeline)) = page {
+            std::io::Write::write_all(&mut file, timeline.html().as_bytes())?;
+        }
+        outputs.commit()?;
+        written.extend(self.report.into_iter().chain(self.trace));
+
+        warn(tally.warnings(&input));
+        let summary = summary(&input, &tally, elapsed, &written);
+        if out == Path::new(STDOUT) {
+            eprintln!("{summary}");
+        } else {
+            say(summary)?;
+        }
+        if tally.valid() == 0 {
+            return Ok(Outcome::Failed(diagnose::no_pilot(&input, &tally)));
+        }
+        let silent = tally
+            .elements
+            .iter()
+            .enumerate()
+            .filter(|(_, element)| element.valid == 0);
+        warn(silent.map(|(number, _)| format!("element {number} has no valid row")));
+        Ok(Outcome::Passed)
+    }
+}
+
+fn transmit_header(input: &Input) -> Header {
+    let plan = &input.plan;
+    let mut header = Header::new(
+        input.recording.elements(),
+        plan.sample_rate_hz(),
+        plan.lo_hz(),
+    );
+    header.description = format!(
+        "Transmit samples in {} mode: the {} downlink, one channel per element",
+        plan.mode(),
+        si(plan.downlink_hz(), "Hz")
+    );
+    header
+}
+
+fn timeline(input: &Input, reference: Option<usize>) -> Timeline {
+    let traces = (0..input.recording.elements()).map(|element| format!("element {element}"));
+    let mut timeline = Timeline::new(input.recording.name(), traces);
+    timeline.note("Plan", &input.plan_path.to_string_lossy());
+    timeline.note("Mode", input.plan.mode().name());
+    timeline.note("Sample rate", &si(input.plan.sample_rate_hz(), "S/s"));
+    timeline.note(
+        "Reference",
+        &reference.map_or("none".to_owned(), |element| format!("element {element}")),
+    );
+    timeline
+}
+
+fn summary(input: &Input, tally: &Tally, elapsed: Duration, written: &[PathBuf]) -> String {
+    let elements = tally.elements.len();
+    let mut lines = vec![
+        format!(
+            "{}: {} of {}, {}, {} mode",
+            input.recording.name(),
+            about(tally.frames as f64 / input.plan.sample_rate_hz(), "s"),
+            input.recording.datatype(),
+            count(elements, "element"),
+            input.plan.mode(),
+        ),
+        tally.validity(),
+    ];
+    if tally.valid() > 0 {
+        lines.push("element    valid   last tx phase      last TEC".to_owned());
+        for (number, element) in tally.elements.iter().enumerate().take(ELEMENTS_SHOWN) {
+            let phase = element
+                .last_valid
+                .map(|last| format!("{:.3}°", last.tx_phase.degrees()));
+            let tec = element
+                .last_valid
+                .and_then(|last| last.tec_tecu())
+                .map(|tecu| format!("{tecu:.3} TECU"));
+            let [phase, tec] = [phase, tec].map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
+            let percent = 100.0 * element.valid as f64 / element.rows as f64;
+            lines.push(format!("{number:>7} {percent:>7.1}% {phase:>15} {tec:>13}"));
+        }
+        lines.extend(
+            (elements > ELEMENTS_SHOWN).then(|| format!("and {} more", elements - ELEMENTS_SHOWN)),
+        );
+    }
+    let names: Vec<_> = written.iter().map(|path| path.to_string_lossy()).collect();
+    let rate = tally.frames as f64 * elements as f64 / elapsed.as_secs_f64();
+    lines.push(format!(
+        "wrote {} in {:.2} s ({:.1} MS/s)",
+        names.join(", "),
+        elapsed.as_secs_f64(),
+        rate / 1e6
+    ));
+    lines.join("\n")
+}

@@ -236,7 +236,11 @@ fn epoch(text: &str) -> Option<Utc> {
     let [year, month, day, hour, minute, second] = fields[..] else {
         return None;
     };
-    let up_to = |text: &str, most: f64| text.parse().ok().filter(|x| (0.0..=most).contains(x));
+    let up_to = |text: &str, most: f64| {
+        text.parse::<f64>()
+            .ok()
+            .filter(|x| (0.0..=most).contains(x))
+    };
     let seconds = 3600.0 * up_to(hour, 24.0)? + 60.0 * up_to(minute, 60.0)? + up_to(second, 61.0)?;
     Some(Utc::midnight(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?)?.after(seconds))
 }

@@ -1,1 +1,4 @@
 //! Tritone's phase conjugator in rust-hdl, and its Verilog export.
+
+pub mod export;
+pub mod registers;

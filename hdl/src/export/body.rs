@@ -1,0 +1,384 @@
+//! The text of one Verilog module.
+//!
+//! rust-hdl makes each flip-flop a module, and routes everything, even the clock, through one
+//! `always @(*)`. Here the same statements are sorted into `assign`s, small `always @(*)` blocks
+//! and one `always @(posedge clock)`. That reads as ordinary Verilog, simulates several times
+//! faster, and starts without X: an `always @(*)` that reads only constants never runs.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::fmt::Write;
+
+use rust_hdl_core::prelude::{AtomKind, Verilog};
+
+use super::dataflow::Dataflow;
+use super::hierarchy::{Instance, Net};
+use super::names::{Names, words};
+use super::statement::{Assignment, Statement, cut, parse, print};
+
+/// How an array of ports appears.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Arrays {
+    /// As `name_0`, `name_1` and so on.
+    Apart,
+    /// As one vector, with member 0 lowest.
+    Packed,
+}
+
+/// Everything after a module's name. `module_of` names the module of each child that needs one.
+///
+/// The error is a construct that cannot be exported.
+pub(super) fn write(
+    instance: &Instance,
+    arrays: Arrays,
+    mut module_of: impl FnMut(&Instance) -> Result<String, String>,
+) -> Result<String, String> {
+    let statements = match &instance.code {
+        Verilog::Combinatorial(code) => parse(code)?,
+        _ => Vec::new(),
+    };
+    let mut module = Module::new(instance, &statements, arrays);
+    let mut modules = Vec::new();
+    for child in &module.children {
+        modules.push(module_of(child)?);
+    }
+
+    let mut logic = module.unpack();
+    logic += &module.combinational();
+    logic += &module.clocked();
+    if let Verilog::Custom(code) | Verilog::Wrapper(rust_hdl_core::ast::Wrapper { code, .. }) =
+        &instance.code
+    {
+        logic.push('\n');
+        for line in code.trim().lines() {
+            let _ = writeln!(logic, "{}", format!("    {line}").trim_end());
+        }
+    }
+    let connections = module.children.iter().flat_map(|child| {
+        (child.ports()).map(|port| module.source(format!("{}${}", child.name, port.name)))
+    });
+    let used: HashSet<String> = (words(&logic).map(str::to_owned).chain(connections)).collect();
+    module
+        .nets
+        .retain(|net| used.contains(&net.name) || net.kind.is_parameter());
+
+    let mut text = module.port_list() + &module.declarations(&used);
+    text += &module.names.apply(&logic);
+    for (child, name) in module.children.iter().zip(modules) {
+        text += &module.instantiation(child, &name);
+    }
+    Ok(text + "endmodule\n")
+}
+
+struct Module<'a> {
+    instance: &'a Instance,
+    statements: &'a [Statement],
+    flow: Dataflow<'a>,
+    /// The instance's own nets, then the ports of its children.
+    nets: Vec<Net>,
+    /// The children that stay instances.
+    children: Vec<&'a Instance>,
+    /// The children that become `reg`s, with their values at power-up.
+    flip_flops: Vec<(&'a str, String)>,
+    /// The members of each packed array of ports.
+    packed: BTreeMap<&'a str, Vec<&'a Net>>,
+    /// Inputs of children that are no more than another net's name.
+    aliases: HashMap<String, &'a str>,
+    names: Names,
+}
+
+impl<'a> Module<'a> {
+    fn new(instance: &'a Instance, statements: &'a [Statement], arrays: Arrays) -> Self {
+        let mut module = Self {
+            instance,
+            statements,
+            flow: Dataflow::of(statements),
+            nets: instance.nets.clone(),
+            children: Vec::new(),
+            flip_flops: Vec::new(),
+            packed: BTreeMap::new(),
+            aliases: HashMap::new(),
+            names: port_names(instance),
+        };
+        for port in instance.ports().filter(|_| arrays == Arrays::Packed) {
+            if let Some(array) = array_of(port) {
+                module.packed.entry(array).or_default().push(port);
+            }
+        }
+        // A wrapper's children are only its twin for rust-hdl's simulator.
+        if !matches!(instance.code, Verilog::Wrapper(_)) {
+            instance.children.iter().for_each(|it| module.adopt(it));
+        }
+        let inner = module.nets.iter().filter(|net| !net.kind.is_parameter());
+        for net in inner {
+            let flip_flop = (net.name.strip_suffix("$q"))
+                .filter(|name| module.flip_flops.iter().any(|(it, _)| it == name));
+            module.names.add(&net.name, flip_flop.unwrap_or(&net.name));
+        }
+        for name in variants(instance).into_keys() {
+            module.names.add(name, name);
+        }
+        module.find_aliases();
+        module
+    }
+
+    fn adopt(&mut self, child: &'a Instance) {
+        match child
+            .flip_flop_start()
+            .filter(|_| !self.statements.is_empty())
+        {
+            Some(start) => self.flip_flops.push((&child.name, start)),
+            None => {
+                self.names.add(&child.name, &child.name);
+                self.children.push(child);
+            }
+        }
+        self.nets.extend(child.ports().map(|port| Net {
+            name: format!("{}${}", child.name, port.name),
+            kind: match port.kind {
+                AtomKind::InputParameter => AtomKind::StubInputSignal,
+                _ => AtomKind::StubOutputSignal,
+            },
+            ..port.clone()
+        }));
+    }
+
+    fn find_aliases(&mut self) {
+        let widths: HashMap<_, _> = (self.nets.iter())
+            .map(|net| (net.name.as_str(), net.width))
+            .collect();
+        for net in &self.nets {
+            if net.kind == AtomKind::StubInputSignal
+                && !self.flow.is_read(&net.name)
+                && let Some(source) = self.flow.continuous(&net.name)
+                && widths.get(source) == Some(&net.width)
+            {
+                self.aliases.insert(net.name.clone(), source);
+            }
+        }
+    }
+
+    /// The net to connect in place of `name`.
+    fn source(&self, name: String) -> String {
+        self.aliases.get(&name).map_or(name, |it| (*it).to_owned())
+    }
+
+    /// Whether the assignments to this flip-flop input can go straight to its output.
+    fn is_folded(&self, input: &str) -> bool {
+        let is_flip_flop = |name| self.flip_flops.iter().any(|(it, _)| *it == name);
+        input.strip_suffix("$d").is_some_and(is_flip_flop)
+            && !self.flow.is_read(input)
+            && !self.flow.is_ordered(input)
+    }
+
+    fn unpack(&self) -> String {
+        let mut out = String::new();
+        for (array, members) in &self.packed {
+            for (index, net) in members.iter().enumerate() {
+                let (name, low) = (&net.name, index * net.width);
+                let part = match (members.len(), net.width) {
+                    (1, _) => (*array).to_owned(),
+                    (_, 1) => format!("{array}[{low}]"),
+                    (_, width) => format!("{array}[{}:{low}]", low + width - 1),
+                };
+                let _ = match net.kind {
+                    AtomKind::InputParameter => writeln!(out, "    assign {name} = {part};"),
+                    _ => writeln!(out, "    assign {part} = {name};"),
+                };
+            }
+        }
+        paragraph(out)
+    }
+
+    fn combinational(&self) -> String {
+        let (mut assigns, mut blocks) = (String::new(), String::new());
+        let mut block = |belongs: &dyn Fn(&str) -> bool| {
+            let body = cut(self.statements, &|it| {
+                belongs(&it.target).then(|| it.clone())
+            });
+            if !body.is_empty() {
+                blocks.push('\n');
+                print(&mut blocks, 1, "always @(*)", &body, "=");
+            }
+        };
+        for Net { name, .. } in &self.nets {
+            if self.aliases.contains_key(name) || self.is_folded(name) {
+                continue;
+            }
+            if let Some(value) = self.flow.continuous(name) {
+                let _ = writeln!(assigns, "    assign {name} = {value};");
+            } else if self.flow.is_written(name) && !self.flow.is_ordered(name) {
+                block(&|target| target == name);
+            }
+        }
+        block(&|target| self.flow.is_ordered(target));
+        paragraph(assigns) + &blocks
+    }
+
+    fn clocked(&self) -> String {
+        let clock_of = |name: &str| self.source(format!("{name}$clock"));
+        let clocks: BTreeSet<_> = self.flip_flops.iter().map(|(it, _)| clock_of(it)).collect();
+        let mut out = String::new();
+        for clock in clocks {
+            let mut body = cut(self.statements, &|it| {
+                let name = it.target.strip_suffix("$d")?;
+                let target = format!("{name}$q");
+                let opens =
+                    (self.flow.opening(&it.target)).is_some_and(|first| first.place == it.place);
+                let holds = opens && it.value == target;
+                (self.is_folded(&it.target) && clock_of(name) == clock && !holds).then(|| {
+                    Assignment {
+                        target,
+                        ..it.clone()
+                    }
+                })
+            });
+            for (name, _) in &self.flip_flops {
+                let input = format!("{name}$d");
+                if clock_of(name) == clock && !self.is_folded(&input) {
+                    body.push(Statement::Assign(Assignment {
+                        place: usize::MAX,
+                        target: format!("{name}$q"),
+                        select: String::new(),
+                        value: input,
+                    }));
+                }
+            }
+            out.push('\n');
+            print(
+                &mut out,
+                1,
+                &format!("always @(posedge {clock})"),
+                &body,
+                "<=",
+            );
+        }
+        out
+    }
+
+    /// `reg` or `wire`, with the sign and range.
+    fn net_type(&self, net: &Net) -> String {
+        let is_reg = match (net.kind, &self.instance.code) {
+            (
+                AtomKind::OutputParameter | AtomKind::LocalSignal | AtomKind::StubInputSignal,
+                code,
+            ) => !matches!(code, Verilog::Wrapper(_)) && self.flow.continuous(&net.name).is_none(),
+            _ => self.start_of(net).is_some(),
+        };
+        format!(
+            "{}{}",
+            if is_reg { "reg " } else { "wire" },
+            range(net.signed, net.width)
+        )
+    }
+
+    fn start_of(&self, net: &Net) -> Option<&str> {
+        let name = net.name.strip_suffix("$q")?;
+        let (_, start) = self.flip_flops.iter().find(|(it, _)| *it == name)?;
+        Some(start)
+    }
+
+    fn members(&self, port: &'a Net) -> Option<(&'a str, &[&'a Net])> {
+        let array = array_of(port)?;
+        Some((array, self.packed.get(array)?))
+    }
+
+    fn port_list(&self) -> String {
+        let declare = |port: &'a Net| {
+            let direction = match port.kind {
+                AtomKind::InputParameter => "input ",
+                AtomKind::InOutParameter => "inout ",
+                _ => "output",
+            };
+            let (net_type, name) = match self.members(port) {
+                None => (self.net_type(port), self.names.get(&port.name)),
+                Some((array, members)) if members[0].name == port.name => (
+                    format!("wire{}", range(false, port.width * members.len())),
+                    array,
+                ),
+                Some(_) => return None,
+            };
+            Some(format!("\n    {direction} {net_type} {name}"))
+        };
+        let ports: Vec<_> = self.instance.ports().filter_map(declare).collect();
+        format!("({}\n);\n", ports.join(","))
+    }
+
+    fn declarations(&self, used: &HashSet<String>) -> String {
+        let (mut constants, mut nets) = (String::new(), String::new());
+        for (name, value) in variants(self.instance) {
+            if used.contains(name) {
+                let _ = writeln!(
+                    constants,
+                    "    localparam {} = {value};",
+                    self.names.get(name)
+                );
+            }
+        }
+        for net in &self.nets {
+            let name = self.names.get(&net.name);
+            if net.kind == AtomKind::Constant {
+                let range = range(net.signed, net.width);
+                let _ = writeln!(constants, "    localparam{range} {name} = {};", net.value);
+            } else if !net.kind.is_parameter() || self.members(net).is_some() {
+                let start = self
+                    .start_of(net)
+                    .map_or(String::new(), |it| format!(" = {it}"));
+                let _ = writeln!(nets, "    {} {name}{start};", self.net_type(net));
+            }
+        }
+        constants + &nets
+    }
+
+    fn instantiation(&self, child: &Instance, module: &str) -> String {
+        let ports = port_names(child);
+        let connect = |port: &Net| {
+            let net = self.source(format!("{}${}", child.name, port.name));
+            format!(
+                "\n        .{}({})",
+                ports.get(&port.name),
+                self.names.get(&net)
+            )
+        };
+        let connections: Vec<_> = child.ports().map(connect).collect();
+        let name = self.names.get(&child.name);
+        format!("\n    {module} {name} ({}\n    );\n", connections.join(","))
+    }
+}
+
+fn port_names(instance: &Instance) -> Names {
+    let mut names = Names::default();
+    for port in instance.ports() {
+        names.add(&port.name, &port.name);
+    }
+    names
+}
+
+/// The enum variants that a block's code can name.
+fn variants(instance: &Instance) -> BTreeMap<&str, usize> {
+    let own_and_children = std::iter::once(instance).chain(&instance.children);
+    (own_and_children.flat_map(|it| &it.variants))
+        .map(|(name, value)| (name.as_str(), *value))
+        .collect()
+}
+
+/// The array that a port such as `rx_i$3` belongs to.
+fn array_of(port: &Net) -> Option<&str> {
+    let (array, index) = port.name.rsplit_once('$')?;
+    index.parse::<usize>().ok().map(|_| array)
+}
+
+fn range(signed: bool, width: usize) -> String {
+    let sign = if signed { " signed" } else { "" };
+    match width {
+        1 => sign.to_owned(),
+        _ => format!("{sign} [{}:0]", width - 1),
+    }
+}
+
+fn paragraph(lines: String) -> String {
+    if lines.is_empty() {
+        lines
+    } else {
+        format!("\n{lines}")
+    }
+}

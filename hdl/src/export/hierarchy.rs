@@ -1,0 +1,117 @@
+//! The tree of instances in a rust-hdl design.
+
+use rust_hdl_core::atom::is_atom_signed;
+use rust_hdl_core::prelude::*;
+
+/// A port, local signal or constant, under rust-hdl's name: `$` joins its parts.
+#[derive(Clone)]
+pub(super) struct Net {
+    pub name: String,
+    pub kind: AtomKind,
+    pub width: usize,
+    pub signed: bool,
+    /// A constant's value, as a Verilog literal.
+    pub value: String,
+}
+
+#[derive(Default)]
+pub(super) struct Instance {
+    pub name: String,
+    pub nets: Vec<Net>,
+    /// The variants of the enums that its signals carry, with their values.
+    pub variants: Vec<(String, usize)>,
+    pub children: Vec<Instance>,
+    pub code: Verilog,
+}
+
+impl Instance {
+    pub fn of(block: &dyn Block) -> Self {
+        let mut walk = Walk {
+            open: vec![Self::default()],
+            namespace: Vec::new(),
+        };
+        block.accept("", &mut walk);
+        walk.innermost().children.remove(0)
+    }
+
+    pub fn ports(&self) -> impl Iterator<Item = &Net> {
+        self.nets.iter().filter(|net| net.kind.is_parameter())
+    }
+
+    /// The value at power-up, if this is a plain flip-flop from `d` to `q`.
+    pub fn flip_flop_start(&self) -> Option<String> {
+        let Verilog::Custom(code) = &self.code else {
+            return None;
+        };
+        let code: String = code.split_whitespace().collect();
+        let start = code
+            .strip_prefix("initialbeginq=")?
+            .strip_suffix(";endalways@(posedgeclock)beginq<=d;end")?;
+        (!start.contains(';')).then(|| start.to_owned())
+    }
+
+    fn add_variants(&mut self, descriptor: TypeDescriptor) {
+        match descriptor.kind {
+            TypeKind::Enum(labels) => {
+                let names = labels.iter().map(|label| label.replace("::", "$"));
+                self.variants.extend(names.zip(0..));
+            }
+            TypeKind::Composite(fields) => {
+                for field in fields {
+                    self.add_variants(field.kind);
+                }
+            }
+            TypeKind::Bits(_) | TypeKind::Signed(_) => {}
+        }
+    }
+}
+
+struct Walk {
+    open: Vec<Instance>,
+    namespace: Vec<String>,
+}
+
+impl Walk {
+    fn innermost(&mut self) -> &mut Instance {
+        self.open.last_mut().expect("the root is never closed")
+    }
+}
+
+impl Probe for Walk {
+    fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
+        self.open.push(Instance {
+            name: name.to_owned(),
+            code: node.hdl(),
+            ..Instance::default()
+        });
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.namespace.push(format!("{name}$"));
+    }
+
+    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
+        let net = Net {
+            name: self.namespace.concat() + name,
+            kind: signal.kind(),
+            width: signal.bits(),
+            signed: is_atom_signed(signal),
+            value: match signal.kind() {
+                AtomKind::Constant => signal.verilog().to_string(),
+                _ => String::new(),
+            },
+        };
+        let instance = self.innermost();
+        instance.nets.push(net);
+        instance.add_variants(signal.descriptor());
+    }
+
+    fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
+        self.namespace.pop();
+    }
+
+    fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
+        let closed = self.open.pop().expect("a scope is open");
+        self.innermost().children.push(closed);
+    }
+}

@@ -1,0 +1,166 @@
+//! The decoder that a table of registers generates.
+
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+use super::definition::{Access, Register};
+
+/// The words of a table, behind an address decoder.
+///
+/// An access takes two clocks: the first selects a word, and the second writes or reads it. One
+/// can start every clock. `read_data` is 0 except two clocks after a read of one of the words.
+#[derive(Default, LogicBlock)]
+pub(crate) struct Bank {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// A byte address. Its two low bits are ignored.
+    pub address: Signal<In, Bits<12>>,
+    pub write: Signal<In, Bit>,
+    pub write_data: Signal<In, Bits<32>>,
+    pub read: Signal<In, Bit>,
+    pub read_data: Signal<Out, Bits<32>>,
+    pub settings: Vec<Signal<Out, Bits<32>>>,
+    pub status: Vec<Signal<In, Bits<32>>>,
+    /// The word written, for one clock, and then 0 again.
+    pub commands: Vec<Signal<Out, Bits<32>>>,
+    pub written: Vec<Signal<Out, Bit>>,
+
+    setting_address: Vec<Constant<Bits<12>>>,
+    setting_mask: Vec<Constant<Bits<32>>>,
+    setting_start: Vec<Constant<Bits<32>>>,
+    status_address: Vec<Constant<Bits<12>>>,
+    command_address: Vec<Constant<Bits<12>>>,
+
+    word_address: Signal<Local, Bits<12>>,
+    writing: DFF<Bit>,
+    reading: DFF<Bit>,
+    data: DFF<Bits<32>>,
+    setting_selected: Vec<DFF<Bit>>,
+    status_selected: Vec<DFF<Bit>>,
+    command_selected: Vec<DFF<Bit>>,
+    setting: Vec<DFF<Bits<32>>>,
+    command: Vec<DFF<Bits<32>>>,
+    command_written: Vec<DFF<Bit>>,
+    selected_word: Signal<Local, Bits<32>>,
+    answer: DFF<Bits<32>>,
+}
+
+impl Bank {
+    /// A bank whose settings take the values of `start` at reset.
+    pub fn new(table: &[Register], start: impl Fn(&Register) -> u64) -> Self {
+        let mut bank = Self::default();
+        for register in table {
+            assert!(register.width <= 32 || register.access == Access::Setting);
+            for word in register.words() {
+                let address = Constant::new(word.address.to_bits());
+                match register.access {
+                    Access::Setting => {
+                        let value = word.share(start(register));
+                        bank.setting_address.push(address);
+                        bank.setting_mask.push(Constant::new(word.mask().to_bits()));
+                        bank.setting_start.push(Constant::new(value.to_bits()));
+                        bank.setting_selected.push(DFF::default());
+                        bank.setting.push(DFF::default());
+                        bank.settings.push(Signal::default());
+                    }
+                    Access::Status => {
+                        bank.status_address.push(address);
+                        bank.status_selected.push(DFF::default());
+                        bank.status.push(Signal::default());
+                    }
+                    Access::Command => {
+                        bank.command_address.push(address);
+                        bank.command_selected.push(DFF::default());
+                        bank.command.push(DFF::default());
+                        bank.command_written.push(DFF::default());
+                        bank.commands.push(Signal::default());
+                        bank.written.push(Signal::default());
+                    }
+                }
+            }
+        }
+        bank
+    }
+}
+
+impl Logic for Bank {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, writing, reading, data, answer);
+        for i in 0..self.settings.len() {
+            self.setting_selected[i].clock.next = self.clock.val();
+            self.setting_selected[i].d.next = self.setting_selected[i].q.val();
+            self.setting[i].clock.next = self.clock.val();
+            self.setting[i].d.next = self.setting[i].q.val();
+            self.settings[i].next = self.setting[i].q.val();
+        }
+        for i in 0..self.status.len() {
+            self.status_selected[i].clock.next = self.clock.val();
+            self.status_selected[i].d.next = self.status_selected[i].q.val();
+        }
+        for i in 0..self.commands.len() {
+            self.command_selected[i].clock.next = self.clock.val();
+            self.command_selected[i].d.next = self.command_selected[i].q.val();
+            self.command[i].clock.next = self.clock.val();
+            self.command[i].d.next = 0.into();
+            self.command_written[i].clock.next = self.clock.val();
+            self.command_written[i].d.next = false;
+            self.commands[i].next = self.command[i].q.val();
+            self.written[i].next = self.command_written[i].q.val();
+        }
+
+        self.writing.d.next = self.write.val() & !self.reset.val();
+        self.reading.d.next = self.read.val() & !self.reset.val();
+        self.word_address.next = self.address.val() & 0xffc;
+        if self.write.val() | self.read.val() {
+            self.data.d.next = self.write_data.val();
+            for i in 0..self.settings.len() {
+                self.setting_selected[i].d.next =
+                    self.word_address.val() == self.setting_address[i].val();
+            }
+            for i in 0..self.status.len() {
+                self.status_selected[i].d.next =
+                    self.word_address.val() == self.status_address[i].val();
+            }
+            for i in 0..self.commands.len() {
+                self.command_selected[i].d.next =
+                    self.word_address.val() == self.command_address[i].val();
+            }
+        }
+
+        if self.reset.val() {
+            for i in 0..self.settings.len() {
+                self.setting[i].d.next = self.setting_start[i].val();
+            }
+        } else if self.writing.q.val() {
+            for i in 0..self.settings.len() {
+                if self.setting_selected[i].q.val() {
+                    self.setting[i].d.next = self.data.q.val() & self.setting_mask[i].val();
+                }
+            }
+            for i in 0..self.commands.len() {
+                if self.command_selected[i].q.val() {
+                    self.command[i].d.next = self.data.q.val();
+                    self.command_written[i].d.next = true;
+                }
+            }
+        }
+
+        // At most one word is selected, so an OR does the work of a priority multiplexer.
+        self.selected_word.next = 0.into();
+        if self.reading.q.val() {
+            for i in 0..self.settings.len() {
+                if self.setting_selected[i].q.val() {
+                    self.selected_word.next = self.selected_word.val() | self.setting[i].q.val();
+                }
+            }
+            for i in 0..self.status.len() {
+                if self.status_selected[i].q.val() {
+                    self.selected_word.next = self.selected_word.val() | self.status[i].val();
+                }
+            }
+        }
+        self.answer.d.next = self.selected_word.val();
+        self.read_data.next = self.answer.q.val();
+    }
+}

@@ -1,0 +1,52 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+/// Whether one element's window holds a clipped sample.
+///
+/// `add`, `clear` and `dump` are the framer's, and so come 2 clocks after their sample.
+/// `clipped` is held from a clock after one dump until the next.
+#[derive(LogicBlock, Default)]
+pub struct ClipDetector {
+    pub clock: Signal<In, Clock>,
+    /// I and Q.
+    pub sample: [Signal<In, Bits<16>>; 2],
+    pub clip_level: Signal<In, Bits<15>>,
+    pub add: Signal<In, Bit>,
+    pub clear: Signal<In, Bit>,
+    pub dump: Signal<In, Bit>,
+    pub clipped: Signal<Out, Bit>,
+    sizes: [DFF<Bits<15>>; 2],
+    over: [DFF<Bit>; 2],
+    this_sample: Signal<Local, Bit>,
+    this_block: DFF<Bit>,
+    last_block: DFF<Bit>,
+    window: DFF<Bit>,
+}
+
+impl Logic for ClipDetector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, this_block, last_block, window);
+        for part in 0..2 {
+            self.sizes[part].clock.next = self.clock.val();
+            self.sizes[part].d.next = self.sample[part].val().get_bits::<15>(0);
+            if self.sample[part].val().get_bit(15) {
+                self.sizes[part].d.next = !self.sample[part].val().get_bits::<15>(0);
+            }
+            self.over[part].clock.next = self.clock.val();
+            self.over[part].d.next = self.sizes[part].q.val() >= self.clip_level.val();
+        }
+        self.this_sample.next = self.add.val() & (self.over[0].q.val() | self.over[1].q.val());
+        if self.clear.val() {
+            self.this_block.d.next = self.this_sample.val();
+        } else if self.dump.val() {
+            self.this_block.d.next = false;
+            self.last_block.d.next = self.this_block.q.val() | self.this_sample.val();
+            self.window.d.next =
+                self.last_block.q.val() | self.this_block.q.val() | self.this_sample.val();
+        } else if self.this_sample.val() {
+            self.this_block.d.next = true;
+        }
+        self.clipped.next = self.window.q.val();
+    }
+}

@@ -1,0 +1,127 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::format::inner::{AVERAGE_BITS, SETTLE_BLOCKS};
+
+use super::scaler::Scaler;
+use super::util::{Parameter, Steps};
+use super::words::{Age, Element, Phase, Settings, Word, low_bits};
+use crate::leaf::{Ram, Target};
+
+/// Second difference of the three tone phases, δ₂ = φ₂ + φ₃ − 2φ₁, and the TEC that it measures.
+///
+/// Geometry cancels, leaving a value proportional to −TEC. It is averaged modulo 1, with a time
+/// constant that grows with the element's age, and then placed in the plan's window.
+/// Inputs are held for 8 clocks from `start`, and so are the outputs when they come.
+/// Latency: 6 clocks to `delta` and `done`, 15 to `tec` and `tec_done`; one element every 8.
+#[derive(LogicBlock, Default)]
+pub struct SecondDifference {
+    pub clock: Signal<In, Clock>,
+    pub flush: Signal<In, Bit>,
+    pub settings: Signal<In, Settings>,
+    pub start: Signal<In, Bit>,
+    pub element: Signal<In, Element>,
+    pub age: Signal<In, Age>,
+    /// Centre, upper, lower.
+    pub phases: [Signal<In, Phase>; 3],
+    pub done: Signal<Out, Bit>,
+    pub delta: Signal<Out, Word>,
+    pub tec_done: Signal<Out, Bit>,
+    /// TECU, with 16 fraction bits.
+    pub tec: Signal<Out, Word>,
+    steps: Steps,
+    unsettled: Parameter<Age>,
+    /// Blocks since the element settled, with a borrow if it has not.
+    blocks: DFF<Bits<15>>,
+    blocks_log2: DFF<Bits<4>>,
+    shift: DFF<Bits<4>>,
+    sides: DFF<Phase>,
+    latest: DFF<Phase>,
+    averages: Ram<Bits<36>, 4>,
+    error: DFF<Bits<36>>,
+    wide_error: Signal<Local, Signed<48>>,
+    nudge: DFF<Bits<48>>,
+    average: DFF<Bits<36>>,
+    window_start: Signal<Local, Word>,
+    next_turn: DFF<Bits<8>>,
+    whole: Signal<Local, Bits<8>>,
+    held: DFF<Word>,
+    to_tec: Scaler,
+}
+
+impl SecondDifference {
+    pub const LATENCY: usize = 6;
+    pub const TEC_LATENCY: usize = Self::LATENCY + Scaler::LATENCY;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            unsettled: Parameter::new(low_bits(SETTLE_BLOCKS - 1)),
+            averages: Ram::new(target, elements),
+            to_tec: Scaler::new(target),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for SecondDifference {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(
+            self, clock, steps, blocks, shift, sides, latest, averages, error
+        );
+        clock!(self, clock, nudge, average, next_turn, to_tec);
+        dff_setup!(self, clock, blocks_log2, held);
+        self.steps.flush.next = self.flush.val();
+        self.steps.start.next = self.start.val();
+
+        self.blocks.d.next =
+            bit_cast::<15, 14>(self.age.val()) - bit_cast::<15, 14>(self.unsettled.val());
+        if self.steps.at.val().get_bit(1) {
+            self.blocks_log2.d.next = 0.into();
+            for bit in 1..AVERAGE_BITS {
+                if self.blocks.q.val().get_bit(bit) {
+                    self.blocks_log2.d.next = bit.to_bits();
+                }
+            }
+            if self.blocks.q.val().get_bit(14) {
+                self.blocks_log2.d.next = 0.into();
+            } else if self.blocks.q.val().get_bits::<2>(12).any() {
+                self.blocks_log2.d.next = 12.into();
+            }
+        }
+        self.shift.d.next = self.settings.val().average_log2;
+        if self.blocks_log2.q.val() < self.settings.val().average_log2 {
+            self.shift.d.next = self.blocks_log2.q.val();
+        }
+
+        self.sides.d.next = self.phases[1].val() + self.phases[2].val();
+        self.latest.d.next = self.sides.q.val() - (self.phases[0].val() << 1);
+        self.averages.read_address.next = self.element.val();
+        self.error.d.next = (bit_cast::<36, 24>(self.latest.q.val()) << 12) - self.averages.q.val();
+        self.wide_error.next = signed_bit_cast::<48, 36>(signed_cast(self.error.q.val()));
+        self.nudge.d.next = unsigned_cast(self.wide_error.val()) >> self.shift.q.val();
+        self.average.d.next = self.averages.q.val() + self.nudge.q.val().get_bits::<36>(0);
+        self.averages.write.next = self.steps.at.val().get_bit(5);
+        self.averages.write_address.next = self.element.val();
+        self.averages.d.next = self.average.q.val();
+
+        // The window keeps the fraction and only chooses between two whole turns.
+        self.window_start.next = self.settings.val().window_start;
+        self.next_turn.d.next = self.window_start.val().get_bits::<8>(24) + 1;
+        self.whole.next = self.window_start.val().get_bits::<8>(24);
+        if self.average.q.val().get_bits::<24>(12) < self.window_start.val().get_bits::<24>(0) {
+            self.whole.next = self.next_turn.q.val();
+        }
+        if self.steps.at.val().get_bit(5) {
+            self.held.d.next = (bit_cast::<32, 8>(self.whole.val()) << 24)
+                | bit_cast::<32, 24>(self.average.q.val().get_bits::<24>(12));
+        }
+
+        self.to_tec.start.next = self.steps.at.val().get_bit(6);
+        self.to_tec.word.next = self.held.q.val();
+        self.to_tec.gain.next = self.settings.val().tec_gain;
+        self.done.next = self.steps.at.val().get_bit(6);
+        self.delta.next = self.held.q.val();
+        self.tec_done.next = self.steps.at.val().get_bit(15);
+        self.tec.next = self.to_tec.result.val();
+    }
+}

@@ -1,0 +1,181 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+use super::back_end::BackEnd;
+use super::calibrator::Calibrator;
+use super::extractor::TonePhaseExtractor;
+use super::monitor::Monitor;
+use super::phasing::Phasing;
+use super::transmitter::Transmitter;
+use super::util::{PhaseAccumulator, Steps, several};
+use super::words::{EstimateWord, Phase, ReferenceWord, Settings, TrimWord};
+use crate::leaf::Target;
+
+/// The whole conjugator, with its registers as ports. It equals `tritone_model::Core`, on the
+/// clocks that `tritone_model::timing` gives.
+///
+/// It takes one sample per element on each clock of `rx_valid`, with any gaps.
+#[derive(LogicBlock, Default)]
+pub struct Datapath {
+    pub clock: Signal<In, Clock>,
+    /// The synchronous reset: a `restart` after which the next sample is sample 0 of the NCOs
+    /// and of block 0.
+    pub sync: Signal<In, Bit>,
+    /// Mutes on the next clock, gives no result after that, and acquires again from the next
+    /// whole block. A sample on this clock still advances the NCOs and the block.
+    pub restart: Signal<In, Bit>,
+    pub settings: Signal<In, Settings>,
+    pub trims: Vec<Signal<In, TrimWord>>,
+    pub rx_valid: Signal<In, Bit>,
+    pub rx_i: Vec<Signal<In, Bits<16>>>,
+    pub rx_q: Vec<Signal<In, Bits<16>>>,
+    /// The next sample ends a block.
+    pub block_last: Signal<Out, Bit>,
+    pub ref_in_valid: Signal<In, Bit>,
+    pub ref_in: Signal<In, ReferenceWord>,
+    pub ref_out_valid: Signal<Out, Bit>,
+    pub ref_out: Signal<Out, ReferenceWord>,
+    /// High for a clock. `result` is held for 8.
+    pub result_valid: Signal<Out, Bit>,
+    pub result: Signal<Out, EstimateWord>,
+    /// `rx_valid`, when its transmit sample comes.
+    pub tx_valid: Signal<Out, Bit>,
+    pub tx_i: Vec<Signal<Out, Bits<16>>>,
+    pub tx_q: Vec<Signal<Out, Bits<16>>>,
+    /// For phase shifters. The word is zero unless the element is enabled.
+    pub tx_enable: Vec<Signal<Out, Bit>>,
+    pub tx_phase: Vec<Signal<Out, Phase>>,
+    extractor: TonePhaseExtractor,
+    monitor: Monitor,
+    calibrator: Calibrator,
+    phasing: Phasing,
+    back_end: BackEnd,
+    carrier: PhaseAccumulator,
+    transmitters: Vec<Transmitter>,
+    sent: Steps,
+    /// Clocks since the last sample. Its top bit means that the phases have gone stale.
+    idle: DFF<Bits<17>>,
+    mute: Signal<Local, Bit>,
+    trim: Signal<Local, TrimWord>,
+}
+
+impl Datapath {
+    /// A datapath of 1 to 16 elements.
+    pub fn new(elements: usize, target: Target) -> Self {
+        Self {
+            trims: several(elements, Signal::default),
+            rx_i: several(elements, Signal::default),
+            rx_q: several(elements, Signal::default),
+            tx_i: several(elements, Signal::default),
+            tx_q: several(elements, Signal::default),
+            tx_enable: several(elements, Signal::default),
+            tx_phase: several(elements, Signal::default),
+            extractor: TonePhaseExtractor::new(target, elements),
+            monitor: Monitor::new(target, elements),
+            calibrator: Calibrator::new(elements),
+            phasing: Phasing::new(target, elements),
+            back_end: BackEnd::new(target, elements),
+            transmitters: several(elements, || Transmitter::new(target)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Datapath {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(
+            self, clock, extractor, monitor, calibrator, phasing, back_end, carrier, sent
+        );
+        dff_setup!(self, clock, idle);
+
+        self.extractor.sync.next = self.sync.val();
+        self.extractor.restart.next = self.restart.val();
+        self.extractor.settings.next = self.settings.val();
+        self.extractor.rx_valid.next = self.rx_valid.val();
+        for e in 0..self.trims.len() {
+            self.extractor.rx_i[e].next = self.rx_i[e].val();
+            self.extractor.rx_q[e].next = self.rx_q[e].val();
+            self.calibrator.trims[e].next = self.trims[e].val();
+            self.trim.next = self.trims[e].val();
+            self.back_end.tx_offsets[e].next = self.trim.val().tx_offset;
+            self.transmitters[e].amplitude.next = self.trim.val().amplitude;
+        }
+        self.block_last.next = self.extractor.block_last.val();
+
+        self.monitor.flush.next = self.extractor.flush.val();
+        self.monitor.settings.next = self.settings.val();
+        self.monitor.start.next = self.extractor.done.val();
+        self.monitor.fresh.next = self.extractor.fresh.val();
+        self.monitor.element.next = self.extractor.element.val();
+        self.monitor.envelope.next = self.extractor.envelope.val();
+        self.monitor.clipped.next = self.extractor.clipped.val();
+        self.calibrator.start.next = self.extractor.done.val();
+        self.calibrator.element.next = self.extractor.element.val();
+
+        self.phasing.flush.next = self.extractor.flush.val();
+        self.phasing.settings.next = self.settings.val();
+        self.phasing.block_mask.next = self.extractor.block_mask.val();
+        self.phasing.start.next = self.monitor.done.val();
+        self.phasing.block.next = self.extractor.block.val();
+        self.phasing.fresh.next = self.extractor.fresh.val();
+        self.phasing.element.next = self.calibrator.out_element.val();
+        self.phasing.flags.next = self.monitor.flags.val();
+        self.phasing.ref_in_valid.next = self.ref_in_valid.val();
+        self.phasing.ref_in.next = self.ref_in.val();
+        self.ref_out_valid.next = self.phasing.ref_out_valid.val();
+        self.ref_out.next = self.phasing.ref_out.val();
+
+        self.back_end.flush.next = self.extractor.flush.val();
+        self.back_end.settings.next = self.settings.val();
+        self.back_end.start.next = self.phasing.done.val();
+        self.back_end.block.next = self.phasing.out_block.val();
+        self.back_end.element.next = self.phasing.out_element.val();
+        self.back_end.age.next = self.phasing.age.val();
+        self.back_end.flags.next = self.phasing.out_flags.val();
+        self.result_valid.next = self.back_end.done.val();
+        self.result.next = self.back_end.result.val();
+
+        for k in 0..3 {
+            self.monitor.phases[k].next = self.extractor.phases[k].val();
+            self.monitor.levels[k].next = self.extractor.levels[k].val();
+            self.calibrator.phases[k].next = self.extractor.phases[k].val();
+            self.calibrator.levels[k].next = self.extractor.levels[k].val();
+            self.phasing.phases[k].next = self.calibrator.out_phases[k].val();
+            self.phasing.levels[k].next = self.calibrator.out_levels[k].val();
+            self.back_end.phases[k].next = self.phasing.out_phases[k].val();
+            self.back_end.levels[k].next = self.phasing.out_levels[k].val();
+        }
+
+        // The downlink NCO counts the same samples from the same sync as the receive NCOs.
+        self.carrier.sync.next = self.sync.val();
+        self.carrier.advance.next = self.rx_valid.val();
+        self.carrier.step.next = self.settings.val().downlink_step;
+        self.sent.flush.next = false;
+        self.sent.start.next = self.rx_valid.val();
+        self.tx_valid.next = self.sent.at.val().get_bit(12);
+
+        if self.rx_valid.val() {
+            self.idle.d.next = 0.into();
+        } else if !self.idle.q.val().get_bit(16) {
+            self.idle.d.next = self.idle.q.val() + 1;
+        }
+        self.mute.next = self.sync.val()
+            | self.restart.val()
+            | self.extractor.flush.val()
+            | self.idle.q.val().get_bit(16);
+        for e in 0..self.transmitters.len() {
+            self.transmitters[e].clock.next = self.clock.val();
+            self.transmitters[e].carrier.next = self.carrier.phase.val();
+            self.transmitters[e].mute.next = self.mute.val();
+            self.transmitters[e].load.next =
+                self.back_end.done.val() & (self.back_end.result.val().element.index() == e);
+            self.transmitters[e].valid.next = self.back_end.result.val().valid;
+            self.transmitters[e].new_phase.next = self.back_end.result.val().tx_phase;
+            self.tx_enable[e].next = self.transmitters[e].enable.val();
+            self.tx_phase[e].next = self.transmitters[e].phase.val();
+            self.tx_i[e].next = self.transmitters[e].i.val();
+            self.tx_q[e].next = self.transmitters[e].q.val();
+        }
+    }
+}

@@ -1,0 +1,53 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::timing::RESULT_INTERVAL;
+
+use super::{Parameter, Steps, several};
+
+/// A delay of 2 to 32 clocks for a value that is held for 8, with one register for every 8.
+///
+/// `d` is held from `start`, and `q` from that many clocks later.
+#[derive(LogicBlock, Default)]
+pub struct Lag<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub start: Signal<In, Bit>,
+    pub d: Signal<In, T>,
+    pub q: Signal<Out, T>,
+    steps: Steps,
+    stages: Vec<DFF<T>>,
+    loads_at: Vec<Parameter<Bits<5>>>,
+    passed: Signal<Local, T>,
+}
+
+impl<T: Synth> Lag<T> {
+    pub fn new(clocks: usize) -> Self {
+        let steps = (0..clocks).rev().step_by(RESULT_INTERVAL).rev();
+        let loads_at: Vec<_> = steps
+            .map(|step| Parameter::new(step.max(1).to_bits()))
+            .collect();
+        Self {
+            stages: several(loads_at.len(), DFF::default),
+            loads_at,
+            ..Self::default()
+        }
+    }
+}
+
+impl<T: Synth> Logic for Lag<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps);
+        self.steps.flush.next = false;
+        self.steps.start.next = self.start.val();
+        self.passed.next = self.d.val();
+        for i in 0..self.stages.len() {
+            self.stages[i].clock.next = self.clock.val();
+            self.stages[i].d.next = self.stages[i].q.val();
+            if self.steps.at.val().get_bit(self.loads_at[i].val().index()) {
+                self.stages[i].d.next = self.passed.val();
+            }
+            self.passed.next = self.stages[i].q.val();
+        }
+        self.q.next = self.passed.val();
+    }
+}

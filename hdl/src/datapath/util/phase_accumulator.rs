@@ -1,0 +1,31 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::format::NCO_BITS;
+
+use crate::datapath::words::Phase;
+
+/// An NCO's 48-bit phase. `phase` is its top, and belongs to the sample of the same clock.
+#[derive(LogicBlock, Default)]
+pub struct PhaseAccumulator {
+    pub clock: Signal<In, Clock>,
+    /// Makes the next sample's phase zero.
+    pub sync: Signal<In, Bit>,
+    /// A sample is taken on this clock.
+    pub advance: Signal<In, Bit>,
+    pub step: Signal<In, Bits<NCO_BITS>>,
+    pub phase: Signal<Out, Phase>,
+    total: DFF<Bits<NCO_BITS>>,
+}
+
+impl Logic for PhaseAccumulator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, total);
+        if self.sync.val() {
+            self.total.d.next = 0.into();
+        } else if self.advance.val() {
+            self.total.d.next = self.total.q.val() + self.step.val();
+        }
+        self.phase.next = self.total.q.val().get_bits::<24>(24);
+    }
+}

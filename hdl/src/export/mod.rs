@@ -9,12 +9,14 @@ mod dataflow;
 mod design;
 mod hierarchy;
 mod names;
+mod package;
 mod statement;
 
 use rust_hdl_core::prelude::Block;
 use tritone_model::CoreError;
 
 use body::Arrays;
+pub use package::Export;
 
 /// Why there is no Verilog.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,1 +1,23 @@
-//! The ip.
+//! The conjugator as an IP core: the datapath with its registers, on a simple bus or on AXI.
+//!
+//! `docs/integration.md` describes the ports and their timing.
+
+mod axi;
+mod axi_lite;
+mod control;
+mod core;
+mod element;
+mod plan;
+mod queue;
+
+pub use self::core::TritoneCore;
+pub use crate::registers::ResultRecord;
+pub(crate) use axi::TritoneAxi;
+
+/// The register stage that [`TritoneCore`] puts before the datapath. It adds to each latency in
+/// [`tritone_model::timing`] that begins at a sample.
+pub const INPUT_CLOCKS: usize = 1;
+/// From `bus_read` to `bus_read_valid`.
+pub const READ_CLOCKS: usize = 3;
+/// From a write to `CONTROL` to the clock on which the same pulse on a port would act alike.
+pub const CONTROL_CLOCKS: usize = 2;

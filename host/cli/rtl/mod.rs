@@ -1,12 +1,19 @@
 //! Commands that export and verify the Verilog.
 
+mod verilog;
+
 use super::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Export the core as Verilog, with an AXI wrapper, a C header, SVD and FuseSoC files
+    Verilog(verilog::Args),
+}
 
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
-        match self {}
+        match self {
+            Self::Verilog(args) => args.run().map(|()| Outcome::Passed),
+        }
     }
 }

@@ -1,0 +1,74 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::Trim;
+
+use crate::datapath::TrimWord;
+use crate::datapath::util::Parameter;
+use crate::registers::{ACQUIRING, ElementRegisters, element_values};
+
+/// One element's registers: its trim on the bus, the copy in use, and its status.
+#[derive(Default, LogicBlock)]
+pub(super) struct ElementSettings {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// Counted from the element's first register.
+    pub address: Signal<In, Bits<12>>,
+    pub write: Signal<In, Bit>,
+    pub write_data: Signal<In, Bits<32>>,
+    pub read: Signal<In, Bit>,
+    pub read_data: Signal<Out, Bits<32>>,
+    /// Takes the copy.
+    pub load: Signal<In, Bit>,
+    pub trim: Signal<Out, TrimWord>,
+    /// Acquisition starts over.
+    pub forget: Signal<In, Bit>,
+    /// `flags` are those of a result of this element.
+    pub reported: Signal<In, Bit>,
+    pub flags: Signal<In, Bits<7>>,
+    pub tx_phase: Signal<In, Bits<24>>,
+    acquiring: Parameter<Bits<7>>,
+    shadow: ElementRegisters,
+    active: DFF<TrimWord>,
+    latest_flags: DFF<Bits<7>>,
+}
+
+impl ElementSettings {
+    pub fn new(trim: &Trim) -> Self {
+        Self {
+            acquiring: Parameter::new(ACQUIRING.to_bits()),
+            shadow: ElementRegisters::new(element_values(trim)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for ElementSettings {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, active, latest_flags);
+        clock!(self, clock, shadow);
+        self.shadow.reset.next = self.reset.val();
+        self.shadow.address.next = self.address.val();
+        self.shadow.write.next = self.write.val();
+        self.shadow.write_data.next = self.write_data.val();
+        self.shadow.read.next = self.read.val();
+        self.read_data.next = self.shadow.read_data.val();
+
+        if self.load.val() {
+            self.active.d.next.centre_offset = self.shadow.rx_offset_centre.val();
+            self.active.d.next.upper_offset = self.shadow.rx_offset_upper.val();
+            self.active.d.next.lower_offset = self.shadow.rx_offset_lower.val();
+            self.active.d.next.tx_offset = self.shadow.tx_offset.val();
+            self.active.d.next.amplitude = self.shadow.amplitude.val();
+        }
+        self.trim.next = self.active.q.val();
+
+        if self.forget.val() {
+            self.latest_flags.d.next = self.acquiring.val();
+        } else if self.reported.val() {
+            self.latest_flags.d.next = self.flags.val();
+        }
+        self.shadow.flags.next = self.latest_flags.q.val();
+        self.shadow.tx_phase.next = self.tx_phase.val();
+    }
+}

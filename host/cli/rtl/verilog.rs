@@ -1,0 +1,123 @@
+//! `tritone verilog`
+
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use tritone::model::format::MAX_CORE_ELEMENTS;
+use tritone::model::{Reference, Trim};
+use tritone::output::Outputs;
+use tritone::{calibration, plans};
+use tritone_hdl::Target;
+use tritone_hdl::export::Export;
+
+const DEFAULT_PREFIX: &str = "tritone";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A built-in plan or a TOML file: the registers' values after a reset
+    #[arg(long)]
+    plan: PathBuf,
+    /// Elements in the core, from 1 to 16
+    #[arg(long, default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=MAX_CORE_ELEMENTS as i64))]
+    elements: u8,
+    /// Which cells the Verilog may use; both give the same results on the same clocks
+    #[arg(long, value_enum, default_value_t = Cells::Generic, ignore_case = true)]
+    target: Cells,
+    /// The phase reference: an element counted from 0, or `external` for the ref_in ports
+    #[arg(long, value_name = "ELEMENT", value_parser = reference)]
+    reference: Option<Reference>,
+    /// Start with the offsets in this file, from `tritone calibrate`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
+    /// Begin module, macro and file names with this, so that several exports can share a design
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_PREFIX)]
+    prefix: String,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Cells {
+    /// No vendor's cells
+    Generic,
+    /// Lattice ECP5 DSP and block RAM cells, for a faster clock
+    Ecp5,
+}
+
+fn reference(text: &str) -> Result<Reference, &'static str> {
+    if text.eq_ignore_ascii_case("external") {
+        return Ok(Reference::External);
+    }
+    (text.parse().map(Reference::Local)).map_err(|_| "give an element's number, or `external`")
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<()> {
+        let plan = plans::load(&self.plan)?;
+        for warning in plan.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        let elements = self.elements.into();
+        let trims = match &self.calibration {
+            Some(path) => calibration::load(path, &plan, elements)?,
+            None => vec![Trim::default(); elements],
+        };
+        if self.calibration.is_some() && self.reference.is_none() {
+            eprintln!(
+                "warning: offsets are relative to one element, so without --reference that \
+                 element's own offsets remain"
+            );
+        }
+        let config = plan.config(self.reference.unwrap_or(Reference::None));
+        let target = match self.target {
+            Cells::Generic => Target::Generic,
+            Cells::Ecp5 => Target::Ecp5,
+        };
+        let export = Export::new(&config, &trims, target)?.with_prefix(&self.prefix)?;
+
+        let mut outputs = Outputs::protecting([&self.plan].into_iter().chain(&self.calibration));
+        let mut listing = String::new();
+        for (name, text) in export.with_command(&self.command()).files() {
+            let path = self.out.join(name);
+            outputs.write(&path, text)?;
+            listing += &format!("wrote {}\n", path.display());
+        }
+        outputs.commit()?;
+        Ok(stdout().write_all(listing.as_bytes())?)
+    }
+
+    /// The command without `--out`, so that the files do not depend on where they are.
+    fn command(&self) -> String {
+        let target = self.target.to_possible_value().expect("none is skipped");
+        let mut command = format!(
+            "tritone verilog --plan {} --elements {} --target {}",
+            quoted(&self.plan),
+            self.elements,
+            target.get_name()
+        );
+        match self.reference {
+            Some(Reference::Local(element)) => command += &format!(" --reference {element}"),
+            Some(Reference::External) => command += " --reference external",
+            Some(Reference::None) | None => {}
+        }
+        if let Some(path) = &self.calibration {
+            command += &format!(" --calibration {}", quoted(path));
+        }
+        if self.prefix != DEFAULT_PREFIX {
+            command += &format!(" --prefix {}", self.prefix);
+        }
+        command
+    }
+}
+
+/// A path as one word of a POSIX shell.
+fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if (text.chars()).all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c)) {
+        return text.into_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
+}

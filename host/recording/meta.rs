@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::error::Category;
 use serde_json::{Map, Value};
 
 use super::datatype::Datatype;
@@ -86,12 +87,16 @@ pub(super) fn read<T: DeserializeOwned>(extent: &Extent) -> Result<T, Error> {
     let text = typed::decode(&extent.head(extent.len)?)
         .map_err(|error| Error::new(&extent.name, error))?;
     serde_json::from_str(&text).map_err(|error| {
-        let kind = match error.classify() {
-            serde_json::error::Category::Data => "not valid SigMF",
-            serde_json::error::Category::Eof => "the JSON is cut off",
-            _ => "not valid JSON",
+        let line = text
+            .lines()
+            .nth(error.line().saturating_sub(1))
+            .unwrap_or_default();
+        let problem = match error.classify() {
+            Category::Data => format!("not valid SigMF: {error}"),
+            Category::Eof => format!("the JSON is empty or cut off: {error}"),
+            _ => format!("not valid JSON: {error}: {}", quoted(line.trim())),
         };
-        Error::new(&extent.name, format!("{kind}: {error}"))
+        Error::new(&extent.name, problem)
     })
 }
 

@@ -30,7 +30,7 @@ pub fn read_tec_series(path: impl AsRef<Path>) -> Result<Vec<(f64, f64)>, Error>
 /// # Ok::<(), tritone::typed::Error>(())
 /// ```
 pub fn parse_tec_series(text: &str) -> Result<Vec<(f64, f64)>, Error> {
-    let layout = Layout::find(text)?;
+    let layout = Layout::find(text)?.with_units_row(text);
     let mark = layout.decimal_mark(text)?;
     let mut points: Vec<(f64, f64)> = Vec::new();
     let mut falling = None;
@@ -120,11 +120,8 @@ impl Column {
         let mut found = headings.iter().enumerate().filter_map(|(index, heading)| {
             let heading = heading.trim_start_matches(['#', '%', ' ']);
             if fold(heading) == fold(key) {
-                return Some(Self {
-                    key,
-                    index,
-                    unit: String::new(),
-                });
+                let unit = key.rsplit('_').next().unwrap_or_default().to_owned();
+                return Some(Self { key, index, unit });
             }
             let (name, unit) = heading
                 .split_once(['_', '-', ' ', '(', '[', '/'])
@@ -156,6 +153,13 @@ impl Column {
             ));
         }
         let (digits, unit) = units::split(cell);
+        if !is_number(digits) {
+            let cure = "correct it or remove the row";
+            return Err(fail(format!(
+                "{} is not a finite number; {cure}",
+                quoted(cell)
+            )));
+        }
         let unit = if unit.is_empty() { &self.unit } else { unit };
         let (factor, power) = units::scale(unit, self.key).map_err(|error| fail(error.problem))?;
         let value = match mark.and_then(|mark| number::parse_with(digits, mark, power)) {
@@ -227,6 +231,26 @@ impl Layout {
             time: column(TIME_KEY, 0),
             tec: column(TEC_KEY, 1),
         })
+    }
+
+    /// Takes the units from the row under the header, if that is what it holds: `s,TECU`.
+    fn with_units_row(mut self, text: &str) -> Self {
+        let first = self.data(text).next();
+        let Some(Ok((line, cells))) = first else {
+            return self;
+        };
+        let [time, tec] = cells.map(|cell| fold(&cell));
+        let fits = |column: &Column, unit: &str| {
+            let agrees = [unit, ""].contains(&column.unit.as_str());
+            agrees && !unit.is_empty() && units::scale(unit, column.key).is_ok()
+        };
+        if fits(&self.time, &time)
+            && fits(&self.tec, &tec)
+            && let Some((header_line, _)) = &mut self.header
+        {
+            (*header_line, self.time.unit, self.tec.unit) = (line, time, tec);
+        }
+        self
     }
 
     /// The time and TEC cells of each data row.

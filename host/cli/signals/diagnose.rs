@@ -1,8 +1,8 @@
 //! Finding a pilot that is not where the plan expects it, and saying what is there instead.
 
 use anyhow::Context;
-use tritone::model::{Flags, Plan, Sampling, TONE_NAMES, Tone};
-use tritone::recording::{Spectrum, ToneMatch};
+use tritone::model::{Flags, Plan, Reference, Sampling, TONE_NAMES, Tone};
+use tritone::recording::{Peak, Spectrum, ToneMatch};
 
 use super::console::{about, count, si, warn};
 use super::input::Input;
@@ -73,7 +73,7 @@ pub fn centre(input: &Input) -> anyhow::Result<Plan> {
 pub fn no_pilot(input: &Input, tally: &Tally) -> String {
     let (name, plan) = (input.recording.name(), &input.plan);
     if tally.rows() == 0 || tally.faults().all(|(flag, _)| flag == Flags::ACQUIRING) {
-        let seeding = plan.config(tritone::model::Reference::None).is_seeding();
+        let seeding = plan.config(Reference::None).is_seeding();
         let blocks = 3 + if seeding { plan.acquire_blocks() } else { 0 };
         return format!(
             "{name}: no valid row, as it is too short to acquire a pilot: this plan needs at least {} of {} samples without a gap",
@@ -94,7 +94,7 @@ pub fn no_pilot(input: &Input, tally: &Tally) -> String {
         .iter()
         .map(|(name, tone)| format!("{} ({name})", si(place(tone.alias_hz), "Hz")))
         .collect();
-    let peak = |peak: &tritone::recording::Peak| {
+    let peak = |peak: &Peak| {
         format!(
             "{} at {:.1} dBFS",
             si(peak.frequency_hz.round(), "Hz"),

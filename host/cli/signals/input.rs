@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use num_complex::Complex;
-use tritone::model::{Mode, Plan, PlanError, Sampling};
+use tritone::model::{Mode, Plan, PlanError, Sampling, Trim};
 use tritone::plans::{self, Draft};
 use tritone::recording::{Datatype, Options, Recording, Spectrum};
-use tritone::typed;
+use tritone::{calibration, typed};
 
 use super::console::warn;
 use super::diagnose;
@@ -70,6 +70,18 @@ pub fn check(draft: Draft) -> anyhow::Result<Plan> {
             bail!("{name}: nothing gives {key}; add it to the plan, or pass {flag}")
         }
         other => Ok(other?),
+    }
+}
+
+/// Each element's offsets: those of a calibration file, or none.
+pub fn trims(
+    file: Option<&Path>,
+    plan: &Plan,
+    elements: usize,
+) -> Result<Vec<Trim>, calibration::Error> {
+    match file {
+        Some(path) => calibration::load(path, plan, elements),
+        None => Ok(vec![Trim::default(); elements]),
     }
 }
 

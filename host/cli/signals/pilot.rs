@@ -9,11 +9,11 @@ use num_complex::Complex;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tritone::model::physics::wrap_turns;
-use tritone::model::{Pilot, Plan, Sampling};
+use tritone::model::{Pilot, Plan, Reference, Sampling};
 use tritone::output::Outputs;
 use tritone::recording::{Datatype, Header, Writer};
 
-use super::console::{about, count, progress, say, warn};
+use super::console::{about, count, progress, say, si, warn};
 use super::input::{PlanFlags, check, quantity};
 use super::scene::{Scene, SceneArgs};
 use crate::cli::Outcome;
@@ -136,9 +136,7 @@ pub fn header(plan: &Plan, elements: usize) -> Header {
         .tones()
         .into_iter()
         .filter(|tone| tone.power_share > 0.0);
-    let tones: Vec<_> = tones
-        .map(|tone| super::console::si(tone.frequency_hz, "Hz"))
-        .collect();
+    let tones: Vec<_> = tones.map(|tone| si(tone.frequency_hz, "Hz")).collect();
     header.description = format!("Simulated pilot at {}", tones.join(", "));
     header
 }
@@ -178,7 +176,7 @@ fn write_samples(
     blocks: u32,
 ) -> anyhow::Result<usize> {
     let bar = progress(Some(blocks.into()));
-    let clip_level = plan.config(tritone::model::Reference::None).clip_level;
+    let clip_level = plan.config(Reference::None).clip_level;
     let mut clipped = 0;
     for block in 0..blocks {
         // A map is too slow to read for every sample, and is straight over a block.

@@ -4,10 +4,14 @@ use std::fmt::{self, Write};
 use std::path::PathBuf;
 
 use serde::Serialize;
-use tritone::model::{Coefficients, Mode, Plan, PlanSpec, Sampling, TONE_NAMES, Tone};
+use tritone::model::format::MAX_CORE_ELEMENTS;
+use tritone::model::{
+    Coefficients, Core, Mode, Plan, PlanSpec, Reference, Sampling, TONE_NAMES, Tone,
+};
+use tritone_hdl::registers::{self, RegisterValue};
 
 use super::console::{about, say, si};
-use super::input::{PlanFlags, check};
+use super::input::{PlanFlags, check, trims};
 use crate::cli::Outcome;
 
 #[derive(clap::Args)]
@@ -22,12 +26,24 @@ pub struct Args {
     /// Print the plan as a TOML file, to start your own from
     #[arg(long, conflicts_with = "json")]
     toml: bool,
+    /// Give the register values for a core of this many elements
+    #[arg(long, value_name = "COUNT", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=MAX_CORE_ELEMENTS as i64))]
+    elements: u8,
+    /// Give them with this element as the reference, counted from 0
+    #[arg(long, value_name = "ELEMENT")]
+    reference: Option<usize>,
+    /// Give them with the offsets in this file
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> anyhow::Result<Outcome> {
         let plan = check(self.flags.draft(&self.plan, None)?)?;
-        let report = Report::new(&plan);
+        let config = plan.config(self.reference.map_or(Reference::None, Reference::Local));
+        let trims = trims(self.calibration.as_deref(), &plan, self.elements.into())?;
+        Core::check_hardware(&config, &trims)?;
+        let report = Report::new(&plan, registers::writes(&config, &trims));
         let text = match (self.json, self.toml) {
             (true, _) => serde_json::to_string_pretty(&report)?,
             (_, true) => toml::to_string(plan.spec())?,
@@ -51,7 +67,15 @@ struct Report<'a> {
     snr_needed_db: f64,
     min_snr_db: f64,
     estimates_per_s: f64,
+    registers: Vec<Register>,
     warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Register {
+    name: String,
+    address: u16,
+    value: u32,
 }
 
 #[derive(Serialize)]
@@ -62,7 +86,12 @@ struct NamedTone {
 }
 
 impl<'a> Report<'a> {
-    fn new(plan: &'a Plan) -> Self {
+    fn new(plan: &'a Plan, writes: Vec<RegisterValue>) -> Self {
+        let register = |write: RegisterValue| Register {
+            name: write.name,
+            address: write.address,
+            value: write.value,
+        };
         let tones = TONE_NAMES
             .into_iter()
             .zip(plan.tones())
@@ -78,6 +107,7 @@ impl<'a> Report<'a> {
             snr_needed_db: plan.snr_needed_db(),
             min_snr_db: plan.min_snr_db(),
             estimates_per_s: 1.0 / plan.time_s(1),
+            registers: writes.into_iter().map(register).collect(),
             warnings: plan.warnings(),
         }
     }
@@ -157,6 +187,15 @@ impl<'a> Report<'a> {
             self.snr_needed_db, self.min_snr_db
         )?;
 
+        writeln!(out, "\naddress  value       register")?;
+        for Register {
+            name,
+            address,
+            value,
+        } in &self.registers
+        {
+            writeln!(out, "{address:#05x}    {value:#010x}  {name}")?;
+        }
         for warning in self.warnings {
             write!(out, "\nwarning: {warning}")?;
         }

@@ -1,11 +1,11 @@
 //! `tritone run`
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use tritone::calibration;
-use tritone::model::{Reference, Trim};
+use tritone::model::Reference;
 use tritone::output::Outputs;
 use tritone::recording::{Header, Writer};
 use tritone::report::{Reading, Timeline};
@@ -13,7 +13,7 @@ use tritone::report::{Reading, Timeline};
 use super::console::{about, count, say, si, warn};
 use super::diagnose;
 use super::engine::{Engine, Kind};
-use super::input::{Input, InputArgs};
+use super::input::{Input, InputArgs, trims};
 use super::rows::Rows;
 use super::tally::Tally;
 use crate::cli::Outcome;
@@ -56,10 +56,7 @@ impl Args {
         );
         let mut input = self.input.open()?;
         let elements = input.recording.elements();
-        let trims = match &self.calibration {
-            Some(path) => calibration::load(path, &input.plan, elements)?,
-            None => vec![Trim::default(); elements],
-        };
+        let trims = trims(self.calibration.as_deref(), &input.plan, elements)?;
         if self.calibration.is_some() && self.reference.is_none() {
             warn([
                 "offsets are relative to one element, so without --reference that element's own offsets remain",
@@ -72,8 +69,8 @@ impl Args {
             &self.out
         };
         let mut outputs = Outputs::protecting(input.files().chain(&self.calibration));
-        let csv: Box<dyn std::io::Write> = match out == Path::new(STDOUT) {
-            true => Box::new(std::io::stdout()),
+        let csv: Box<dyn Write> = match out == Path::new(STDOUT) {
+            true => Box::new(io::stdout()),
             false => Box::new(outputs.create(out)?),
         };
         let mut sent = self
@@ -120,7 +117,7 @@ impl Args {
             sent.finish()?;
         }
         if let Some((mut file, timeline)) = page {
-            std::io::Write::write_all(&mut file, timeline.html().as_bytes())?;
+            file.write_all(timeline.html().as_bytes())?;
         }
         outputs.commit()?;
         written.extend(self.report.into_iter().chain(self.trace));

@@ -1,0 +1,17 @@
+//! Recordings, typed files, outputs, and the commands that work on them.
+
+mod archives;
+mod calibration;
+mod captures;
+mod diagnosis;
+mod formats;
+mod fuzz;
+mod ionosphere;
+mod manual;
+mod outputs;
+mod plans;
+mod run;
+mod series;
+mod sigmf_python;
+mod support;
+mod toml_files;

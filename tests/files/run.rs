@@ -1,0 +1,125 @@
+//! `tritone pilot` into `tritone run`.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex;
+
+use crate::support::*;
+
+#[test]
+fn a_moving_pilot_is_recovered_row_for_row() {
+    let folder = Folder::new();
+    folder.pilot("--blocks 40 --path 1200,-0.4 --velocity 30,-2 --tec 900,0 --tec-rate -50,20");
+    let (rows, truth) = (
+        folder.conjugate("pilot --report page.html"),
+        folder.rows("pilot.truth.csv"),
+    );
+    assert!(
+        folder
+            .text("rows.csv")
+            .starts_with("time_s,element,valid,tx_phase_deg,tec_tecu,")
+    );
+    assert_eq!((rows.len(), rows[0].time_s), (truth.len(), 40.96e-6));
+    let errors = Errors::between(&rows, &truth);
+    errors.assert_exact();
+    assert_eq!(errors.rows, rows.len() - 2);
+    assert_says(
+        &folder.text("page.html"),
+        &["<svg", "element 1", "pilot.sigmf-meta"],
+    );
+}
+
+#[test]
+fn a_reference_takes_out_what_is_common() {
+    let folder = Folder::new();
+    folder.pilot("--blocks 8 --path 0.7,0 --tec -4,0");
+    let relative = folder.rows("pilot.truth.csv");
+    folder.pilot("--blocks 8 --path 500.7,500 --tec 96,100 --velocity 30");
+    Errors::between(&folder.conjugate("pilot --reference 1"), &relative).assert_exact();
+    folder.refuses(
+        "run pilot --plan harmonic --reference 2 --out x.csv",
+        &["no element 2"],
+    );
+}
+
+#[test]
+fn the_seed_decides_the_noise() {
+    let folder = Folder::new();
+    let [first, again, other] =
+        [1, 1, 2].map(|seed| folder.pilot(&format!("--duration 80us --snr 30 --seed {seed}")));
+    assert_eq!(first.len(), 4 * 2 * BLOCK);
+    assert!(first == again && first != other);
+}
+
+#[test]
+fn the_transmit_samples_carry_the_true_phase() {
+    let folder = Folder::new();
+    folder.pilot("--blocks 6 --path 1,2.5 --tec 40,70");
+    folder.conjugate("pilot --transmit sent");
+    let (sent, truth) = (
+        samples(folder.path("sent")).unwrap(),
+        folder.rows("pilot.truth.csv"),
+    );
+    assert_eq!(sent.len(), 2 * 6 * BLOCK);
+    assert!(
+        sent[..2 * 3 * BLOCK]
+            .iter()
+            .all(|sample| (sample.re, sample.im) == (0, 0))
+    );
+    for element in 0..2 {
+        let demodulate = |k: usize| {
+            let sample = sent[2 * k + element];
+            Complex::new(f64::from(sample.re), f64::from(sample.im))
+                * Complex::cis(-TAU * (2.45e9 - 2.602e9) * k as f64 / 100e6)
+        };
+        let mean =
+            (4 * BLOCK..6 * BLOCK).map(demodulate).sum::<Complex<f64>>() / (2 * BLOCK) as f64;
+        assert!(
+            mean.norm() > 32_000.0
+                && wrap_deg(mean.arg().to_degrees() - truth[element].tx_phase_deg).abs() < 0.02,
+            "{mean}"
+        );
+    }
+}
+
+#[test]
+fn missing_and_cut_off_files_give_an_error_and_no_output() {
+    let folder = Folder::new();
+    let data = folder.pilot("--blocks 4");
+    let run = "run pilot --plan harmonic --out x.csv --report x.html";
+    folder.refuses(
+        "run absent --plan harmonic --out x.csv",
+        &["absent", "no such file"],
+    );
+    for (length, complaint) in [
+        (data.len() - 1, "middle of a sample"),
+        (data.len() - 4, "cut off"),
+        (0, "no samples"),
+    ] {
+        folder.write("pilot.sigmf-data", &data[..length]);
+        folder.refuses(run, &["pilot.sigmf-data", complaint]);
+    }
+    std::fs::remove_file(folder.path("pilot.sigmf-data")).unwrap();
+    folder.refuses(run, &["pilot.sigmf-data", "cannot read"]);
+    folder.write("pilot.sigmf-meta", &folder.bytes("pilot.sigmf-meta")[..100]);
+    folder.refuses(run, &["pilot.sigmf-meta", "cut off"]);
+    folder.refuses(
+        "run - --format cu8 --plan harmonic --out x.csv",
+        &["standard input", "no samples"],
+    );
+}
+
+#[test]
+fn pilot_refuses_flags_that_make_no_sense() {
+    let folder = Folder::new();
+    for (flags, complaint) in [
+        ("--elements 3 --tec 1,2", "--tec has 2 values for 3"),
+        ("--elements 2000", "1 to 1024"),
+        ("--path 3dB", "not a unit"),
+        ("--snr nan", "not a finite number"),
+        ("--duration 0", "--duration"),
+        ("--plan bench --format cs16", "sampling = real"),
+    ] {
+        folder.refuses(&format!("pilot --out x {flags}"), &[complaint]);
+    }
+}

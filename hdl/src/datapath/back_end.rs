@@ -48,6 +48,7 @@ pub struct BackEnd {
     with_delta: Lag<Arrival>,
     with_result: Lag<Arrival>,
     late_tec: Lag<Word>,
+    faults: Signal<Local, Flags>,
 }
 
 impl BackEnd {
@@ -114,15 +115,16 @@ impl Logic for BackEnd {
         self.conjugator.delta.next = self.second_difference.delta.val();
         self.conjugator.tx_offset.next = self.tx_offset.q.val();
 
-        // A fault makes the age zero, so an element that is locked has no fault either.
         self.done.next = self.conjugator.done.val();
         self.result.next.block = self.with_result.q.val().block;
         self.result.next.element = self.with_result.q.val().element;
-        self.result.next.valid = self.conjugator.locked.val();
+        self.faults.next = self.with_result.q.val().flags;
+        self.result.next.valid =
+            self.conjugator.locked.val() & !self.faults.val().get_bits::<6>(0).any();
         if self.conjugator.locked.val() {
-            self.result.next.flags = self.with_result.q.val().flags;
+            self.result.next.flags = self.faults.val();
         } else {
-            self.result.next.flags = self.with_result.q.val().flags | 0b10_0000;
+            self.result.next.flags = self.faults.val() | 0b10_0000;
         }
         self.result.next.tx_phase = self.conjugator.tx_phase.val();
         self.result.next.tec = self.late_tec.q.val();

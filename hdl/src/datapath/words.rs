@@ -34,6 +34,52 @@ pub fn phase(turns: Turns) -> Phase {
     low_bits(turns.bits())
 }
 
+/// One field of a packed word.
+pub struct Field {
+    pub name: String,
+    pub offset: usize,
+    pub width: usize,
+    pub value: u64,
+}
+
+/// A struct on a port, for a bench that knows the port only as bits.
+pub trait Packed {
+    fn fields(self) -> Vec<Field>;
+}
+
+macro_rules! packed {
+    ($($word:ident),*) => {$(
+        impl Packed for $word {
+            fn fields(self) -> Vec<Field> {
+                split(Self::descriptor(), Bits::<{ $word::BITS }>::from(self))
+            }
+        }
+    )*};
+}
+packed!(Settings, TrimWord, ReferenceWord, EstimateWord);
+
+fn split<const N: usize>(descriptor: TypeDescriptor, word: Bits<N>) -> Vec<Field> {
+    let TypeKind::Composite(fields) = descriptor.kind else {
+        unreachable!("a word is a struct")
+    };
+    let mut next = 0;
+    let field = |field: Box<TypeField>| {
+        let TypeKind::Bits(width) = field.kind.kind else {
+            unreachable!("a field is plain bits")
+        };
+        let offset = next;
+        next = offset + width;
+        let value = (offset..next).rfold(0, |value, bit| value << 1 | u64::from(word.get_bit(bit)));
+        Field {
+            name: field.fieldname,
+            offset,
+            width,
+            value,
+        }
+    };
+    fields.into_iter().map(field).collect()
+}
+
 /// The registers that all elements share. `tritone_model::Config` describes each.
 ///
 /// They must hold still, except on the edge that ends a clock of `sync` or `restart`.

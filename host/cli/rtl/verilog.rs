@@ -114,7 +114,7 @@ impl Args {
 }
 
 /// A path as one word of a POSIX shell.
-fn quoted(path: &Path) -> String {
+pub(super) fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();
     if (text.chars()).all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c)) {
         return text.into_owned();

@@ -17,6 +17,11 @@ pub const TRANSMIT_CLOCKS: usize = 12;
 /// Clocks without a sample after which the transmitters mute until their next estimate.
 pub const STALL_CLOCKS: usize = 1 << 16;
 
+/// From a window's last sample to the last clock on which an external reference may arrive.
+pub fn reference_deadline_clocks(config: &Config, elements: usize) -> usize {
+    REFERENCE_CLOCKS - 1 + MEASUREMENT_INTERVAL * (elements - 1) + config.block() / 2
+}
+
 /// From a window's last sample to the result of `element`, in a core of `elements`.
 ///
 /// A core with an external reference allows it half a block, in clocks, to arrive.

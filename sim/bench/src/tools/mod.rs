@@ -41,7 +41,9 @@ pub enum ToolError {
     #[error("{0} was not found; {cure}", cure = .0.cure())]
     Missing(Tool),
     /// The tool's package could not be installed.
-    #[error("cannot install {tool}: {reason}\nInstall it, or what it lacks, with your system's package manager")]
+    #[error(
+        "cannot install {tool}: {reason}\nInstall it, or what it lacks, with your system's package manager"
+    )]
     Install {
         /// The tool that was wanted.
         tool: Tool,

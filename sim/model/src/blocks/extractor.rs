@@ -85,7 +85,7 @@ pub(crate) fn accumulate(config: &Config, mut at: Position, samples: &[Sample], 
 /// The window rises through the earlier block and falls through the later, as a second-order
 /// CIC filter's does.
 fn measure(config: &Config, earlier: &Sums, later: &Sums) -> Measurement {
-    let [envelope, re, im, cos_re, cos_im, sin_re, sin_im] = std::array::from_fn(|channel| {
+    let [cos_re, cos_im, sin_re, sin_im, re, im, envelope] = std::array::from_fn(|channel| {
         let falling = (later.plain[channel] << config.block_log2) - later.rising[channel];
         earlier.rising[channel] + falling
     });

@@ -4,23 +4,27 @@ use num_complex::Complex;
 
 use crate::format::{Sample, ones_abs, round_shift};
 
-/// What the mixers hand to the filter: the envelope |Re y| + |Im y|, then the real and imaginary
-/// parts of y, y·cos and y·sin.
+/// What the mixers hand to the filter: the real and imaginary parts of y·cos, y·sin and y, then
+/// the envelope |Re y| + |Im y|.
 pub type Channels = [i64; 7];
 
 /// Mixes one sample. y = conj(x)·centre, so that the centre tone's angle in y is its lag.
 pub fn mix(sample: Sample, centre: Complex<i64>, offset: Complex<i64>) -> Channels {
+    mix_in_halves(sample, centre, offset).map(|halves| round_shift(halves, 1))
+}
+
+/// The same before the last rounding, in half LSBs, which is where the hardware's mixer ends.
+pub fn mix_in_halves(sample: Sample, centre: Complex<i64>, offset: Complex<i64>) -> Channels {
     let exact = Complex::<i64>::new(sample.re.into(), sample.im.into()).conj() * centre;
     let (re, im) = (round_shift(exact.re, 15), round_shift(exact.im, 15));
-    let side = |y: i64, lo: i64| round_shift(y * lo, 16);
     [
-        ones_abs(re) + ones_abs(im),
-        re,
-        im,
-        side(re, offset.re),
-        side(im, offset.re),
-        side(re, offset.im),
-        side(im, offset.im),
+        (re * offset.re) >> 15,
+        (im * offset.re) >> 15,
+        (re * offset.im) >> 15,
+        (im * offset.im) >> 15,
+        2 * re,
+        2 * im,
+        2 * (ones_abs(re) + ones_abs(im)),
     ]
 }
 

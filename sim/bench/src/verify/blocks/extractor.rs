@@ -1,0 +1,49 @@
+//! The tone-phase extractor.
+
+use tritone_hdl::datapath::extractor::TonePhaseExtractor as Hardware;
+use tritone_model::Reference;
+use tritone_model::blocks::extractor::TonePhaseExtractor;
+use tritone_model::timing::MEASUREMENT_INTERVAL;
+
+use super::{Draw, ELEMENTS, Script, ports, tones, with_settings, word};
+
+pub fn extractor(draw: &mut Draw) -> Script {
+    let block = draw.pick(&[256, 256, 512, 1024]);
+    let plan = draw.plan(block);
+    let config = plan.config(Reference::None);
+    let count = 12 * plan.block();
+    let samples = draw.frames(&plan, ELEMENTS, count);
+    let arrivals = draw.arrivals(4, count);
+
+    let mut script = with_settings(&config);
+    script.vectors = samples.len() as u64;
+    for (frame, &cycle) in samples.chunks(ELEMENTS).zip(&arrivals) {
+        script.pulse("rx_valid", cycle);
+        for (element, sample) in frame.iter().enumerate() {
+            script.drive(format!("rx_i_{element}"), cycle, sample.re.into());
+            script.drive(format!("rx_q_{element}"), cycle, sample.im.into());
+        }
+    }
+
+    for (taken, window) in TonePhaseExtractor::new(ELEMENTS).process(&config, &samples) {
+        for (element, measurement) in window.measurements.iter().enumerate() {
+            let cycle = arrivals[taken - 1] + Hardware::LATENCY + MEASUREMENT_INTERVAL * element;
+            let outputs = [
+                ports([
+                    ("block", window.block.into()),
+                    ("fresh", window.fresh.into()),
+                    ("element", element as i64),
+                    ("envelope", measurement.envelope.to_bits().into()),
+                    ("clipped", measurement.clipped.into()),
+                ]),
+                tones("phases", measurement.phases, word),
+                tones("levels", measurement.levels, |level| level.to_bits().into()),
+            ];
+            script.expect_strobes("done", [cycle]);
+            for (port, value) in outputs.concat() {
+                script.expect(port, cycle, MEASUREMENT_INTERVAL, value);
+            }
+        }
+    }
+    script
+}

@@ -1,0 +1,132 @@
+//! Scripts for the blocks on their own. They reach inputs that a pilot never would.
+
+mod back_end;
+mod extractor;
+mod phasing;
+mod streaming;
+
+use tritone_hdl::Target;
+use tritone_hdl::datapath::{self as hdl, Settings};
+use tritone_hdl::export::{ExportError, module};
+use tritone_model::{Config, Turns};
+
+use super::draw::Draw;
+use super::script::Script;
+
+/// Elements in a block that has any. An odd number, so that counters must wrap by themselves.
+const ELEMENTS: usize = 3;
+
+/// A block that can be checked alone.
+pub(super) struct Block {
+    pub name: &'static str,
+    pub export: fn(Target, &str) -> Result<String, ExportError>,
+    pub script: fn(&mut Draw) -> Script,
+}
+
+macro_rules! block {
+    ($name:literal, $script:path, |$target:pat_param| $new:expr) => {
+        Block {
+            name: $name,
+            export: |$target, top| module(&mut $new, top),
+            script: $script,
+        }
+    };
+}
+
+pub(super) const BLOCKS: [Block; 14] = [
+    block!("oscillator", streaming::oscillator, |target| {
+        hdl::oscillator::Oscillator::new(target)
+    }),
+    block!("mixer", streaming::mixer, |target| hdl::mixer::Mixer::new(
+        target
+    )),
+    block!("cordic", streaming::cordic, |_| hdl::cordic::Cordic::new()),
+    block!("polar", streaming::polar, |target| hdl::polar::Polar::new(
+        target
+    )),
+    block!("extractor", extractor::extractor, |target| {
+        hdl::extractor::TonePhaseExtractor::new(target, ELEMENTS)
+    }),
+    block!("monitor", phasing::monitor, |target| {
+        hdl::monitor::Monitor::new(target, ELEMENTS)
+    }),
+    block!("calibrator", phasing::calibrator, |_| {
+        hdl::calibrator::Calibrator::new(ELEMENTS)
+    }),
+    block!("phasing", phasing::phasing, |target| {
+        hdl::phasing::Phasing::new(target, ELEMENTS)
+    }),
+    block!("scaler", back_end::scaler, |target| {
+        hdl::scaler::Scaler::new(target)
+    }),
+    block!("second-difference", back_end::second_difference, |target| {
+        hdl::second_difference::SecondDifference::new(target, ELEMENTS)
+    }),
+    block!("direct", back_end::direct, |target| {
+        hdl::direct::Direct::new(target)
+    }),
+    block!("divider", back_end::divider, |target| {
+        hdl::divider::Divider::new(target, ELEMENTS)
+    }),
+    block!("conjugator", back_end::conjugator, |target| {
+        hdl::conjugator::Conjugator::new(target, ELEMENTS)
+    }),
+    block!("transmitter", streaming::transmitter, |target| {
+        hdl::transmitter::Transmitter::new(target)
+    }),
+];
+
+/// A script with these registers.
+fn with_settings(config: &Config) -> Script {
+    let mut script = Script::default();
+    script.drive_word("settings", 0, Settings::from(config));
+    script
+}
+
+fn word(phase: Turns) -> i64 {
+    phase.bits().into()
+}
+
+/// The ports of an array of three, each with its value.
+fn tones<T>(port: &str, values: [T; 3], bits: impl Fn(T) -> i64) -> Vec<(String, i64)> {
+    let named = |(tone, value)| (format!("{port}_{tone}"), bits(value));
+    values.into_iter().enumerate().map(named).collect()
+}
+
+/// Elements taking turns at a block, as the core makes them.
+struct Turn {
+    /// The cycle of the latest `start`.
+    cycle: usize,
+    hold: usize,
+}
+
+impl Turn {
+    /// Turns of `hold` clocks, after time for the settings to be taken in.
+    fn new(hold: usize) -> Self {
+        Self { cycle: 8, hold }
+    }
+
+    /// Starts the next turn, mostly as early as is allowed. Once the hold is over the inputs turn
+    /// to garbage, so that a block that reads them late is caught.
+    fn take(&mut self, script: &mut Script, draw: &mut Draw, inputs: &[(String, i64)]) -> usize {
+        self.cycle += self.hold + draw.pick(&[0, 0, 0, 1, 2, 5]);
+        script.vectors += 1;
+        script.pulse("start", self.cycle);
+        for (port, value) in inputs {
+            let garbage = if port == "element" {
+                draw.below(ELEMENTS) as i64
+            } else {
+                draw.signed(48)
+            };
+            script.drive_all(
+                port,
+                [(self.cycle, *value), (self.cycle + self.hold, garbage)],
+            );
+        }
+        self.cycle
+    }
+}
+
+fn ports<const N: usize>(values: [(&str, i64); N]) -> Vec<(String, i64)> {
+    values.map(|(port, value)| (port.to_owned(), value)).into()
+}

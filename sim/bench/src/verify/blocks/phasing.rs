@@ -1,0 +1,209 @@
+//! The blocks between the extractor and the second difference.
+
+use tritone_hdl::datapath::calibrator::Calibrator;
+use tritone_hdl::datapath::monitor::Monitor;
+use tritone_hdl::datapath::phasing::Phasing;
+use tritone_hdl::datapath::{ReferenceWord as HardwareWord, TrimWord};
+use tritone_model::blocks::extractor::Measurement;
+use tritone_model::blocks::{monitor, phasing};
+use tritone_model::format::Level;
+use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
+use tritone_model::timing::{MEASUREMENT_INTERVAL, RESULT_INTERVAL};
+use tritone_model::{Config, Flags, Reference, ReferenceWord, Turns};
+
+use super::{Draw, ELEMENTS, Script, Turn, ports, tones, with_settings, word};
+
+fn levels(port: &str, levels: [Level; 3]) -> Vec<(String, i64)> {
+    tones(port, levels, |level| level.to_bits().into())
+}
+
+fn any_levels(draw: &mut Draw) -> [Level; 3] {
+    [(); 3].map(|()| Level::from_bits(draw.signed(16) as i16))
+}
+
+/// A measurement like the last, but with one quantity within a step or two of its limit.
+fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement) -> Measurement {
+    let (tone, nudge, sign) = (
+        draw.below(3),
+        draw.pick(&[-2, -1, 0, 1]),
+        draw.pick(&[-1, 1]),
+    );
+    let level = |bits: i32| Level::from_bits((bits + nudge) as i16);
+    let phase = |bits: i32| Turns::from_bits((sign * bits + nudge) as u32);
+    let bits = |level: Level| i32::from(level.to_bits());
+    let mut now = Measurement {
+        clipped: draw.chance(0.05),
+        ..*before
+    };
+    match draw.below(9) {
+        0 => now.envelope = level(bits(now.levels[tone]) - bits(config.clearance)),
+        1 => {
+            now.levels[tone] =
+                level(bits(now.levels[(tone + 1) % 3]) + sign * bits(config.max_tilt))
+        }
+        2 => now.levels[tone] = level(bits(now.levels[tone]) + sign * i32::from(MAX_LEVEL_STEP)),
+        3 => {
+            (now.levels, now.envelope) = ([level(LEVEL_FLOOR.into()); 3], level(LEVEL_FLOOR.into()))
+        }
+        4 => now.phases = now.phases.map(|old| old + phase(1 << 22)),
+        5 => now.phases[1] = now.phases[1] + phase(config.max_delta_step.bits() as i32),
+        6 => (now.phases, now.levels) = (draw.phases(), any_levels(draw)),
+        _ => (now.levels, now.envelope) = ([level(2560); 3], level(2560)),
+    }
+    now
+}
+
+pub fn monitor(draw: &mut Draw) -> Script {
+    let config = draw.config(Reference::None);
+    let mut script = with_settings(&config);
+    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
+    let mut last = [Measurement::default(); ELEMENTS];
+    for _ in 0..1000 {
+        let (element, fresh) = (draw.below(ELEMENTS), draw.chance(0.1));
+        let now = near_a_limit(draw, &config, &last[element]);
+        let inputs = [
+            ports([
+                ("element", element as i64),
+                ("fresh", fresh.into()),
+                ("envelope", now.envelope.to_bits().into()),
+                ("clipped", now.clipped.into()),
+            ]),
+            tones("phases", now.phases, word),
+            levels("levels", now.levels),
+        ];
+        let done = turn.take(&mut script, draw, &inputs.concat()) + Monitor::LATENCY;
+        let flags = monitor::monitor(&config, &now, (!fresh).then_some(&last[element]));
+        script.expect_strobes("done", [done]);
+        script.expect("flags", done, MEASUREMENT_INTERVAL, flags.bits().into());
+        last[element] = now;
+    }
+    script
+}
+
+pub fn calibrator(draw: &mut Draw) -> Script {
+    let mut script = Script::default();
+    let trims = [(); ELEMENTS].map(|()| draw.trim());
+    for (element, trim) in trims.iter().enumerate() {
+        script.drive_word(&format!("trims_{element}"), 0, TrimWord::from(trim));
+    }
+    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
+    for _ in 0..200 {
+        let (element, phases, sizes) = (draw.below(ELEMENTS), draw.phases(), any_levels(draw));
+        let inputs = [
+            ports([("element", element as i64)]),
+            tones("phases", phases, word),
+            levels("levels", sizes),
+        ];
+        let done = turn.take(&mut script, draw, &inputs.concat()) + Calibrator::LATENCY;
+        let calibrated = phasing::calibrate(phases, &trims[element]);
+        let outputs = [
+            ports([("out_element", element as i64)]),
+            tones("out_phases", calibrated, word),
+            levels("out_levels", sizes),
+        ];
+        for (port, value) in outputs.concat() {
+            script.expect(port, done, MEASUREMENT_INTERVAL, value);
+        }
+    }
+    script
+}
+
+pub fn phasing(draw: &mut Draw) -> Script {
+    let reference = draw.reference(ELEMENTS);
+    let config = draw.config(reference);
+    let mut script = with_settings(&config);
+    script.drive("block_mask", 0, config.block() as i64 - 1);
+    script.expect_strobes("ref_out_valid", []);
+    let wait = if reference == Reference::External {
+        config.block() / 2
+    } else {
+        0
+    };
+    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
+    let mut ages = [None; ELEMENTS];
+
+    for round in 0..60 {
+        let (block, fresh) = (draw.signed(32) as u32, round == 0 || draw.chance(0.05));
+        let mut offered = None;
+        let mut entries = Vec::new();
+        for element in 0..ELEMENTS {
+            let flags = Flags::from_bits_truncate(if draw.chance(0.15) {
+                1 << draw.pick(&[0, 1, 2, 3, 6])
+            } else {
+                0
+            });
+            let (phases, sizes) = (draw.phases(), any_levels(draw));
+            let inputs = [
+                ports([
+                    ("element", element as i64),
+                    ("block", block.into()),
+                    ("fresh", fresh.into()),
+                    ("flags", flags.bits().into()),
+                ]),
+                tones("phases", phases, word),
+                levels("levels", sizes),
+            ];
+            let start = turn.take(&mut script, draw, &inputs.concat());
+            if reference == Reference::Local(element) {
+                let own = offered.insert(ReferenceWord {
+                    block: block as u16,
+                    good: flags.valid(),
+                    phases,
+                });
+                script.expect_strobes("ref_out_valid", [start + 1]);
+                script.expect_word("ref_out", start + 1, HardwareWord::from(&*own));
+            }
+            entries.push((phases, sizes, flags));
+        }
+
+        // The port is driven whatever the reference: on time, just in time, too late or mislabelled.
+        let deadline = turn.cycle + wait;
+        let early = deadline - draw.below(wait + 1);
+        let (arrives, label) = (
+            draw.pick(&[early, early, deadline, deadline + 1]),
+            draw.pick(&[0, 0, 0, 0, 0x8000]),
+        );
+        let sent = ReferenceWord {
+            block: block as u16 ^ label,
+            good: draw.chance(0.9),
+            phases: draw.phases(),
+        };
+        script.pulse("ref_in_valid", arrives);
+        script.drive_word("ref_in", arrives, HardwareWord::from(&sent));
+        // A late word waits for the next block, so it is overwritten with one that fits none.
+        script.pulse("ref_in_valid", deadline + 2);
+        script.drive_word(
+            "ref_in",
+            deadline + 2,
+            HardwareWord::from(&ReferenceWord {
+                block: 0x5a5a,
+                ..sent
+            }),
+        );
+        if reference == Reference::External {
+            offered = (arrives <= deadline && label == 0).then_some(sent);
+        }
+
+        for (element, (phases, sizes, flags)) in entries.into_iter().enumerate() {
+            let (phases, flags) = phasing::refer(&config, phases, flags, offered);
+            let age = *ages[element].insert(phasing::age(ages[element].filter(|_| !fresh), flags));
+            let done = deadline + Phasing::LATENCY + RESULT_INTERVAL * element;
+            let outputs = [
+                ports([
+                    ("out_block", block.into()),
+                    ("out_element", element as i64),
+                    ("out_flags", flags.bits().into()),
+                    ("age", age.into()),
+                ]),
+                tones("out_phases", phases, word),
+                levels("out_levels", sizes),
+            ];
+            script.expect_strobes("done", [done]);
+            for (port, value) in outputs.concat() {
+                script.expect(port, done, RESULT_INTERVAL, value);
+            }
+        }
+        turn.cycle = deadline + RESULT_INTERVAL * ELEMENTS;
+    }
+    script
+}

@@ -1,0 +1,135 @@
+//! Blocks that take an operand on every clock.
+
+use num_complex::Complex;
+use tritone_hdl::datapath::cordic::Cordic;
+use tritone_hdl::datapath::mixer::Mixer;
+use tritone_hdl::datapath::polar::Polar;
+use tritone_hdl::datapath::sine::Sine;
+use tritone_model::Turns;
+use tritone_model::blocks::sine::phasor;
+use tritone_model::blocks::{cordic, mixer, polar, transmitter};
+use tritone_model::format::inner::{CORDIC_BITS, FILTER_BITS};
+use tritone_model::timing::{PHASE_WORD_CLOCKS, TRANSMIT_CLOCKS};
+
+use super::{Draw, Script, word};
+
+const VECTORS: usize = 4000;
+
+/// A script that `vector` fills, one cycle at a time.
+fn stream(mut vector: impl FnMut(&mut Script, usize)) -> Script {
+    let mut script = Script::default();
+    script.vectors = VECTORS as u64;
+    (0..VECTORS).for_each(|cycle| vector(&mut script, cycle));
+    script
+}
+
+/// A 24-bit phase as an NCO's 48-bit one.
+fn nco(phase: Turns) -> u64 {
+    u64::from(phase.bits()) << 24
+}
+
+fn drive_vector(script: &mut Script, cycle: usize, vector: Complex<i64>) {
+    script.drive("vector_0", cycle, vector.re);
+    script.drive("vector_1", cycle, vector.im);
+}
+
+pub fn oscillator(draw: &mut Draw) -> Script {
+    stream(|script, cycle| {
+        let phase = draw.phase();
+        script.drive("phase", cycle, word(phase));
+        script.expect("cos", cycle + Sine::LATENCY, 1, phasor(nco(phase)).re);
+        script.expect("sin", cycle + Sine::LATENCY, 1, phasor(nco(phase)).im);
+    })
+}
+
+pub fn mixer(draw: &mut Draw) -> Script {
+    stream(|script, cycle| {
+        let (sample, centre, offset) = (
+            draw.sample(),
+            phasor(nco(draw.phase())),
+            phasor(nco(draw.phase())),
+        );
+        script.drive("i", cycle, sample.re.into());
+        script.drive("q", cycle, sample.im.into());
+        script.drive("centre_cos", cycle, centre.re);
+        script.drive("centre_sin", cycle, centre.im);
+        script.drive("offset_cos", cycle + Mixer::OFFSET_LAG, offset.re);
+        script.drive("offset_sin", cycle + Mixer::OFFSET_LAG, offset.im);
+        for (channel, halves) in mixer::mix_in_halves(sample, centre, offset)
+            .into_iter()
+            .enumerate()
+        {
+            script.expect(
+                format!("channels_{channel}"),
+                cycle + Mixer::LATENCY,
+                1,
+                halves,
+            );
+        }
+    })
+}
+
+pub fn cordic(draw: &mut Draw) -> Script {
+    stream(|script, cycle| {
+        let vector = draw.vector(CORDIC_BITS);
+        let (angle, length) = cordic::cordic(vector);
+        drive_vector(script, cycle, vector);
+        script.expect("angle", cycle + Cordic::LATENCY, 1, word(angle));
+        script.expect("length", cycle + Cordic::LENGTH_LATENCY, 1, length.into());
+    })
+}
+
+pub fn polar(draw: &mut Draw) -> Script {
+    let block_log2 = 8 + draw.below(9) as u8;
+    stream(|script, cycle| {
+        let vector = draw.vector(FILTER_BITS);
+        let (phase, level) = polar::polar(vector, block_log2);
+        script.drive("block_log2", cycle, block_log2.into());
+        drive_vector(script, cycle, vector);
+        script.expect("phase", cycle + Polar::LATENCY, 1, word(phase));
+        script.expect("level", cycle + Polar::LATENCY, 1, level.to_bits().into());
+    })
+}
+
+pub fn transmitter(draw: &mut Draw) -> Script {
+    let mut on_air = None;
+    stream(|script, cycle| {
+        let (carrier, amplitude, new_phase) = (draw.phase(), draw.trim().amplitude, draw.phase());
+        let (mute, load, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
+        script.drive("carrier", cycle, word(carrier));
+        script.drive("amplitude", cycle, amplitude.into());
+        script.drive("new_phase", cycle, word(new_phase));
+        script.drive("mute", cycle, mute.into());
+        script.drive("load", cycle, load.into());
+        script.drive("valid", cycle, valid.into());
+
+        let sent = on_air.map(|phase| transmitter::transmit(nco(carrier), phase, amplitude));
+        script.expect(
+            "i",
+            cycle + TRANSMIT_CLOCKS,
+            1,
+            sent.unwrap_or_default().re.into(),
+        );
+        script.expect(
+            "q",
+            cycle + TRANSMIT_CLOCKS,
+            1,
+            sent.unwrap_or_default().im.into(),
+        );
+        if mute || load {
+            on_air = (valid && !mute).then_some(new_phase);
+        }
+        script.expect(
+            "enable",
+            cycle + PHASE_WORD_CLOCKS,
+            1,
+            on_air.is_some().into(),
+        );
+        script.expect(
+            "phase",
+            cycle + PHASE_WORD_CLOCKS,
+            1,
+            word(on_air.unwrap_or_default()),
+        );
+    })
+}

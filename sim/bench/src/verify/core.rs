@@ -1,0 +1,416 @@
+//! Cases for the whole of `tritone_core`, driven through its ports and its bus.
+//!
+//! A case is a few epochs. Each has one plan and one run of samples, and is cut short by a reset,
+//! a sync, a restart or a new plan, often while results are still in the pipeline. Cycles are
+//! counted at the core's ports, so each latency of the datapath has `INPUT_CLOCKS` added.
+
+use tritone_hdl::ip::{CONTROL_CLOCKS, INPUT_CLOCKS};
+use tritone_hdl::registers::{self, COMMIT, CONTROL, SYNC};
+use tritone_model::blocks::transmitter::transmit;
+use tritone_model::timing::{self, PHASE_WORD_CLOCKS, STALL_CLOCKS, TRANSMIT_CLOCKS};
+use tritone_model::{Config, Core, Plan, Reference, ReferenceWord, Sample, Trim, Turns};
+
+use super::draw::Draw;
+use super::script::{Script, Signal};
+use crate::rtl::ports::{self, REFERENCE, RESULT};
+
+/// What ends an epoch.
+#[derive(Clone, Copy, PartialEq)]
+enum Event {
+    Reset,
+    Sync,
+    Restart,
+    /// A new plan, committed together with a sync.
+    PlanAtOnce,
+    /// A new plan, which waits for the end of the block.
+    PlanAtEdge,
+}
+
+/// A plan and the registers that go with it.
+struct Setup {
+    plan: Plan,
+    config: Config,
+    trims: Vec<Trim>,
+}
+
+impl Setup {
+    fn at_reset(elements: usize) -> Self {
+        let plan = ports::plan_at_reset();
+        Self {
+            config: plan.config(Reference::None),
+            trims: vec![Trim::default(); elements],
+            plan,
+        }
+    }
+
+    fn any(draw: &mut Draw, elements: usize) -> Self {
+        let block = if draw.chance(0.05) {
+            256 << draw.below(9)
+        } else {
+            draw.pick(&[256, 256, 512])
+        };
+        let plan = draw.plan(block);
+        let config = plan.config(draw.reference(elements));
+        Self {
+            plan,
+            config,
+            trims: (0..elements).map(|_| draw.trim()).collect(),
+        }
+    }
+
+    fn model(&self) -> Core {
+        Core::new(self.config.clone(), self.trims.clone())
+            .expect("the planner's registers are in range")
+    }
+}
+
+/// What has built up since the last sync.
+#[derive(Default)]
+struct Clocks {
+    samples: usize,
+    blocks: usize,
+    carrier: u64,
+}
+
+/// One run of samples, and the cycle of the event that ends it.
+struct Epoch {
+    samples: Vec<Sample>,
+    arrivals: Vec<usize>,
+    /// The cycle of the last sample of each block that it completes.
+    block_ends: Vec<usize>,
+    end: usize,
+}
+
+impl Epoch {
+    fn draw(draw: &mut Draw, setup: &Setup, clocks: &Clocks, start: usize, event: Event) -> Self {
+        let block = setup.config.block();
+        let blocks = 2 + draw.below((12_000 / block).max(3));
+        let to_edge = block - clocks.samples % block;
+        let beyond = [0, 0, draw.below(120), draw.below(block)];
+        let count = to_edge
+            + blocks * block
+            + if event == Event::PlanAtEdge {
+                0
+            } else {
+                draw.pick(&beyond)
+            };
+
+        let mut arrivals = draw.arrivals(start, count);
+        if draw.chance(0.01) {
+            let at = 1 + draw.below(count - 1);
+            let stall = STALL_CLOCKS - 1 + draw.below(4);
+            arrivals[at..].iter_mut().for_each(|cycle| *cycle += stall);
+        }
+        let pause = [0, 1, draw.below(300)];
+        Self {
+            samples: draw.frames(&setup.plan, setup.trims.len(), count),
+            block_ends: arrivals
+                .iter()
+                .copied()
+                .skip(to_edge - 1)
+                .step_by(block)
+                .collect(),
+            end: arrivals[count - 1]
+                + if event == Event::PlanAtEdge {
+                    0
+                } else {
+                    draw.pick(&pause)
+                },
+            arrivals,
+        }
+    }
+
+    /// Whether an output due on this cycle gets out before the event drops it.
+    fn survives(&self, cycle: usize) -> bool {
+        cycle <= self.end + INPUT_CLOCKS + 1
+    }
+}
+
+/// The phase that an element transmits from some cycle on, or none while it is muted.
+type Change = (usize, Option<Turns>);
+
+pub(super) fn case(draw: &mut Draw, elements: usize) -> Script {
+    let mut script = Script::default();
+    for strobe in ["result_valid", "ref_out_valid"] {
+        script.expect_strobes(strobe, []);
+    }
+    script.pulse("reset", 0);
+    let mut setup = Setup::at_reset(elements);
+    let (mut model, mut clocks, mut start) = (setup.model(), Clocks::default(), 1);
+
+    for _ in 0..8 {
+        let new_plan = [Event::PlanAtOnce, Event::PlanAtEdge];
+        let event = draw.pick(
+            &[
+                &new_plan[..],
+                &new_plan,
+                &[Event::Reset, Event::Sync, Event::Restart],
+            ]
+            .concat(),
+        );
+        let epoch = Epoch::draw(draw, &setup, &clocks, start, event);
+        drive_samples(&mut script, &epoch, elements);
+        if setup.config.reference == Reference::External {
+            model.supply_references(&send_references(
+                &mut script,
+                draw,
+                &setup,
+                &epoch,
+                clocks.blocks,
+            ));
+        }
+        let changes = expect_results(&mut script, &setup, &epoch, &mut model);
+        for (element, changes) in changes.into_iter().enumerate() {
+            expect_transmission(
+                &mut script,
+                &setup,
+                &epoch,
+                clocks.carrier,
+                element,
+                changes,
+            );
+        }
+        clocks.samples += epoch.arrivals.len();
+        clocks.blocks += epoch.block_ends.len();
+        clocks.carrier = clocks.carrier.wrapping_add(
+            setup
+                .config
+                .downlink_step
+                .wrapping_mul(epoch.arrivals.len() as u64),
+        );
+
+        match event {
+            Event::Reset => {
+                script.pulse("reset", epoch.end);
+                setup = Setup::at_reset(elements);
+            }
+            Event::Sync => script.pulse("sync", epoch.end),
+            Event::Restart => script.pulse("restart", epoch.end),
+            Event::PlanAtOnce => {
+                setup = Setup::any(draw, elements);
+                program(
+                    &mut script,
+                    &setup,
+                    COMMIT | SYNC,
+                    epoch.end - CONTROL_CLOCKS,
+                );
+            }
+            Event::PlanAtEdge => {
+                setup = Setup::any(draw, elements);
+                program(
+                    &mut script,
+                    &setup,
+                    COMMIT,
+                    epoch.end - CONTROL_CLOCKS - draw.below(100),
+                );
+            }
+        }
+        if matches!(event, Event::Restart | Event::PlanAtEdge) {
+            model
+                .reconfigure(setup.config.clone(), setup.trims.clone())
+                .expect("the registers are in range");
+        } else {
+            (model, clocks) = (setup.model(), Clocks::default());
+        }
+        start = epoch.end + 1;
+    }
+    script
+}
+
+/// Writes the settings, one a clock, so that the write to CONTROL falls on `cycle`.
+fn program(script: &mut Script, setup: &Setup, control: u32, cycle: usize) {
+    let writes = registers::writes(&setup.config, &setup.trims);
+    let first = cycle - writes.len();
+    let writes = writes.iter().map(|write| (write.address, write.value));
+    for (cycle, (address, value)) in (first..).zip(writes.chain([(CONTROL.address, control)])) {
+        script.pulse("bus_write", cycle);
+        script.drive("bus_address", cycle, address.into());
+        script.drive("bus_write_data", cycle, value.into());
+    }
+}
+
+fn drive_samples(script: &mut Script, epoch: &Epoch, elements: usize) {
+    script.vectors += epoch.arrivals.len() as u64;
+    script.drive_all(
+        "rx_valid",
+        epoch
+            .arrivals
+            .iter()
+            .flat_map(|&cycle| [(cycle, 1), (cycle + 1, 0)]),
+    );
+    script.expect_strobes(
+        "tx_valid",
+        epoch
+            .arrivals
+            .iter()
+            .map(|cycle| cycle + INPUT_CLOCKS + TRANSMIT_CLOCKS),
+    );
+    for element in 0..elements {
+        let samples = || {
+            epoch
+                .arrivals
+                .iter()
+                .zip(epoch.samples[element..].iter().step_by(elements))
+        };
+        script.drive_all(
+            Signal::element("rx_i", element, 16),
+            samples().map(|(&cycle, sample)| (cycle, sample.re.into())),
+        );
+        script.drive_all(
+            Signal::element("rx_q", element, 16),
+            samples().map(|(&cycle, sample)| (cycle, sample.im.into())),
+        );
+    }
+}
+
+/// Plays another core, whose words come at any time up to the deadline, or now and then not at all.
+fn send_references(
+    script: &mut Script,
+    draw: &mut Draw,
+    setup: &Setup,
+    epoch: &Epoch,
+    first_block: usize,
+) -> Vec<ReferenceWord> {
+    let deadline = timing::reference_deadline_clocks(&setup.config, setup.trims.len());
+    let phases = draw.phases();
+    let mut words = Vec::new();
+    for (block, end) in (first_block..).zip(&epoch.block_ends) {
+        let any = draw.below(deadline);
+        let cycle = end + draw.pick(&[any, any, deadline]);
+        if cycle <= epoch.end && draw.chance(0.98) {
+            let word = ReferenceWord {
+                block: block as u16,
+                good: draw.chance(0.98),
+                phases,
+            };
+            script.pulse("ref_in_valid", cycle);
+            for (name, value) in REFERENCE.iter().zip(ports::from_reference(&word)) {
+                script.drive(format!("ref_in_{name}"), cycle, value);
+            }
+            words.push(word);
+        }
+    }
+    words
+}
+
+/// Runs the model. Returns what its results do to each element's phase word.
+fn expect_results(
+    script: &mut Script,
+    setup: &Setup,
+    epoch: &Epoch,
+    model: &mut Core,
+) -> Vec<Vec<Change>> {
+    let elements = setup.trims.len();
+    let estimates = model.process(&epoch.samples);
+    let window_ends = &epoch.block_ends[epoch.block_ends.len() - estimates.len() / elements..];
+
+    let mut changes = vec![Vec::new(); elements];
+    for (window, end) in estimates.chunks(elements).zip(window_ends) {
+        for (element, estimate) in window.iter().enumerate() {
+            let cycle =
+                end + INPUT_CLOCKS + timing::result_clocks(&setup.config, elements, element);
+            if epoch.survives(cycle) {
+                expect_bundle(
+                    script,
+                    "result",
+                    cycle,
+                    RESULT,
+                    ports::from_estimate(estimate),
+                );
+            }
+            if cycle < epoch.end + INPUT_CLOCKS {
+                changes[element].push((
+                    cycle + PHASE_WORD_CLOCKS,
+                    estimate.valid().then_some(estimate.tx_phase),
+                ));
+            }
+        }
+    }
+    if let Reference::Local(element) = setup.config.reference {
+        for (word, end) in model.references().iter().zip(window_ends) {
+            let cycle = end
+                + INPUT_CLOCKS
+                + timing::REFERENCE_CLOCKS
+                + timing::MEASUREMENT_INTERVAL * element;
+            if epoch.survives(cycle) {
+                expect_bundle(
+                    script,
+                    "ref_out",
+                    cycle,
+                    REFERENCE,
+                    ports::from_reference(word),
+                );
+            }
+        }
+    }
+    changes
+}
+
+fn expect_bundle<const N: usize>(
+    script: &mut Script,
+    prefix: &str,
+    cycle: usize,
+    names: [&str; N],
+    values: [i64; N],
+) {
+    script.expect_strobes(&format!("{prefix}_valid"), [cycle]);
+    for (name, value) in names.iter().zip(values) {
+        script.expect(format!("{prefix}_{name}"), cycle, 1, value);
+    }
+}
+
+fn expect_transmission(
+    script: &mut Script,
+    setup: &Setup,
+    epoch: &Epoch,
+    mut carrier: u64,
+    element: usize,
+    mut changes: Vec<Change>,
+) {
+    let stalls = epoch
+        .arrivals
+        .windows(2)
+        .filter(|pair| pair[1] - pair[0] > STALL_CLOCKS);
+    changes.extend(stalls.map(|pair| (pair[0] + INPUT_CLOCKS + STALL_CLOCKS + 2, None)));
+    changes.push((epoch.end + INPUT_CLOCKS + 1, None));
+    changes.sort_by_key(|(cycle, _)| *cycle);
+    let on_air = |cycle: usize| {
+        changes[..changes.partition_point(|(from, _)| *from <= cycle)]
+            .last()
+            .and_then(|change| change.1)
+    };
+
+    // The phase word is checked either side of each change, and the samples check it between.
+    for cycle in changes.iter().flat_map(|(cycle, _)| [cycle - 1, *cycle]) {
+        script.expect(
+            Signal::element("tx_enable", element, 1),
+            cycle,
+            1,
+            on_air(cycle).is_some().into(),
+        );
+        script.expect(
+            Signal::element("tx_phase", element, 24),
+            cycle,
+            1,
+            on_air(cycle).unwrap_or_default().bits().into(),
+        );
+    }
+    let amplitude = setup.trims[element].amplitude;
+    let send = |arrival: &usize| {
+        let cycle = arrival + INPUT_CLOCKS;
+        let sample = on_air(cycle).map(|phase| transmit(carrier, phase, amplitude));
+        carrier = carrier.wrapping_add(setup.config.downlink_step);
+        (cycle + TRANSMIT_CLOCKS, sample.unwrap_or_default())
+    };
+    let sent: Vec<_> = epoch.arrivals.iter().map(send).collect();
+    script.expect_all(
+        Signal::element("tx_i", element, 16),
+        sent.iter()
+            .map(|(cycle, sample)| (*cycle, sample.re.into())),
+    );
+    script.expect_all(
+        Signal::element("tx_q", element, 16),
+        sent.iter()
+            .map(|(cycle, sample)| (*cycle, sample.im.into())),
+    );
+}

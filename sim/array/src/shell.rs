@@ -19,18 +19,14 @@ pub struct LineOfSight {
 }
 
 impl LineOfSight {
-    /// The vertical at the site, and the unit vector along the line.
-    pub(crate) fn up_and_along(&self) -> (Vector, Vector) {
-        let (up, level) = self.up_and_level();
-        let (sin, cos) = self.elevation_deg.to_radians().sin_cos();
-        (up, level * cos + up * sin)
-    }
-
-    /// The vertical at the site, and the horizontal unit vector towards the azimuth.
-    pub(crate) fn up_and_level(&self) -> (Vector, Vector) {
+    /// The vertical at the site, and three axes: across the line in its vertical plane, across it
+    /// to the right, and along it. At the zenith the first points to the azimuth.
+    pub(crate) fn axes(&self) -> (Vector, [Vector; 3]) {
         let [east, north, up] = compass(self.latitude_deg, self.longitude_deg);
         let (sin, cos) = self.azimuth_deg.to_radians().sin_cos();
-        (up, east * sin + north * cos)
+        let (level, right) = (east * sin + north * cos, east * cos - north * sin);
+        let (sin, cos) = self.elevation_deg.to_radians().sin_cos();
+        (up, [level * sin - up * cos, right, level * cos + up * sin])
     }
 }
 
@@ -78,6 +74,10 @@ impl Vector {
     pub fn dot(self, other: Self) -> f64 {
         self.0.iter().zip(other.0).map(|(a, b)| a * b).sum()
     }
+
+    pub fn unit(self) -> Self {
+        self * self.dot(self).sqrt().recip()
+    }
 }
 
 impl Add for Vector {
@@ -119,7 +119,7 @@ mod tests {
                 elevation_deg,
                 azimuth_deg: 0.0,
             };
-            let (up, along) = north.up_and_along();
+            let (up, [.., along]) = north.axes();
             let crossing = Crossing::new(up * EARTH_RADIUS_M, along, radius_m);
 
             let zenith = (EARTH_RADIUS_M / radius_m * elevation_deg.to_radians().cos()).asin();

@@ -5,7 +5,8 @@ use std::{fmt, str::FromStr};
 use jiff::{Timestamp, civil, tz::TimeZone};
 
 /// An instant in UTC. Every day has 86,400 seconds, as in IONEX.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Deserialize)]
+#[serde(try_from = "String")]
 pub struct Utc {
     unix_s: f64,
 }
@@ -64,6 +65,14 @@ impl FromStr for Utc {
             .or_else(|| Self::from_civil(time.parse().ok()?))
             .map(|time| time.after(late_s))
             .ok_or_else(|| UtcError(text.to_owned()))
+    }
+}
+
+impl TryFrom<String> for Utc {
+    type Error = UtcError;
+
+    fn try_from(text: String) -> Result<Self, UtcError> {
+        text.parse()
     }
 }
 

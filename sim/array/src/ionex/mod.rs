@@ -144,7 +144,7 @@ impl Ionex {
                 return Err(IonexError::Outside(cause));
             }
         }
-        let (up, along) = sight.up_and_along();
+        let (up, [.., along]) = sight.axes();
         let radius_m = self.base_radius_m + self.shell_height_m;
         let crossing = Crossing::new(up * self.base_radius_m, along, radius_m);
         let (latitude_deg, longitude_deg) = crossing.latitude_longitude_deg();

@@ -2,8 +2,6 @@
 
 use html_escape::encode_text;
 
-use super::chart::Chart;
-
 pub(super) struct Page {
     html: String,
 }
@@ -27,6 +25,15 @@ impl Page {
         self.html += &each("p", [text]);
     }
 
+    /// Paragraphs that stand out.
+    pub fn lead(&mut self, paragraphs: &[String]) {
+        self.html += &format!("<div class=\"lead\">\n{}</div>\n", each("p", paragraphs));
+    }
+
+    pub fn list(&mut self, items: &[&str]) {
+        self.html += &format!("<ul>\n{}</ul>\n", each("li", items));
+    }
+
     /// Names, each with its value.
     pub fn facts(&mut self, facts: &[(impl AsRef<str>, String)]) {
         let fact = |(name, value): &(_, String)| each("dt", [name]) + &each("dd", [value]);
@@ -48,12 +55,13 @@ impl Page {
         self.html += "</table></div>\n";
     }
 
-    pub fn figure(&mut self, chart: &Chart, caption: &str) {
-        self.html += &format!(
-            "<figure>\n{}{}</figure>\n",
-            chart.svg(),
-            each("figcaption", [caption])
+    /// `svg` is markup, from the `chart` module.
+    pub fn figure(&mut self, svg: &str, caption: &str) {
+        let caption = each(
+            "figcaption",
+            [caption].iter().filter(|text| !text.is_empty()),
         );
+        self.html += &format!("<figure>\n{svg}{caption}</figure>\n");
     }
 
     pub fn finish(self) -> String {

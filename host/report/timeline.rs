@@ -111,14 +111,17 @@ impl Timeline {
         page.heading("Phase and TEC");
         let mut phase = self.chart("Transmit phase", "Degrees", Mark::Dots(6), Trace::phases);
         phase.y = Axis::stepped("Degrees", -180.0, 180.0, 90.0);
-        page.figure(&phase, "Valid rows only. A long run is sampled evenly.");
+        page.figure(
+            &phase.svg(),
+            "Valid rows only. A long run is sampled evenly.",
+        );
         let mut tec = self.chart("Electron content", "TECU", Mark::Line, |trace| {
             trace.line(|span| span.tec)
         });
         if !tec.series.is_empty() {
             tec.series.extend(self.true_tec());
             page.figure(
-                &tec,
+                &tec.svg(),
                 "A gap marks rows that are not valid. A long run shows its extremes.",
             );
         }
@@ -141,7 +144,8 @@ impl Timeline {
                     x: errors.x.clone(),
                     y,
                     series: vec![series],
-                },
+                }
+                .svg(),
                 "",
             );
         }

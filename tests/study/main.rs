@@ -1,5 +1,8 @@
 //! `tritone paper`, `tritone array` and `tritone tec`, as a user runs them.
 
+mod array;
+mod paper;
+mod scenario;
 mod tec;
 
 use std::path::PathBuf;
@@ -48,6 +51,25 @@ fn assert_near(value: &Value, expected: f64, tolerance: f64) {
         .as_f64()
         .is_some_and(|value| (value - expected).abs() <= tolerance);
     assert!(near, "{value} is not {expected} ± {tolerance}");
+}
+
+/// A folder of files for one test.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.0.path().join(name).display().to_string()
+    }
+
+    /// Writes a file, and gives its path.
+    fn file(&self, name: &str, contents: impl AsRef<[u8]>) -> String {
+        std::fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
 }
 
 fn shared_data(name: &str) -> String {

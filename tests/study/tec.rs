@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{assert_near, assert_refused, json, shared_data};
+use crate::{Folder, assert_near, assert_refused, json, shared_data};
 
 const IGS: &str = "ionex/IGS0OPSFIN_20243490000_01D_02H_GIM.INX.gz";
 const CODE: &str = "ionex/codg0080.20i.Z";
@@ -66,15 +66,14 @@ fn shared_data_without_a_value_is_an_error() {
 #[test]
 #[ignore = "needs TRITONE_DATA"]
 fn shared_data_cut_in_half_is_an_error() {
-    let folder = tempfile::tempdir().unwrap();
-    let half = folder.path().join("half").display().to_string();
+    let folder = Folder::new();
     for (name, time) in [
         (IGS, "2024-12-14"),
         (CODE, "2020-01-08"),
         (UPC, "2000-01-01T01:00"),
     ] {
         let bytes = fs::read(shared_data(name)).unwrap();
-        fs::write(&half, &bytes[..bytes.len() / 2]).unwrap();
+        let half = folder.file("half", &bytes[..bytes.len() / 2]);
         assert_refused(&tec(&half, "0", "0", time), &["half", "cut off"]);
     }
 }

@@ -1,20 +1,34 @@
 //! Commands for the paper, the ionosphere and whole arrays.
 
+mod array;
+mod paper;
 mod tec;
+
+use std::io::{ErrorKind, Write, stdout};
 
 use super::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Recompute the numbers of Nandi and Tomita's paper, and explain the differences
+    Paper(paper::Args),
+    /// Compare the modes on a whole array: phase error, efficiency and pointing under an ionosphere
+    Array(array::Args),
     /// Read the electron content at one place and time from an IONEX map
     Tec(tec::Args),
 }
 
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
-        match self {
-            Self::Tec(args) => args.run(),
-        }?;
-        Ok(Outcome::Passed)
+        let text = match self {
+            Self::Paper(args) => args.run(),
+            Self::Array(args) => args.run()?,
+            Self::Tec(args) => args.run()?,
+        };
+        match writeln!(stdout(), "{}", text.trim_end()) {
+            // A reader such as `head` has seen all that it wants.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(Outcome::Passed),
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! `tritone tec`
 
-use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -38,11 +37,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> anyhow::Result<()> {
-        let text = self
-            .look_up()
-            .with_context(|| self.map.display().to_string())?;
-        Ok(writeln!(stdout(), "{text}")?)
+    pub fn run(self) -> anyhow::Result<String> {
+        self.look_up()
+            .with_context(|| self.map.display().to_string())
     }
 
     fn look_up(&self) -> anyhow::Result<String> {
@@ -67,6 +64,7 @@ impl Args {
 
         if self.json {
             return Ok(serde_json::to_string_pretty(&json!({
+                "version": 1,
                 "vertical_tecu": vertical_tecu,
                 "slant_tecu": slant_tecu,
                 "latitude_deg": lat,

@@ -33,6 +33,15 @@ impl Axis {
         }
     }
 
+    pub fn logarithmic(label: &str, low: f64, high: f64) -> Self {
+        Self {
+            label: label.into(),
+            low,
+            high,
+            step: None,
+        }
+    }
+
     /// A linear axis that holds all the finite values, with a margin.
     pub fn around(label: &str, values: impl Iterator<Item = f64>) -> Self {
         let ends = values.filter(|x| x.is_finite()).map(|x| (x, x));
@@ -43,7 +52,7 @@ impl Axis {
         Self::linear(label, low - margin, high + margin)
     }
 
-    pub(super) fn holds(&self, value: f64) -> bool {
+    pub fn holds(&self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
     }
 }

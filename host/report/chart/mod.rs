@@ -1,12 +1,14 @@
 //! Charts as inline SVG, drawn with plotters.
 
 mod axis;
+mod maps;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(super) use axis::Axis;
+pub(super) use maps::Maps;
 
 /// Plotters rounds to whole units, so a chart is drawn with this many to the pixel.
 const ZOOM: i32 = 4;
@@ -34,6 +36,8 @@ pub(super) enum Mark {
     Dashes,
     /// Of this radius, in quarters of a pixel.
     Dots(i32),
+    /// Hollow, so that a dot shows through.
+    Rings,
 }
 
 pub(super) struct Series {
@@ -59,21 +63,10 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 impl Chart {
     pub fn svg(&self) -> String {
-        let mut svg = String::new();
-        let size = ((WIDTH * ZOOM) as u32, (self.height * ZOOM) as u32);
-        self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area())
-            .expect("drawing into a string cannot fail");
-        let zoomed = format!("width=\"{}\" height=\"{}\"", size.0, size.1);
-        let label = html_escape::encode_double_quoted_attribute(&self.title);
-        let shown = format!(
-            "width=\"{WIDTH}\" height=\"{}\" role=\"img\" aria-label=\"{label}\"",
-            self.height
-        );
-        svg.replacen(&zoomed, &format!("{shown} stroke-linejoin=\"round\""), 1)
+        canvas(&self.title, self.height, "", |area| self.draw(area))
     }
 
     fn draw(&self, area: &Area) -> Drawn {
-        area.fill(&WHITE)?;
         area.draw_text(&self.title, &font(16), (84 * ZOOM, 16 * ZOOM))?;
         let mut plot = ChartBuilder::on(area)
             .margin_top(36 * ZOOM)
@@ -106,26 +99,30 @@ impl Chart {
             }
             if !series.name.is_empty() {
                 let (x, y) = legend;
-                series.draw(area, [0, 10, 20].map(|dx| (x + dx * ZOOM, y)).into())?;
+                let sample: &[i32] = match series.mark {
+                    Mark::Line | Mark::Dashes => &[0, 22],
+                    Mark::Dots(_) | Mark::Rings => &[11],
+                };
+                series.draw(area, sample.iter().map(|dx| (x + dx * ZOOM, y)).collect())?;
                 area.draw_text(&series.name, &font(13), (x + 30 * ZOOM, y))?;
                 legend.1 += 21 * ZOOM;
             }
         }
-        area.present()
+        Ok(())
     }
 }
 
 impl Series {
     fn draw(&self, area: &Area, points: Vec<(i32, i32)>) -> Drawn {
-        let dots = |radius: i32| {
-            let dot =
-                |&point| area.draw(&Circle::new(point, radius * ZOOM / 4, self.colour.filled()));
+        let circles = |radius: i32, style: ShapeStyle| {
+            let dot = |&point| area.draw(&Circle::new(point, radius * ZOOM / 4, style));
             points.iter().try_for_each(dot)
         };
         match self.mark {
-            Mark::Dots(radius) => dots(radius),
+            Mark::Dots(radius) => circles(radius, self.colour.filled()),
+            Mark::Rings => circles(26, self.colour.stroke_width(6)),
             // A line of no length would not show.
-            _ if points.iter().all(|point| *point == points[0]) => dots(6),
+            _ if points.iter().all(|point| *point == points[0]) => circles(6, self.colour.filled()),
             Mark::Line => area.draw(&PathElement::new(points, self.colour.stroke_width(6))),
             Mark::Dashes => {
                 let style = self.colour.stroke_width(4);
@@ -138,6 +135,30 @@ impl Series {
             }
         }
     }
+}
+
+/// An SVG of the page's width. The markup in `beneath` lies under whatever is drawn.
+fn canvas(label: &str, height: i32, beneath: &str, draw: impl FnOnce(&Area) -> Drawn) -> String {
+    let (mut drawing, size) = (
+        String::new(),
+        ((WIDTH * ZOOM) as u32, (height * ZOOM) as u32),
+    );
+    {
+        let area = SVGBackend::with_string(&mut drawing, size).into_drawing_area();
+        draw(&area)
+            .and_then(|()| area.present())
+            .expect("drawing into a string cannot fail");
+    }
+    // Plotters' own root element has neither the size to show nor a label.
+    let (_, content) = drawing.split_once('>').expect("an SVG begins with a tag");
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+         viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"{}\" stroke-linejoin=\"round\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{beneath}{content}",
+        size.0,
+        size.1,
+        html_escape::encode_double_quoted_attribute(label),
+    )
 }
 
 fn font(pixels: i32) -> TextStyle<'static> {

@@ -3,6 +3,7 @@
 mod array;
 mod paper;
 mod scenario;
+mod shortcut;
 mod tec;
 
 use std::path::PathBuf;

@@ -113,7 +113,11 @@ impl ArrayReport<'_> {
             };
             // A mode's theory is the same whatever its count, so its variant is only marked.
             let is_variant = scheme.name != scheme.mode.name();
-            if !is_variant {
+            // Where turns are always lost, the line would show a result that cannot be had.
+            let meets_theory = sweep
+                .iter()
+                .any(|p| p.simulated_deg < 2.0 * p.theory_deg.min(45.0));
+            if !is_variant && meets_theory {
                 lines.push(series(
                     "",
                     colour(scheme),
@@ -135,7 +139,7 @@ impl ArrayReport<'_> {
         }
         let ends = plotters::prelude::Ranged::range(&x);
         let mut guides = vec![
-            series("theory, if no turn is lost", GREY, Mark::Line, Vec::new()),
+            series("theory", GREY, Mark::Line, Vec::new()),
             series(
                 "10° budget",
                 INK,

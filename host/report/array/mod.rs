@@ -86,8 +86,8 @@ impl<'a> ArrayReport<'a> {
         page.heading("Phase error");
         let caption = "The conjugator's own error under this ionosphere, without the scenario's hardware \
             errors. Marks are from the fixed-point back end. Lines are theory for one block with no whole \
-            turn lost. Random phases give 104°. Single-tone listens to the centre of a three-tone pilot, \
-            and would gain 3 dB from a pilot of its own.";
+            turn lost, so a mode that always loses turns has none. Random phases give 104°. Single-tone \
+            listens to the centre of a three-tone pilot, and would gain 3 dB from a pilot of its own.";
         page.figure(&self.against_snr().svg(), caption);
         let caption = "The same at the scenario's SNR, with a wedge in place of its ionosphere. Compensation \
             pays to the right of where single-tone's line rises through a three-tone mode's, until TEC \

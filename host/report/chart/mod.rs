@@ -71,10 +71,10 @@ impl Chart {
         let mut plot = ChartBuilder::on(area)
             .margin_top(36 * ZOOM)
             .margin_right(LEGEND_WIDTH * ZOOM)
-            .margin_left(4 * ZOOM)
+            .margin_left(14 * ZOOM)
             .margin_bottom(4 * ZOOM)
             .x_label_area_size(46 * ZOOM)
-            .y_label_area_size(80 * ZOOM)
+            .y_label_area_size(70 * ZOOM)
             .build_cartesian_2d(self.x.clone(), self.y.clone())?;
         plot.configure_mesh()
             .bold_line_style(GRID.stroke_width(ZOOM as u32))

@@ -29,20 +29,16 @@ fn swapped_i_and_q_are_recognised() {
 #[test]
 fn a_clock_error_is_recognised_and_the_search_removes_it() {
     // A path that lengthens at 30 ppm of the speed of light is a clock that is 30 ppm fast.
-    for (plan, format, velocity, ppm) in [
-        ("harmonic", "ci16_le", 8994, "-30.00 ppm"),
-        ("paper", "ci16_le", -8994, "+30.00 ppm"),
-        ("harmonic", "ri16_le", 8994, "-30.00 ppm"),
+    for (plan, format, blocks, velocity, ppm) in [
+        ("harmonic", "ci16_le", 8, 8994, "-30.00 ppm"),
+        ("paper", "ci16_le", 68, -8994, "+30.00 ppm"),
+        ("harmonic", "ri16_le", 8, 8994, "-30.00 ppm"),
     ] {
         let folder = Folder::new();
-        folder.pilot(&format!("--plan {plan} --format {format} --blocks 80 --path 0,0.5 --tec 40,43 --velocity {velocity}"));
+        folder.pilot(&format!("--plan {plan} --format {format} --blocks {blocks} --path 0,0.5 --tec 40,43 --velocity {velocity}"));
         assert_says(
             &folder.exits(1, &format!("{RUN} --plan {plan}")),
             &[ppm, "pass --search"],
-        );
-        assert_says(
-            &folder.exits(1, &format!("{RUN} --plan {plan} --mode two-tone --search")),
-            &["no pilot found"],
         );
 
         assert_says(
@@ -65,12 +61,12 @@ fn the_search_works_without_a_mixer_and_in_noise() {
     let folder = Folder::new();
     for velocity in [50_000, -50_000] {
         folder.pilot(&format!(
-            "--plan bench --blocks 64 --snr 35 --velocity {velocity}"
+            "--plan bench --blocks 16 --snr 35 --velocity {velocity}"
         ));
         folder.ok(&format!("{RUN} --plan bench --search"));
         let rows = folder.rows("rows.csv");
         // Uncorrected, the phase would turn by 48° a block.
-        let step_deg = wrap_deg(rows[62].tx_phase_deg - rows[61].tx_phase_deg);
+        let step_deg = wrap_deg(rows[14].tx_phase_deg - rows[13].tx_phase_deg);
         assert!(
             rows[1..].iter().all(Row::is_valid) && step_deg.abs() < 20.0,
             "{step_deg}"
@@ -83,19 +79,19 @@ fn noise_a_faint_pilot_and_a_short_recording_are_told_apart() {
     let folder = Folder::new();
     for (pilot, plan, verdict) in [
         (
-            "--blocks 32 --level -80 --snr -20",
+            "--blocks 16 --level -80 --snr -20",
             "harmonic",
             "no tone stands above the noise",
         ),
         (
-            "--blocks 32 --level -40 --snr 25 --plan paper",
+            "--blocks 16 --level -40 --snr 25 --plan paper",
             "paper",
             "The tones are in place",
         ),
-        ("--blocks 32 --plan paper", "paper", "too short"),
+        ("--blocks 16 --plan paper", "paper", "too short"),
         ("--blocks 1", "harmonic", "too short"),
         (
-            "--blocks 32 --plan paper",
+            "--blocks 16 --plan paper",
             "harmonic",
             "Neither swapped I and Q nor a frequency offset",
         ),

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use tritone::calibration::{self, Measurement};
 use tritone::model::Trim;
 use tritone::output::Outputs;
@@ -51,8 +51,7 @@ impl Args {
             measurement.config().clone(),
             vec![Trim::default(); elements],
             None,
-        )
-        .context(name.clone())?;
+        )?;
         let tally = engine.conjugate(&mut input, None, |_, estimate| {
             measurement.add(estimate);
             Ok(())

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod console;
+mod demo;
 mod diagnose;
 mod engine;
 mod input;
@@ -17,6 +18,8 @@ use super::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Export the Verilog, run a pilot through it under Verilator, and compare all four modes
+    Demo(demo::Args),
     /// Check a frequency plan: tones, aliases, TEC range, SNR needed and register values
     Plan(plan::Args),
     /// Write a simulated pilot as SigMF, with its true phase and TEC beside it
@@ -36,6 +39,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
         match self {
+            Self::Demo(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Pilot(args) => args.run(),
             Self::Run(args) => args.run(),

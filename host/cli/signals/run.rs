@@ -1,5 +1,6 @@
 //! `tritone run`
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -9,6 +10,7 @@ use tritone::model::Reference;
 use tritone::output::Outputs;
 use tritone::recording::{Header, Writer};
 use tritone::report::{Reading, Timeline};
+use tritone_bench::simulator::TraceFormat;
 
 use super::console::{about, count, say, si, warn};
 use super::diagnose;
@@ -86,14 +88,13 @@ impl Args {
         let trace = self
             .trace
             .as_ref()
-            .map(|path| outputs.reserve(path))
+            .map(|path| create_trace(&mut outputs, path))
             .transpose()?;
 
         let config = input
             .tuned
             .config(self.reference.map_or(Reference::None, Reference::Local));
-        let engine = Engine::new(self.engine, config, trims, trace.as_deref())
-            .with_context(|| input.recording.name().to_owned())?;
+        let engine = Engine::new(self.engine, config, trims, trace)?;
         let mut page = page.map(|file| (file, timeline(&input, self.reference)));
         let mut rows = Rows::new(csv)?;
         let started = Instant::now();
@@ -140,6 +141,15 @@ impl Args {
         warn(silent.map(|(number, _)| format!("element {number} has no valid row")));
         Ok(Outcome::Passed)
     }
+}
+
+fn create_trace(outputs: &mut Outputs, path: &Path) -> anyhow::Result<(File, TraceFormat)> {
+    let name = path.display();
+    let format = TraceFormat::from_path(path)
+        .with_context(|| format!("{name}: a trace's name must end in .vcd or .fst"))?;
+    let file =
+        File::create(outputs.reserve(path)?).with_context(|| format!("{name}: cannot write"))?;
+    Ok((file, format))
 }
 
 fn transmit_header(input: &Input) -> Header {

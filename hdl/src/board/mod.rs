@@ -1,1 +1,24 @@
-//! The board.
+//! A whole FPGA design around the core: clock, serial link, sample sources, converters and LEDs.
+//!
+//! The host library drives it. Its stable interface is the serial protocol, not these items.
+
+mod clocking;
+mod converter;
+mod lights;
+mod link;
+pub mod map;
+pub mod protocol;
+mod results;
+mod sources;
+mod system;
+mod tap;
+mod top;
+mod xorshift;
+
+pub use clocking::Dividers;
+pub use converter::CONVERTER_CLOCKS;
+pub use results::RING_RESULTS;
+pub use sources::pilot::{DITHER_SEED, PILOT_DBFS, noise_seed, tone_table};
+pub use system::PowerUp;
+pub use tap::SIGNATURE_SEED;
+pub use top::{TOP, Wiring, verilog};

@@ -1,0 +1,220 @@
+//! Everything on the board that runs on the core's clock.
+
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::{Plan, Reference, Trim};
+
+use super::lights::Lights;
+use super::link::Bridge;
+use super::map::{self, BoardRegisters, LAGS_BASE, MEMORY_BASE, RING_BASE, Source};
+use super::results::ResultRing;
+use super::sources::Sources;
+use super::tap::TransmitTap;
+use super::top::Wiring;
+use crate::Target;
+use crate::datapath::util::Parameter;
+use crate::ip::TritoneCore;
+use crate::registers::ResultRecord;
+
+/// What a board does from reset, before any host has spoken to it.
+#[derive(Clone, Debug)]
+pub struct PowerUp {
+    /// The plan.
+    pub plan: Plan,
+    /// The phase reference.
+    pub reference: Reference,
+    /// One for each element.
+    pub trims: Vec<Trim>,
+    /// Where the samples come from.
+    pub source: Source,
+}
+
+/// The core, with sources before it, a tap and a ring of results after it, and the bridge to all
+/// their registers.
+#[derive(LogicBlock, Default)]
+pub struct System {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub uart_rx: Signal<In, Bit>,
+    pub uart_tx: Signal<Out, Bit>,
+    pub adc_valid: Signal<In, Bit>,
+    pub adc_sample: Signal<In, Bits<16>>,
+    pub dac_sample: Signal<Out, Bits<16>>,
+    pub lit: Signal<Out, Bits<8>>,
+    clock_hz: Parameter<Bits<32>>,
+    features: Parameter<Bits<1>>,
+    lags_base: Parameter<Bits<16>>,
+    memory_base: Parameter<Bits<16>>,
+    ring_base: Parameter<Bits<16>>,
+    bridge: Bridge,
+    registers: BoardRegisters,
+    sources: Sources,
+    core: TritoneCore,
+    packer: ResultRecord,
+    ring: ResultRing,
+    tap: TransmitTap,
+    lights: Lights,
+    in_registers: DFF<Bit>,
+    in_ring: DFF<Bit>,
+    register_write: DFF<Bit>,
+    register_read: DFF<Bit>,
+    lag_write: DFF<Bit>,
+    memory_write: DFF<Bit>,
+    answer: DFF<Bits<32>>,
+    bad_frames: DFF<Bits<32>>,
+    held: DFF<Bit>,
+}
+
+impl System {
+    pub fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
+        let elements = start.trims.len();
+        let clock_hz = wiring.dividers.clock_mhz() * 1e6;
+        let settings = map::settings(&start.plan, start.source, clock_hz);
+        let at_reset = |register: &_| {
+            let setting = settings.iter().find(|(it, _)| it == register);
+            setting.map_or(0, |(_, value)| *value)
+        };
+        Self {
+            core: TritoneCore::new(&start.plan.config(start.reference), &start.trims, target),
+            clock_hz: Parameter::new(bits(clock_hz.round() as u64)),
+            features: Parameter::new(bits(wiring.converter.into())),
+            lags_base: Parameter::new(LAGS_BASE.to_bits()),
+            memory_base: Parameter::new(MEMORY_BASE.to_bits()),
+            ring_base: Parameter::new(RING_BASE.to_bits()),
+            bridge: Bridge::new(f64::from(wiring.baud) / clock_hz),
+            registers: BoardRegisters::new(at_reset),
+            sources: Sources::new(elements, target),
+            ring: ResultRing::new(elements),
+            tap: TransmitTap::new(elements),
+            lights: Lights::new(elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for System {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(
+            self, clock, bridge, registers, sources, core, ring, tap, lights
+        );
+        dff_setup!(
+            self,
+            clock,
+            in_registers,
+            in_ring,
+            register_write,
+            register_read,
+            lag_write
+        );
+        dff_setup!(self, clock, memory_write, answer, bad_frames, held);
+
+        self.bridge.reset.next = self.reset.val();
+        self.bridge.rx.next = self.uart_rx.val();
+        self.uart_tx.next = self.bridge.tx.val();
+        self.in_registers.d.next = self.bridge.address.val() < self.lags_base.val();
+        self.in_ring.d.next = (self.bridge.address.val() & 0xe000) == self.ring_base.val();
+        self.register_write.d.next = self.bridge.write.val() & self.in_registers.q.val();
+        self.register_read.d.next = self.bridge.read.val() & self.in_registers.q.val();
+        self.lag_write.d.next = self.bridge.write.val()
+            & ((self.bridge.address.val() & 0xff00) == self.lags_base.val());
+        self.memory_write.d.next = self.bridge.write.val()
+            & ((self.bridge.address.val() & 0xc000) == self.memory_base.val());
+        self.answer.d.next = self.core.bus_read_data.val() | self.registers.read_data.val();
+        if self.in_ring.q.val() {
+            self.answer.d.next = self.ring.word.val();
+        }
+        self.bridge.read_data.next = self.answer.q.val();
+        if self.reset.val() {
+            self.bad_frames.d.next = 0.into();
+        } else if self.bridge.bad_frame.val() {
+            self.bad_frames.d.next = self.bad_frames.q.val() + 1;
+        }
+
+        self.registers.reset.next = self.reset.val();
+        self.registers.address.next = self.bridge.address.val().get_bits::<12>(0);
+        self.registers.write.next = self.register_write.q.val();
+        self.registers.write_data.next = self.bridge.write_data.val();
+        self.registers.read.next = self.register_read.q.val();
+        self.registers.clock_rate.next = self.clock_hz.val();
+        self.registers.features.next = self.features.val();
+        self.registers.bad_frames.next = self.bad_frames.q.val();
+        self.registers.results_stored.next = self.ring.stored.val();
+        self.registers.results_dropped.next = self.ring.dropped.val();
+        self.registers.signature_done.next = self.tap.done.val().into();
+        self.registers.signature.next = self.tap.signature.val();
+        self.held.d.next = self.registers.hold.val().any() | self.reset.val();
+
+        self.sources.reset.next = self.reset.val();
+        self.sources.hold.next = self.held.q.val();
+        self.sources.source.next = self.registers.source.val();
+        self.sources.paced.next = self.registers.paced.val().any();
+        self.sources.noise_mask.next = self.registers.noise_mask.val();
+        self.sources.adc_valid.next = self.adc_valid.val();
+        self.sources.adc_sample.next = self.adc_sample.val();
+        self.sources.centre_step.next = self.registers.pilot_centre_step.val();
+        self.sources.offset_step.next = self.registers.pilot_offset_step.val();
+        self.sources.memory_last.next = self.registers.memory_last.val();
+        self.sources.lag_write.next = self.lag_write.q.val();
+        self.sources.memory_write.next = self.memory_write.q.val();
+        self.sources.write_index.next = self.bridge.address.val().get_bits::<12>(2);
+        self.sources.write_data.next = self.bridge.write_data.val();
+
+        self.core.reset.next = self.reset.val();
+        self.core.sync.next = self.held.q.val();
+        self.core.restart.next = false;
+        self.core.rx_valid.next = self.sources.valid.val();
+        self.core.ref_in_valid.next = false;
+        self.core.ref_in_block.next = 0.into();
+        self.core.ref_in_good.next = false;
+        self.core.ref_in_phase_centre.next = 0.into();
+        self.core.ref_in_phase_upper.next = 0.into();
+        self.core.ref_in_phase_lower.next = 0.into();
+        self.core.bus_address.next = self.bridge.address.val().get_bits::<12>(0);
+        self.core.bus_write.next = self.register_write.q.val();
+        self.core.bus_write_data.next = self.bridge.write_data.val();
+        self.core.bus_read.next = self.register_read.q.val();
+        self.core.result_dropped.next = false;
+        for e in 0..self.sources.i.len() {
+            self.core.rx_i[e].next = self.sources.i[e].val();
+            self.core.rx_q[e].next = self.sources.q[e].val();
+            self.tap.i[e].next = self.core.tx_i[e].val();
+            self.tap.q[e].next = self.core.tx_q[e].val();
+            self.lights.transmitting[e].next = self.core.tx_enable[e].val();
+        }
+
+        self.packer.block.next = self.core.result_block.val();
+        self.packer.element.next = self.core.result_element.val();
+        self.packer.flags.next = self.core.result_flags.val();
+        self.packer.tx_phase.next = self.core.result_tx_phase.val();
+        self.packer.tec.next = self.core.result_tec.val();
+        self.packer.phase_centre.next = self.core.result_phase_centre.val();
+        self.packer.phase_upper.next = self.core.result_phase_upper.val();
+        self.packer.phase_lower.next = self.core.result_phase_lower.val();
+        self.packer.level_centre.next = self.core.result_level_centre.val();
+        self.packer.level_upper.next = self.core.result_level_upper.val();
+        self.packer.level_lower.next = self.core.result_level_lower.val();
+        self.ring.clear.next = self.held.q.val();
+        self.ring.valid.next = self.core.result_valid.val();
+        self.ring.first.next = self.core.result_element.val() == 0;
+        self.ring.wanted.next = (self.core.result_block.val().get_bits::<16>(0)
+            & self.registers.results_mask.val())
+            == 0;
+        self.ring.record.next = self.packer.record.val();
+        self.ring.freed.next = self.registers.results_freed.val();
+        self.ring.index.next = self.bridge.address.val().get_bits::<11>(2);
+
+        self.tap.clear.next = self.held.q.val();
+        self.tap.element.next = self.registers.tap_element.val();
+        self.tap.length.next = self.registers.signature_length.val();
+        self.tap.valid.next = self.core.tx_valid.val();
+        self.dac_sample.next = self.tap.sample.val();
+
+        self.lights.reset.next = self.reset.val();
+        self.lights.result_valid.next = self.core.result_valid.val();
+        self.lights.result_flags.next = bit_cast::<8, 7>(self.core.result_flags.val());
+        self.lights.good_frame.next = self.bridge.good_frame.val();
+        self.lights.bad_frame.next = self.bridge.bad_frame.val();
+        self.lit.next = self.lights.lit.val();
+    }
+}

@@ -1,1 +1,131 @@
-//! The serial link to a board, real or simulated.
+//! Building a bitstream for a board, and driving the board, real or simulated.
+//!
+//! ```no_run
+//! use tritone::board::{Board, Feed, Link};
+//! use tritone::model::physics::Path;
+//! use tritone::model::{Plan, Reference, Trim};
+//!
+//! let mut board = Board::new(Link::open("/dev/ttyUSB0", 3_000_000)?)?;
+//! let plan = Plan::built_in("harmonic").unwrap();
+//! let feed = Feed::pilot(vec![Path::new(12.5, 40.0)]);
+//! board.configure(&plan, Reference::None, &[Trim::default()], &feed)?;
+//!
+//! let mut results = board.results(1)?;
+//! for estimate in results.poll()? {
+//!     println!("{:.2}°", estimate.tx_phase.degrees());
+//! }
+//! # Ok::<(), tritone::board::BoardError>(())
+//! ```
+
+mod control;
+mod description;
+mod feed;
+mod gateware;
+mod link;
+mod results;
+mod selftest;
+mod simulated;
+#[cfg(unix)]
+mod terminal;
+
+pub use control::{Board, Status};
+pub use description::Description;
+pub use feed::Feed;
+pub use gateware::Gateware;
+pub use link::{Link, Transport};
+pub use results::Results;
+pub use selftest::Check;
+pub use simulated::SimulatedBoard;
+#[cfg(unix)]
+pub use terminal::PseudoTerminal;
+pub use tritone_hdl::board::map::{MEMORY_SAMPLES, Source};
+
+/// What went wrong with a board or its description.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BoardError {
+    /// A description or a pin file cannot be read.
+    #[error(transparent)]
+    File(#[from] crate::typed::Error),
+    /// A description or a pin file does not make sense.
+    #[error("{name}: {problem}")]
+    Description {
+        /// The board or the file.
+        name: String,
+        /// What is wrong, and the cure.
+        problem: String,
+    },
+    /// The board cannot do what was asked.
+    #[error("{0}")]
+    Unsuitable(String),
+    /// No core can hold these settings.
+    #[error(transparent)]
+    Core(#[from] tritone_model::CoreError),
+    /// The Verilog could not be generated.
+    #[error(transparent)]
+    Export(#[from] tritone_hdl::export::ExportError),
+    /// The tool flow could not start.
+    #[error(transparent)]
+    Flow(#[from] crate::flow::FlowError),
+    /// The simulator could not be built.
+    #[error(transparent)]
+    Simulator(#[from] tritone_bench::simulator::SimulatorError),
+    /// The serial port does not open.
+    #[error(
+        "{port}: cannot open it ({reason}); check the cable, that no other program has the port, \
+         and that you may use it (on Linux, the dialout group)"
+    )]
+    Open {
+        /// The port.
+        port: String,
+        /// The operating system's reason.
+        reason: String,
+    },
+    /// Nothing came back.
+    #[error(
+        "{port}: no answer; check the port and the baud rate, and load a bitstream with \
+         `tritone board flash`"
+    )]
+    Silent {
+        /// The port.
+        port: String,
+    },
+    /// Something came back, but not from Tritone's gateware.
+    #[error(
+        "{port}: what answers is not a Tritone bitstream, or the baud rate is wrong; load one with \
+         `tritone board flash`"
+    )]
+    Foreign {
+        /// The port.
+        port: String,
+    },
+    /// The bitstream is from another version of Tritone.
+    #[error(
+        "{port}: the bitstream's {part} is version {theirs}, and this program's is {ours}; build \
+         and flash it again"
+    )]
+    Version {
+        /// The port.
+        port: String,
+        /// `protocol` or `register map`.
+        part: &'static str,
+        /// The board's version.
+        theirs: u32,
+        /// This library's.
+        ours: u32,
+    },
+    /// The board found a request malformed.
+    #[error("{port}: the board refused a request; addresses are multiples of 4 below 0x10000")]
+    Refused {
+        /// The port.
+        port: String,
+    },
+    /// A board that had answered has stopped, or has been reset.
+    #[error("{port}: lost the board: {reason}")]
+    Lost {
+        /// The port.
+        port: String,
+        /// How it showed.
+        reason: String,
+    },
+}

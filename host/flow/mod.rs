@@ -75,6 +75,13 @@ fn write(path: &Path, text: &str) -> Result<(), FlowError> {
     std::fs::write(path, text).map_err(io_error(path))
 }
 
+fn remove(path: &Path) -> Result<(), FlowError> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(io_error(path)(error)),
+        _ => Ok(()),
+    }
+}
+
 /// Runs a yosys script on `verilog` in `folder`, and returns the text of the file `product`,
 /// which the script must write.
 pub fn yosys(
@@ -101,9 +108,10 @@ pub struct Flow {
 }
 
 impl Flow {
-    /// Writes the design to `folder`, which must exist. Without `pins`, the text of an LPF file,
-    /// nextpnr chooses them. `clock_mhz` is the target for every clock that the pins and PLLs do
-    /// not fix.
+    /// Writes the design to `folder`, and removes what an earlier flow made there.
+    ///
+    /// Without `pins`, the text of an LPF file, nextpnr chooses them. `clock_mhz` is the target
+    /// for every clock that the pins and PLLs do not fix.
     pub fn new(
         folder: &Path,
         verilog: &str,
@@ -112,6 +120,10 @@ impl Flow {
         device: &Device,
         clock_mhz: f64,
     ) -> Result<Flow, FlowError> {
+        std::fs::create_dir_all(folder).map_err(io_error(folder))?;
+        for stale in [BITSTREAM, ROUTED, TIMING, NETLIST] {
+            remove(&folder.join(stale))?;
+        }
         write(&folder.join(SOURCE), verilog)?;
         if let Some(pins) = pins {
             write(&folder.join(PINS), pins)?;
@@ -136,25 +148,32 @@ impl Flow {
         self.synthesis().run(&self.folder)
     }
 
-    /// Runs nextpnr on the synthesised design. A timing miss is not an error here: see
-    /// [`Report::meets_timing`].
+    /// Runs nextpnr on the synthesised design. A timing miss is not an error here, but it leaves
+    /// nothing to pack: see [`Report::meets_timing`].
     pub fn place_and_route(&self) -> Result<Report, FlowError> {
         let step = self.placement().with(["--timing-allow-fail"]);
         if let Err(error) = step.run(&self.folder) {
             let log = std::fs::read_to_string(self.folder.join(step.log())).unwrap_or_default();
             return Err(report::overflow(&log, self.device.size).unwrap_or(error));
         }
-        Report::read(&self.folder.join(TIMING))
+        let report = Report::read(&self.folder.join(TIMING))?;
+        if !report.meets_timing() {
+            remove(&self.folder.join(ROUTED))?;
+        }
+        Ok(report)
     }
 
     /// Runs ecppack on the routed design, to make [`BITSTREAM`].
     pub fn pack(&self) -> Result<(), FlowError> {
-        self.packing().run(&self.folder)
+        const PARTIAL: &str = "packed.partial";
+        Self::packing(PARTIAL).run(&self.folder)?;
+        let bitstream = self.folder.join(BITSTREAM);
+        std::fs::rename(self.folder.join(PARTIAL), &bitstream).map_err(io_error(&bitstream))
     }
 
     /// A shell script that repeats all three steps, and stops at a timing miss.
     pub fn script(&self) -> String {
-        let steps = [self.synthesis(), self.placement(), self.packing()];
+        let steps = [self.synthesis(), self.placement(), Self::packing(BITSTREAM)];
         let commands = steps.map(|step| step.shell_line()).join("\n");
         format!(
             "#!/bin/sh\n\
@@ -187,7 +206,7 @@ impl Flow {
             .with(["--report", TIMING, "--textcfg", ROUTED])
     }
 
-    fn packing(&self) -> Step {
-        Step::new(Tool::Ecppack, BITSTREAM).with(["--compress", ROUTED, BITSTREAM])
+    fn packing(bitstream: &str) -> Step {
+        Step::new(Tool::Ecppack, bitstream).with(["--compress", ROUTED, bitstream])
     }
 }

@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use tritone_bench::tools::Tool;
 
-use super::{FlowError, SOURCE, io_error};
+use super::{FlowError, SOURCE, io_error, remove};
 
 pub(super) struct Step {
     tool: Tool,
@@ -42,9 +42,8 @@ impl Step {
     pub(super) fn run(&self, folder: &Path) -> Result<(), FlowError> {
         let program = self.tool.find()?;
         let (log, product) = (folder.join(self.log()), folder.join(&self.product));
-        for stale in [&log, &product].into_iter().filter(|path| path.exists()) {
-            fs::remove_file(stale).map_err(io_error(stale))?;
-        }
+        remove(&log)?;
+        remove(&product)?;
         let mut command = program.command();
         command.args(&self.arguments).current_dir(folder);
         let output = command.stdin(Stdio::null()).output();
@@ -58,7 +57,7 @@ impl Step {
             return Ok(());
         }
 
-        let _ = fs::remove_file(&product);
+        remove(&product)?;
         let logged = fs::read_to_string(&log).unwrap_or_default();
         let error_line =
             (logged.lines().chain(printed.lines())).find(|line| line.contains("ERROR"));

@@ -1,5 +1,8 @@
 //! Commands for the tools and the board.
 
+mod board;
+mod build;
+mod design;
 mod tools;
 
 use super::Outcome;
@@ -8,8 +11,13 @@ use super::Outcome;
 pub enum Command {
     /// Install missing tools in your cache folder, without root
     Setup(tools::Setup),
-    /// Say which tools were found, and what works without the others
+    /// Say which tools were found, and what the others are needed for
     Doctor,
+    /// Build a bitstream for an ECP5 board
+    Build(build::Args),
+    /// Talk to a board, real or simulated
+    #[command(subcommand)]
+    Board(board::Command),
 }
 
 impl Command {
@@ -17,6 +25,8 @@ impl Command {
         match self {
             Command::Setup(setup) => setup.run(),
             Command::Doctor => tools::doctor(),
+            Command::Build(args) => args.run(),
+            Command::Board(command) => command.run(),
         }
     }
 }

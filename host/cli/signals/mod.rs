@@ -1,15 +1,15 @@
 //! Commands on plans and recordings.
 
 mod calibrate;
-mod console;
+pub(super) mod console;
 mod demo;
 mod diagnose;
 mod engine;
-mod input;
+pub(super) mod input;
 mod manual;
 mod pilot;
 mod plan;
-mod rows;
+pub(super) mod rows;
 mod run;
 mod scene;
 mod tally;

@@ -1,0 +1,170 @@
+//! What Tritone needs to know of an ECP5 board.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use tritone_hdl::board::{CONVERTER_CLOCKS, Dividers, Wiring};
+
+use super::BoardError;
+use crate::flow::Device;
+use crate::typed;
+
+/// Each built-in board's name, description and pin file.
+const BUILT_IN: [(&str, &str, &str); 1] = [(
+    "ulx3s",
+    include_str!("../../constraints/ulx3s.toml"),
+    include_str!("../../constraints/ulx3s.lpf"),
+)];
+
+/// The UART needs this many clocks in a bit to find its middle.
+const LEAST_CLOCKS_PER_BIT: f64 = 16.0;
+const LEAST_BAUD: u32 = 9600;
+
+/// A board: the keys of a description file, and the text of its pin file.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Description {
+    /// The built-in name, or the file's path.
+    #[serde(skip)]
+    pub name: String,
+    /// The pin file, in LPF. A description gives it relative to its own folder.
+    pub pins: PathBuf,
+    /// The pin file's text.
+    #[serde(skip)]
+    pub pin_text: String,
+    /// What openFPGALoader calls the board.
+    pub loader: Option<String>,
+    /// The FPGA.
+    pub device: Device,
+    /// The clock on the `oscillator` pin.
+    pub oscillator_mhz: f64,
+    /// The core's clock, which the PLL makes.
+    pub clock_mhz: f64,
+    /// The UART's rate.
+    pub baud: u32,
+    /// How many LEDs there are, up to 8.
+    #[serde(default)]
+    pub leds: usize,
+    /// Whether a low pin lights an LED.
+    #[serde(default)]
+    pub leds_active_low: bool,
+    /// Whether there is an active-low reset input.
+    #[serde(default)]
+    pub reset_button: bool,
+    /// Whether there are pins for an AN108 module.
+    #[serde(default)]
+    pub converter: bool,
+    /// How many outputs must be held high, up to 8.
+    #[serde(default)]
+    pub high_pins: usize,
+}
+
+impl Description {
+    /// Loads a built-in board by name, or a description file with its pin file.
+    pub fn load(name: impl AsRef<Path>) -> Result<Description, BoardError> {
+        let path = name.as_ref();
+        let name = path.display().to_string();
+        let built_in = BUILT_IN
+            .iter()
+            .find(|board| board.0.eq_ignore_ascii_case(&name));
+        let description = match built_in {
+            Some((_, keys, pins)) => Description {
+                name,
+                pin_text: (*pins).to_owned(),
+                ..typed::parse_toml(keys)?
+            },
+            None if path.try_exists().unwrap_or(true) => {
+                let keys: Description = typed::read_toml(path)?;
+                let pins = path.with_file_name("").join(&keys.pins);
+                Description {
+                    name,
+                    pin_text: typed::read_text(&pins)?,
+                    pins,
+                    ..keys
+                }
+            }
+            None => {
+                let names = BUILT_IN.map(|board| board.0).join(", ");
+                let problem = format!("there is no such description file; built in: {names}");
+                return Err(BoardError::Description { name, problem });
+            }
+        };
+        description.wiring()?;
+        Ok(description)
+    }
+
+    /// The converters' sample rate.
+    pub fn converter_hz(&self) -> f64 {
+        self.clock_mhz * 1e6 / f64::from(CONVERTER_CLOCKS)
+    }
+
+    /// Checks the keys, and gives them as the gateware takes them.
+    pub(super) fn wiring(&self) -> Result<Wiring, BoardError> {
+        let refuse = |problem: String| BoardError::Description {
+            name: self.name.clone(),
+            problem,
+        };
+        let (oscillator, clock) = (self.oscillator_mhz, self.clock_mhz);
+        let dividers = Dividers::find(oscillator, clock).ok_or_else(|| {
+            refuse(format!(
+                "the PLL cannot make {clock} MHz from {oscillator} MHz; the clock must be 10 to \
+                 400 MHz, and a multiple of a whole fraction of the oscillator that is at least \
+                 3.125 MHz"
+            ))
+        })?;
+        let fastest = (clock * 1e6 / LEAST_CLOCKS_PER_BIT) as u32;
+        if !(LEAST_BAUD..=fastest).contains(&self.baud) {
+            return Err(refuse(format!(
+                "baud is {}; at {clock} MHz it must be {LEAST_BAUD} to {fastest}",
+                self.baud
+            )));
+        }
+        let ranges = [
+            ("leds", self.leds, 0..=8),
+            ("high_pins", self.high_pins, 0..=8),
+            ("device.speed", self.device.speed.into(), 6..=8),
+        ];
+        if let Some((key, value, range)) = ranges.iter().find(|(_, v, range)| !range.contains(v)) {
+            let (least, most) = (range.start(), range.end());
+            return Err(refuse(format!(
+                "{key} is {value}; it must be {least} to {most}"
+            )));
+        }
+        Ok(Wiring {
+            dividers,
+            baud: self.baud,
+            leds: self.leds,
+            leds_active_low: self.leds_active_low,
+            reset_button: self.reset_button,
+            converter: self.converter,
+            high_pins: self.high_pins,
+        })
+    }
+
+    /// Checks that the pin file places every port, so that a gap shows before synthesis does.
+    pub(super) fn check_pins(&self) -> Result<(), BoardError> {
+        let statements = self
+            .pin_text
+            .lines()
+            .map(|line| line.split('#').next().unwrap_or(line));
+        let words: Vec<_> = statements.flat_map(str::split_whitespace).collect();
+        let located = |port: &String| {
+            (words.windows(3))
+                .any(|w| w[..2] == ["LOCATE", "COMP"] && w[2].trim_matches('"') == port)
+        };
+        let mut missing = self.wiring()?.pin_names();
+        missing.retain(|port| !located(port));
+        if missing.is_empty() {
+            return Ok(());
+        }
+        Err(BoardError::Description {
+            name: self.pins.display().to_string(),
+            problem: format!(
+                "no LOCATE COMP for {}; add them, or say in {} that the board lacks them",
+                missing.join(", "),
+                self.name
+            ),
+        })
+    }
+}

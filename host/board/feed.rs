@@ -1,0 +1,136 @@
+//! What a board's core is given, and the samples that this comes to.
+
+use tritone_hdl::board::map::Source;
+use tritone_hdl::board::{DITHER_SEED, PILOT_DBFS, noise_seed, tone_table};
+use tritone_model::format::FULL_SCALE;
+use tritone_model::physics::Path;
+use tritone_model::{Plan, Reference, Sample};
+
+/// The loudest noise is up to 2¹⁴ LSB.
+const MOST_NOISE_BITS: u32 = 14;
+
+/// A source of samples, with its settings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Feed {
+    /// The on-chip pilot: the plan's three tones, as complex samples.
+    #[non_exhaustive]
+    Pilot {
+        /// What lies between the pilot and each element.
+        paths: Vec<Path>,
+        /// The noise in I and in Q is uniform, up to 2 to this power in LSB.
+        noise_bits: u32,
+    },
+    /// These samples, round and round. Element `e` gets them `e` samples late.
+    Memory(Vec<Sample>),
+    /// The ADC. Element `e` gets it `e` samples late.
+    Adc,
+}
+
+impl Feed {
+    /// The on-chip pilot with the least noise, and one path for each element.
+    pub fn pilot(paths: Vec<Path>) -> Feed {
+        let noise_bits = 0;
+        Feed::Pilot { paths, noise_bits }
+    }
+
+    /// The on-chip pilot with noise, and the SNR that it really has. That is the nearest to
+    /// `snr_db` in steps of 6 dB, with the noise counted in sample rate / block.
+    pub fn noisy_pilot(paths: Vec<Path>, plan: &Plan, snr_db: f64) -> (Feed, f64) {
+        // Uniform noise of up to 1 LSB has a power of ⅓ in I, and the same in Q.
+        let quietest_db =
+            PILOT_DBFS + 10.0 * (FULL_SCALE.powi(2) * 1.5 * plan.block() as f64).log10();
+        let step_db = 20.0 * 2f64.log10();
+        let noise_bits = (((quietest_db - snr_db) / step_db).round() as u32).min(MOST_NOISE_BITS);
+        let feed = Feed::Pilot { paths, noise_bits };
+        (feed, quietest_db - step_db * f64::from(noise_bits))
+    }
+
+    pub(super) fn source(&self) -> Source {
+        match self {
+            Feed::Pilot { .. } => Source::Pilot,
+            Feed::Memory(_) => Source::Memory,
+            Feed::Adc => Source::Adc,
+        }
+    }
+
+    /// The first `count` samples of each element, interleaved, exactly as the gateware makes them
+    /// at one sample a clock. Nobody can say what the ADC will give.
+    pub(super) fn samples(
+        &self,
+        plan: &Plan,
+        elements: usize,
+        count: usize,
+    ) -> Option<Vec<Sample>> {
+        match self {
+            Feed::Pilot { paths, noise_bits } => Some(pilot(plan, paths, *noise_bits, count)),
+            Feed::Memory(stored) => {
+                let at = |k: usize| stored[k % stored.len()];
+                let frame = |k: usize| (0..elements).map(move |e| k.checked_sub(e).map(at));
+                Some(
+                    (0..count)
+                        .flat_map(frame)
+                        .map(Option::unwrap_or_default)
+                        .collect(),
+                )
+            }
+            Feed::Adc => None,
+        }
+    }
+}
+
+/// The lag of each tone over a path, in 2⁻¹⁶ turn.
+pub(super) fn lags(plan: &Plan, path: &Path) -> [u16; 3] {
+    let turns = plan.tones().map(|tone| path.phase_turns(tone.frequency_hz));
+    turns.map(|turns| (turns.rem_euclid(1.0) * 65536.0).round() as u32 as u16)
+}
+
+pub(super) fn xorshift(mut state: u32) -> u32 {
+    state ^= state << 13;
+    state ^= state >> 17;
+    state ^ state << 5
+}
+
+/// A sample as the memory and the signature take it.
+pub(super) fn word(sample: &Sample) -> u32 {
+    u32::from(sample.im as u16) << 16 | u32::from(sample.re as u16)
+}
+
+fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Sample> {
+    let config = plan.config(Reference::None);
+    let mut dither = DITHER_SEED;
+    let mut elements: Vec<_> = (paths.iter().enumerate())
+        .map(|(element, path)| (lags(plan, path), noise_seed(element)))
+        .collect();
+    let mut samples = Vec::with_capacity(count * paths.len());
+    for k in 0..count as u64 {
+        let phase = |step: u64| (step.wrapping_mul(k) >> 32) as u16;
+        let centre = phase(config.centre_step).wrapping_add(dither as u16 % 64);
+        let offset = phase(config.offset_step);
+        let carriers = [
+            centre,
+            centre.wrapping_add(offset),
+            centre.wrapping_sub(offset),
+        ];
+        dither = xorshift(dither);
+
+        for (lags, random) in &mut elements {
+            let noise = |half: u32| {
+                let low = (half % (1 << noise_bits)) as i16;
+                if (half as i16) < 0 {
+                    low - (1 << noise_bits)
+                } else {
+                    low
+                }
+            };
+            let mut sample = Sample::new(noise(*random), noise(*random >> 16));
+            for (tone, (carrier, lag)) in carriers.iter().zip(*lags).enumerate() {
+                let [i, q] = tone_table(tone, (carrier.wrapping_sub(lag) / 64).into());
+                sample += Sample::new(8 * i, 8 * q);
+            }
+            samples.push(sample);
+            *random = xorshift(*random);
+        }
+    }
+    samples
+}

@@ -1,0 +1,105 @@
+//! One build of the board design.
+
+use std::path::Path;
+
+use tritone_hdl::Target;
+use tritone_hdl::board::map::{Source, suits_converter};
+use tritone_hdl::board::{self, CONVERTER_CLOCKS, PowerUp, TOP};
+use tritone_model::{Core, Plan, Reference, Trim};
+
+use super::{BoardError, Description};
+use crate::flow::Flow;
+
+/// The design for a board, with what it does from power-up.
+#[derive(Clone, Debug)]
+pub struct Gateware {
+    pub(super) board: Description,
+    start: PowerUp,
+}
+
+impl Gateware {
+    /// A design with one element for each trim, which starts on this plan and source.
+    pub fn new(
+        board: Description,
+        plan: Plan,
+        reference: Reference,
+        trims: Vec<Trim>,
+        source: Source,
+    ) -> Result<Gateware, BoardError> {
+        board.wiring()?;
+        board.check_pins()?;
+        Core::check_hardware(&plan.config(reference), &trims)?;
+        if source == Source::Adc {
+            check_adc(&plan, board.clock_mhz * 1e6, board.converter)?;
+        }
+        let start = PowerUp {
+            plan,
+            reference,
+            trims,
+            source,
+        };
+        Ok(Gateware { board, start })
+    }
+
+    /// The board.
+    pub fn board(&self) -> &Description {
+        &self.board
+    }
+
+    /// The plan at power-up.
+    pub fn plan(&self) -> &Plan {
+        &self.start.plan
+    }
+
+    /// The number of elements.
+    pub fn elements(&self) -> usize {
+        self.start.trims.len()
+    }
+
+    /// The Verilog for the FPGA, with ECP5 cells.
+    pub fn verilog(&self) -> Result<String, BoardError> {
+        Ok(board::verilog(
+            &self.board.wiring()?,
+            &self.start,
+            Target::Ecp5,
+        )?)
+    }
+
+    pub(super) fn simulation_verilog(&self) -> Result<String, BoardError> {
+        Ok(board::verilog(
+            &self.board.wiring()?,
+            &self.start,
+            Target::Generic,
+        )?)
+    }
+
+    /// Writes the design and its pins to `folder`, ready for the tools.
+    pub fn flow(&self, folder: &Path) -> Result<Flow, BoardError> {
+        let (board, pins) = (&self.board, Some(self.board.pin_text.as_str()));
+        Ok(Flow::new(
+            folder,
+            &self.verilog()?,
+            TOP,
+            pins,
+            &board.device,
+            board.clock_mhz,
+        )?)
+    }
+}
+
+/// Checks that a board's ADC can feed this plan.
+pub(super) fn check_adc(plan: &Plan, clock_hz: f64, has_converter: bool) -> Result<(), BoardError> {
+    let adc_hz = clock_hz / f64::from(CONVERTER_CLOCKS);
+    let problem = if !has_converter {
+        "this board has no ADC pins; its description needs `converter = true`".to_owned()
+    } else if !suits_converter(plan, clock_hz) || plan.sampling() != tritone_model::Sampling::Real {
+        format!(
+            "the ADC gives real samples at {} MS/s, and the plan does not take those; use the plan \
+             `bench`, or one with sample_rate_hz = {adc_hz} and sampling = \"real\"",
+            adc_hz / 1e6
+        )
+    } else {
+        return Ok(());
+    };
+    Err(BoardError::Unsuitable(problem))
+}

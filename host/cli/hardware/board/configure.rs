@@ -1,0 +1,143 @@
+//! `tritone board configure`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use tritone::board::{Feed, MEMORY_SAMPLES};
+use tritone::model::{Plan, Sample, physics};
+use tritone::plans::Draft;
+use tritone::recording::{Options, Recording};
+
+use super::PortArgs;
+use crate::cli::Outcome;
+use crate::cli::hardware::design::{CoreArgs, slow_motion};
+use crate::cli::signals::console::{count, say, warn};
+use crate::cli::signals::input::quantity;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Source {
+    /// The on-chip pilot
+    Pilot,
+    /// The samples of --samples, round and round
+    Memory,
+    /// The AN108's ADC
+    Adc,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    port: PortArgs,
+    #[command(flatten)]
+    core: CoreArgs,
+    /// Where the samples come from [default: memory with --samples, else pilot]
+    #[arg(long, value_enum, ignore_case = true)]
+    source: Option<Source>,
+    /// The element whose transmitter drives the DAC
+    #[arg(long, value_name = "ELEMENT", default_value_t = 0)]
+    dac: usize,
+    /// A recording of one channel. Its first 4,096 samples go into the memory
+    #[arg(long, value_name = "RECORDING")]
+    samples: Option<PathBuf>,
+    /// The pilot's path: one length for all elements, or one each, such as 0,0.25 [default: 0]
+    #[arg(long, value_name = "METRES", value_delimiter = ',', value_parser = quantity("path_m"))]
+    #[arg(allow_hyphen_values = true)]
+    path: Vec<f64>,
+    /// The electron content on that path, likewise [default: 0]
+    #[arg(long, value_name = "TECU", value_delimiter = ',', value_parser = quantity("tec_tecu"))]
+    #[arg(allow_hyphen_values = true)]
+    tec: Vec<f64>,
+    /// Add noise to the pilot, for the nearest SNR in steps of 6 dB
+    #[arg(long, value_name = "DB", value_parser = quantity("snr_db"), allow_hyphen_values = true)]
+    snr: Option<f64>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let mut board = self.port.connect()?;
+        let elements = board.elements();
+        let (plan, reference, trims) = self.core.load(elements)?;
+        ensure!(
+            self.dac < elements,
+            "--dac {}: the board has {}, counted from 0",
+            self.dac,
+            count(elements, "element")
+        );
+        warn(slow_motion(&plan, board.clock_hz()));
+        let (feed, words) = self.feed(&plan, elements)?;
+        board.configure(&plan, reference, &trims, &feed)?;
+        board.route_to_dac(self.dac)?;
+        let elements = count(elements, "element");
+        say(format_args!(
+            "{elements} in {} mode, on {words}",
+            plan.mode()
+        ))?;
+        Ok(Outcome::Passed)
+    }
+
+    /// The feed, and a description of it.
+    fn feed(&self, plan: &Plan, elements: usize) -> Result<(Feed, String)> {
+        let implied = self
+            .samples
+            .as_ref()
+            .map_or(Source::Pilot, |_| Source::Memory);
+        let source = self.source.unwrap_or(implied);
+        ensure!(
+            source == Source::Pilot
+                || (self.path.is_empty() && self.tec.is_empty() && self.snr.is_none()),
+            "--path, --tec and --snr are for --source pilot"
+        );
+        Ok(match (source, &self.samples) {
+            (Source::Memory, Some(recording)) => {
+                let samples = read_samples(recording, &self.core.plan)?;
+                let words = format!("{} in memory", count(samples.len(), "sample"));
+                (Feed::Memory(samples), words)
+            }
+            (Source::Memory, None) => bail!("--source memory needs --samples"),
+            (_, Some(_)) => bail!("--samples is for --source memory"),
+            (Source::Adc, None) => (Feed::Adc, "the ADC".into()),
+            (Source::Pilot, None) => {
+                let lengths = each("--path", &self.path, elements)?;
+                let tecs = each("--tec", &self.tec, elements)?;
+                let paths = lengths
+                    .zip(tecs)
+                    .map(|(m, tecu)| physics::Path::new(m, tecu));
+                match self.snr {
+                    None => (Feed::pilot(paths.collect()), "the on-chip pilot".into()),
+                    Some(snr_db) => {
+                        let (feed, snr_db) = Feed::noisy_pilot(paths.collect(), plan, snr_db);
+                        (
+                            feed,
+                            format!("the on-chip pilot at an SNR of {snr_db:.1} dB"),
+                        )
+                    }
+                }
+            }
+        })
+    }
+}
+
+/// A value for each element, from none, one or that many.
+fn each(flag: &str, values: &[f64], elements: usize) -> Result<impl Iterator<Item = f64>> {
+    ensure!(
+        values.len() <= 1 || values.len() == elements,
+        "{flag} has {} values, and the board has {}; give one, or one each",
+        values.len(),
+        count(elements, "element")
+    );
+    let values = if values.is_empty() { &[0.0] } else { values };
+    Ok(values.iter().copied().cycle().take(elements))
+}
+
+fn read_samples(path: &Path, plan: &Path) -> Result<Vec<Sample>> {
+    let mut recording = Recording::open(&[path], &Options::default())?;
+    Draft::open(plan)?.for_recording(&recording)?;
+    ensure!(
+        recording.elements() == 1,
+        "{}: it has {} channels, and the board's memory holds one",
+        recording.name(),
+        recording.elements()
+    );
+    warn(recording.warnings());
+    Ok(recording.peek(MEMORY_SAMPLES)?)
+}

@@ -1,0 +1,163 @@
+//! `tritone board monitor`.
+
+use std::fmt::Write;
+use std::fs::File;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tritone::board::{Results, Transport};
+use tritone::model::Estimate;
+use tritone::model::format::level_dbfs;
+use tritone::output::StopRequest;
+
+use super::{PortArgs, state};
+use crate::cli::Outcome;
+use crate::cli::signals::console::{count, say};
+use crate::cli::signals::input::quantity;
+use crate::cli::signals::rows::Rows;
+
+/// The pause after a poll that found nothing.
+const IDLE: Duration = Duration::from_millis(10);
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    port: PortArgs,
+    /// Log every result here as it comes, with the columns of `tritone run`
+    #[arg(long, value_name = "FILE.csv")]
+    out: Option<PathBuf>,
+    /// Stop after this long [default: at Ctrl-C]
+    #[arg(long, value_name = "SECONDS", value_parser = quantity("duration_s"))]
+    duration: Option<f64>,
+    /// Stop after this many blocks
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..))]
+    blocks: Option<u64>,
+    /// Take one block in this many, a power of two, for an even log that the link keeps up with
+    #[arg(long, value_name = "BLOCKS", default_value_t = 1)]
+    every: u32,
+}
+
+/// What has come so far.
+struct Watch {
+    latest: Vec<Option<Estimate>>,
+    results: u64,
+    valid: u64,
+    block_samples: f64,
+    sample_rate_hz: f64,
+    /// The latest block's number, which on the board wraps at 32 bits.
+    block: u64,
+    /// Unbuffered, so that the file holds whole rows however the process ends.
+    log: Option<Rows<File>>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let mut board = self.port.connect()?;
+        let status = board.status()?;
+        let port = &self.port.port;
+        ensure!(
+            !status.held,
+            "{port}: the board is stopped; run `tritone board configure`"
+        );
+        let latest = vec![None; board.elements()];
+        let mut results = board.results(self.every)?;
+        let log = self.out.as_ref().map(|path| {
+            let log = File::create(path).and_then(Rows::new);
+            log.with_context(|| path.display().to_string())
+        });
+        let mut watch = Watch {
+            latest,
+            results: 0,
+            valid: 0,
+            block_samples: status.config.block() as f64,
+            sample_rate_hz: status.sample_rate_hz,
+            block: 0,
+            log: log.transpose()?,
+        };
+
+        let followed = self.follow(&mut results, &mut watch);
+        say(watch.table(results.dropped()))?;
+        if let (Err(_), Some(path)) = (&followed, &self.out) {
+            eprintln!(
+                "{} keeps the {} so far",
+                path.display(),
+                count(watch.results, "row")
+            );
+        }
+        followed?;
+        Ok(match watch.valid {
+            0 => Outcome::Failed("no result was valid".into()),
+            _ => Outcome::Passed,
+        })
+    }
+
+    fn follow(&self, results: &mut Results<impl Transport>, watch: &mut Watch) -> Result<()> {
+        let stop = StopRequest::listen();
+        let display = ProgressBar::no_length()
+            .with_style(ProgressStyle::with_template("{msg}")?)
+            .with_finish(ProgressFinish::AndClear);
+        let start = Instant::now();
+        let wanted = self
+            .blocks
+            .map_or(u64::MAX, |n| n.saturating_mul(watch.latest.len() as u64));
+        while !stop.made()
+            && watch.results < wanted
+            && self
+                .duration
+                .is_none_or(|limit| start.elapsed().as_secs_f64() < limit)
+        {
+            let estimates = results.poll()?;
+            if estimates.is_empty() {
+                std::thread::sleep(IDLE);
+            }
+            for estimate in estimates.iter().take((wanted - watch.results) as usize) {
+                watch.add(estimate).context("cannot write the log")?;
+            }
+            display.set_message(watch.table(results.dropped()));
+        }
+        Ok(())
+    }
+}
+
+impl Watch {
+    fn add(&mut self, estimate: &Estimate) -> std::io::Result<()> {
+        self.block += u64::from(estimate.block.wrapping_sub(self.block as u32));
+        if let Some(log) = &mut self.log {
+            log.write(
+                self.block as f64 * self.block_samples / self.sample_rate_hz,
+                estimate,
+            )?;
+        }
+        self.results += 1;
+        self.valid += u64::from(estimate.valid());
+        if let Some(latest) = self.latest.get_mut(estimate.element) {
+            *latest = Some(*estimate);
+        }
+        Ok(())
+    }
+
+    fn table(&self, dropped: u64) -> String {
+        let mut table = "element  tx phase (°)  TEC (TECU)  level (dBFS)  state\n".to_owned();
+        for estimate in self.latest.iter().flatten() {
+            let tec = estimate
+                .tec_tecu()
+                .map_or("-".into(), |tecu| format!("{tecu:.3}"));
+            let strongest = estimate.levels.into_iter().max().unwrap_or_default();
+            let _ = writeln!(
+                table,
+                "{:7}  {:12.3}  {tec:>10}  {:12.1}  {}",
+                estimate.element,
+                estimate.tx_phase.degrees(),
+                level_dbfs(strongest),
+                state(estimate.flags)
+            );
+        }
+        let results = count(self.results, "result");
+        format!(
+            "{table}{results}, {} valid; {dropped} dropped while the link was busy",
+            self.valid
+        )
+    }
+}

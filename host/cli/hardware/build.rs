@@ -1,0 +1,144 @@
+//! `tritone build`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use tritone::flow::{BITSTREAM, Device, FlowError, Report, Size};
+use tritone::model::PlanSpec;
+use tritone::output::Outputs;
+use tritone::typed;
+use tritone_bench::tools::Tool;
+
+use super::design::DesignArgs;
+use crate::cli::Outcome;
+use crate::cli::signals::console::say;
+
+pub const REPORT: &str = "report.json";
+const SCRIPT: &str = "build.sh";
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The FPGA's size: 12F, 25F, 45F or 85F [default: the description's]
+    #[arg(long)]
+    size: Option<Size>,
+    /// The core's clock, such as 125 or 125MHz [default: the description's]
+    #[arg(long, value_name = "MHZ", value_parser = |text: &str| typed::quantity(text, "clock_mhz"))]
+    clock: Option<f64>,
+    /// The placer's seed
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// The folder for the bitstream, the report, the sources and the logs
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+/// The contents of `report.json`.
+#[derive(Serialize)]
+struct BuildReport<'a> {
+    version: u32,
+    board: &'a str,
+    loader: Option<&'a str>,
+    device: &'a Device,
+    baud: u32,
+    plan: &'a PlanSpec,
+    elements: usize,
+    seed: u32,
+    tools: BTreeMap<&'static str, String>,
+    meets_timing: bool,
+    #[serde(flatten)]
+    figures: &'a Report,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let gateware = self.design.gateware(|board| {
+            board.device.size = self.size.unwrap_or(board.device.size);
+            board.clock_mhz = self.clock.unwrap_or(board.clock_mhz);
+        })?;
+        let tools = [Tool::Yosys, Tool::Nextpnr, Tool::Ecppack]
+            .into_iter()
+            .map(|tool| Ok((tool.name(), tool.find()?.version()?)))
+            .collect::<Result<_>>()?;
+        let save = |name: &str, text: String| -> Result<()> {
+            let mut outputs = Outputs::protecting([&self.design.core.plan]);
+            outputs.write(self.out.join(name), text)?;
+            Ok(outputs.commit()?)
+        };
+
+        let flow = gateware.flow(&self.out)?.with_seed(self.seed);
+        let stale = self.out.join(REPORT);
+        if stale.exists() {
+            std::fs::remove_file(&stale).with_context(|| stale.display().to_string())?;
+        }
+        save(SCRIPT, flow.script())?;
+        stage("1/3 synthesis", || flow.synthesize())?;
+        let figures = match stage("2/3 place and route", || flow.place_and_route()) {
+            Err(error @ FlowError::DoesNotFit { .. }) => {
+                let cure = "use fewer --elements, or a larger --size";
+                return Ok(Outcome::Failed(format!("{error}; {cure}")));
+            }
+            other => other?,
+        };
+        if figures.meets_timing() {
+            stage("3/3 bitstream", || flow.pack())?;
+        }
+
+        let board = gateware.board();
+        let report = BuildReport {
+            version: 1,
+            board: &board.name,
+            loader: board.loader.as_deref(),
+            device: &board.device,
+            baud: board.baud,
+            plan: gateware.plan().spec(),
+            elements: gateware.elements(),
+            seed: self.seed,
+            tools,
+            meets_timing: figures.meets_timing(),
+            figures: &figures,
+        };
+        save(REPORT, serde_json::to_string_pretty(&report)? + "\n")?;
+        say(format_args!(
+            "{}: {} LUT4, {} FF, {} DSP, {} block RAM",
+            board.device.size, figures.lut, figures.ff, figures.dsp, figures.bram
+        ))?;
+        let (fmax, clock) = (figures.fmax_mhz, figures.clock_mhz);
+        if !figures.meets_timing() {
+            let start = figures.critical_path.first().map_or("?", |hop| &hop.net);
+            return Ok(Outcome::Failed(format!(
+                "timing: nextpnr estimates {fmax} MHz, and the clock is {clock} MHz, so there is no \
+                 bitstream. The slowest path starts at {start}, and is in {}. Try another --seed, \
+                 fewer --elements or a lower --clock",
+                self.out.join(REPORT).display()
+            )));
+        }
+        say(format_args!(
+            "clock {clock} MHz; nextpnr estimates up to {fmax} MHz"
+        ))?;
+        say(format_args!("wrote {}", self.out.join(BITSTREAM).display()))?;
+        Ok(Outcome::Passed)
+    }
+}
+
+/// Runs one tool, with a running clock on a terminal and a line when it is done.
+fn stage<T>(name: &str, work: impl FnOnce() -> Result<T, FlowError>) -> Result<T, FlowError> {
+    let style = ProgressStyle::with_template("{msg:20} {spinner} {elapsed_precise}");
+    let spinner = ProgressBar::new_spinner().with_message(name.to_owned());
+    spinner.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    spinner.enable_steady_tick(Duration::from_millis(200));
+    let start = Instant::now();
+    let result = work();
+    spinner.finish_and_clear();
+    let word = if result.is_ok() { "done" } else { "stopped" };
+    eprintln!(
+        "{name:20} {word} after {:.0} s",
+        start.elapsed().as_secs_f64()
+    );
+    result
+}

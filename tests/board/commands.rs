@@ -1,0 +1,203 @@
+//! `tritone board`, through a pseudo-terminal to `tritone board simulate`.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use tempfile::TempDir;
+use tritone::model::physics::{Path, wrap_turns};
+use tritone::model::{Trim, Turns};
+
+use crate::support::{ELEMENTS, TRIMS, ends_with, plan, tritone};
+
+struct Served {
+    simulator: Child,
+    port: String,
+    folder: TempDir,
+}
+
+impl Served {
+    fn start() -> Served {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = tritone(
+            folder.path(),
+            &format!("board simulate --elements {ELEMENTS}"),
+        );
+        let mut simulator = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let port = BufReader::new(simulator.stdout.take().unwrap())
+            .lines()
+            .next();
+        Served {
+            simulator,
+            port: port.expect("the simulator did not start").unwrap(),
+            folder,
+        }
+    }
+
+    fn command(&self, words: &str) -> Command {
+        tritone(
+            self.folder.path(),
+            &format!("board {words} --port {}", self.port),
+        )
+    }
+
+    #[track_caller]
+    fn run(&self, status: i32, words: &str) -> String {
+        ends_with(status, self.command(words).output())
+    }
+
+    fn log(&self) -> Vec<Vec<String>> {
+        let text = std::fs::read_to_string(self.folder.path().join("log.csv")).unwrap_or_default();
+        let cells = |line: &str| line.split(',').map(String::from).collect();
+        text.lines().map(cells).collect()
+    }
+
+    /// Starts `monitor`, and waits until it has logged something.
+    fn monitoring(&self) -> Child {
+        let mut command = self.command("monitor --out log.csv");
+        let mut monitor = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        while self.log().len() < 3 {
+            assert_eq!(monitor.try_wait().unwrap(), None);
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        monitor
+    }
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        let _ = self.simulator.kill();
+        let _ = self.simulator.wait();
+    }
+}
+
+#[test]
+fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
+    let board = Served::start();
+    let before = board.run(0, "info");
+    for line in [
+        "elements     2",
+        "clock        100 MHz",
+        "block        4096",
+        "element 1    locked",
+    ] {
+        assert!(before.contains(line), "{before}");
+    }
+    let report = board.run(0, "selftest");
+    assert!(
+        report.contains("all 6 checks equal the golden model"),
+        "{report}"
+    );
+    assert_eq!(board.run(0, "info"), before);
+}
+
+#[test]
+fn monitor_logs_the_path_and_the_calibration_that_configure_set() {
+    let (board, harmonic) = (Served::start(), plan("harmonic"));
+    let tx_offset = Turns::from_turns(0.25);
+    let trims = [
+        TRIMS[0],
+        Trim {
+            tx_offset,
+            ..TRIMS[1]
+        },
+    ];
+    let calibration = tritone::calibration::to_toml(&harmonic, &trims);
+    std::fs::write(board.folder.path().join("cal.toml"), calibration).unwrap();
+    board.run(
+        0,
+        "configure --plan harmonic --calibration cal.toml --reference 0 --path 1,1.3 --tec 50,70",
+    );
+
+    // The host's UART is 2% fast here, all the way through the device.
+    let table = board.run(0, "monitor --blocks 5 --out log.csv --baud 3060000");
+    assert!(table.contains("10 results, 10 valid"), "{table}");
+    let log = board.log();
+    assert_eq!(
+        log[0][..5],
+        ["time_s", "element", "valid", "tx_phase_deg", "tec_tecu"]
+    );
+    assert_eq!(log.len(), 11);
+    let number = |row: usize, column: usize| log[row][column].parse::<f64>().unwrap();
+    assert!((number(3, 0) - number(1, 0) - 4096.0 / 100e6).abs() < 1e-12);
+    let truth = Path::new(0.3, 20.0).phase_turns(harmonic.downlink_hz()) + 0.25;
+    assert!(
+        360.0 * wrap_turns(number(10, 3) / 360.0 - truth).abs() < 0.1,
+        "{log:?}"
+    );
+    assert!((number(10, 4) - 20.0).abs() < 0.2, "{log:?}");
+}
+
+#[test]
+fn configure_takes_the_adc_or_a_recording_and_refuses_what_does_not_suit() {
+    let board = Served::start();
+    board.run(0, "configure --plan bench --source adc --dac 1");
+    board.run(0, "monitor --blocks 4");
+
+    // Silence in memory: the board is well, and the check that fails is "no pilot".
+    std::fs::write(board.folder.path().join("zeros.cs16"), [0; 64]).unwrap();
+    let loaded = board.run(0, "configure --plan harmonic --samples zeros.cs16");
+    assert!(loaded.contains("16 samples in memory"), "{loaded}");
+    assert!(board.run(1, "monitor --blocks 2").contains("muted: weak"));
+
+    for (words, complaint) in [
+        (
+            "configure --plan harmonic --source adc",
+            "use the plan `bench`",
+        ),
+        ("configure --plan harmonic --reference 2", "no element 2"),
+        (
+            "configure --plan harmonic --path 1,2,3",
+            "--path has 3 values",
+        ),
+        (
+            "configure --plan harmonic --source memory",
+            "needs --samples",
+        ),
+        ("monitor --every 3", "not one in 3"),
+    ] {
+        let error = board.run(2, words);
+        assert!(error.contains(complaint), "{error}");
+    }
+    assert!(board.run(0, "info").contains("sample memory"));
+}
+
+#[test]
+fn a_lost_connection_is_an_error_and_keeps_the_log() {
+    let mut board = Served::start();
+    let monitor = board.monitoring();
+    board.simulator.kill().unwrap();
+    let error = ends_with(2, monitor.wait_with_output());
+    assert!(error.contains("lost the board"), "{error}");
+    let log = board.log();
+    assert!(
+        error.contains(&format!("keeps the {} rows", log.len() - 1)),
+        "{error}"
+    );
+    assert!(log.iter().all(|row| row.len() == log[0].len()));
+}
+
+#[test]
+fn an_interrupt_ends_monitor_with_its_summary() {
+    let board = Served::start();
+    let monitor = board.monitoring();
+    assert!(
+        board.run(2, "info").contains("cannot open it"),
+        "one host at a time"
+    );
+    let interrupt = format!("kill -INT {}", monitor.id());
+    ends_with(0, Command::new("sh").args(["-c", &interrupt]).output());
+    let summary = ends_with(0, monitor.wait_with_output());
+    assert!(
+        summary.contains(&format!("{} results", board.log().len() - 1)),
+        "{summary}"
+    );
+}

@@ -1,0 +1,11 @@
+//! The tool flow, and the board design under Verilator.
+
+mod bitstream;
+mod commands;
+mod converter;
+mod descriptions;
+mod link;
+mod netlist;
+mod ports;
+mod sources;
+mod support;

@@ -8,12 +8,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Write;
 
-use rust_hdl_core::prelude::{AtomKind, Verilog};
+use rust_hdl_core::prelude::{AtomKind, Verilog, Wrapper};
 
 use super::dataflow::Dataflow;
 use super::hierarchy::{Instance, Net};
 use super::names::{Names, words};
 use super::statement::{Assignment, Statement, cut, parse, print};
+use super::versions::separate;
 
 /// How an array of ports appears.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,11 +33,12 @@ pub(super) fn write(
     arrays: Arrays,
     mut module_of: impl FnMut(&Instance) -> Result<String, String>,
 ) -> Result<String, String> {
-    let statements = match &instance.code {
+    let mut statements = match &instance.code {
         Verilog::Combinatorial(code) => parse(code)?,
         _ => Vec::new(),
     };
-    let mut module = Module::new(instance, &statements, arrays);
+    let versions = separate(&mut statements);
+    let mut module = Module::new(instance, &statements, &versions, arrays);
     let mut modules = Vec::new();
     for child in &module.children {
         modules.push(module_of(child)?);
@@ -45,9 +47,8 @@ pub(super) fn write(
     let mut logic = module.unpack();
     logic += &module.combinational();
     logic += &module.clocked();
-    if let Verilog::Custom(code) | Verilog::Wrapper(rust_hdl_core::ast::Wrapper { code, .. }) =
-        &instance.code
-    {
+    logic += &module.power_up();
+    if let Verilog::Custom(code) | Verilog::Wrapper(Wrapper { code, .. }) = &instance.code {
         logic.push('\n');
         for line in code.trim().lines() {
             let _ = writeln!(logic, "{}", format!("    {line}").trim_end());
@@ -87,7 +88,12 @@ struct Module<'a> {
 }
 
 impl<'a> Module<'a> {
-    fn new(instance: &'a Instance, statements: &'a [Statement], arrays: Arrays) -> Self {
+    fn new(
+        instance: &'a Instance,
+        statements: &'a [Statement],
+        versions: &[(String, String)],
+        arrays: Arrays,
+    ) -> Self {
         let mut module = Self {
             instance,
             statements,
@@ -108,10 +114,17 @@ impl<'a> Module<'a> {
         if !matches!(instance.code, Verilog::Wrapper(_)) {
             instance.children.iter().for_each(|it| module.adopt(it));
         }
+        for (version, original) in versions {
+            let like = module.nets.iter().find(|net| net.name == *original);
+            module.nets.extend(like.cloned().map(|net| Net {
+                name: version.clone(),
+                kind: AtomKind::LocalSignal,
+                ..net
+            }));
+        }
         let inner = module.nets.iter().filter(|net| !net.kind.is_parameter());
         for net in inner {
-            let flip_flop = (net.name.strip_suffix("$q"))
-                .filter(|name| module.flip_flops.iter().any(|(it, _)| it == name));
+            let flip_flop = (net.name.strip_suffix("$q")).filter(|it| module.is_flip_flop(it));
             module.names.add(&net.name, flip_flop.unwrap_or(&net.name));
         }
         for name in variants(instance).into_keys() {
@@ -164,8 +177,9 @@ impl<'a> Module<'a> {
 
     /// Whether the assignments to this flip-flop input can go straight to its output.
     fn is_folded(&self, input: &str) -> bool {
-        let is_flip_flop = |name| self.flip_flops.iter().any(|(it, _)| *it == name);
-        input.strip_suffix("$d").is_some_and(is_flip_flop)
+        input
+            .strip_suffix("$d")
+            .is_some_and(|it| self.is_flip_flop(it))
             && !self.flow.is_read(input)
             && !self.flow.is_ordered(input)
     }
@@ -255,6 +269,15 @@ impl<'a> Module<'a> {
         out
     }
 
+    /// In SystemVerilog a value in the declaration would wake no `always @(*)`, and leave it X.
+    fn power_up(&self) -> String {
+        let start = |(name, value): &(&str, String)| format!("        {name}$q = {value};\n");
+        match self.flip_flops.iter().map(start).collect::<String>() {
+            lines if lines.is_empty() => lines,
+            lines => format!("\n    initial begin\n{lines}    end\n"),
+        }
+    }
+
     /// `reg` or `wire`, with the sign and range.
     fn net_type(&self, net: &Net) -> String {
         let is_reg = match (net.kind, &self.instance.code) {
@@ -262,7 +285,10 @@ impl<'a> Module<'a> {
                 AtomKind::OutputParameter | AtomKind::LocalSignal | AtomKind::StubInputSignal,
                 code,
             ) => !matches!(code, Verilog::Wrapper(_)) && self.flow.continuous(&net.name).is_none(),
-            _ => self.start_of(net).is_some(),
+            _ => net
+                .name
+                .strip_suffix("$q")
+                .is_some_and(|it| self.is_flip_flop(it)),
         };
         format!(
             "{}{}",
@@ -271,10 +297,8 @@ impl<'a> Module<'a> {
         )
     }
 
-    fn start_of(&self, net: &Net) -> Option<&str> {
-        let name = net.name.strip_suffix("$q")?;
-        let (_, start) = self.flip_flops.iter().find(|(it, _)| *it == name)?;
-        Some(start)
+    fn is_flip_flop(&self, name: &str) -> bool {
+        self.flip_flops.iter().any(|(it, _)| *it == name)
     }
 
     fn members(&self, port: &'a Net) -> Option<(&'a str, &[&'a Net])> {
@@ -320,10 +344,7 @@ impl<'a> Module<'a> {
                 let range = range(net.signed, net.width);
                 let _ = writeln!(constants, "    localparam{range} {name} = {};", net.value);
             } else if !net.kind.is_parameter() || self.members(net).is_some() {
-                let start = self
-                    .start_of(net)
-                    .map_or(String::new(), |it| format!(" = {it}"));
-                let _ = writeln!(nets, "    {} {name}{start};", self.net_type(net));
+                let _ = writeln!(nets, "    {} {name};", self.net_type(net));
             }
         }
         constants + &nets

@@ -11,6 +11,10 @@ mod hierarchy;
 mod names;
 mod package;
 mod statement;
+#[cfg(test)]
+mod tests;
+mod unroll;
+mod versions;
 
 use rust_hdl_core::prelude::Block;
 use tritone_model::CoreError;

@@ -67,7 +67,17 @@ impl Names {
 
     /// `text` with every name made plain.
     pub fn apply(&self, text: &str) -> String {
-        WORD.replace_all(text, |word: &Captures| self.get(&word[0]).to_owned())
-            .into_owned()
+        rename(text, &self.plain)
     }
+}
+
+/// `text` with these names in place of their keys.
+pub(super) fn rename(text: &str, names: &HashMap<String, String>) -> String {
+    let renamed = |word: &Captures| {
+        names
+            .get(&word[0])
+            .map_or(&word[0], String::as_str)
+            .to_owned()
+    };
+    WORD.replace_all(text, renamed).into_owned()
 }

@@ -8,6 +8,8 @@ use regex::{Captures, Regex};
 use rust_hdl_core::ast::{VerilogBlock, VerilogLink, VerilogStatement};
 use rust_hdl_core::verilog_gen::{verilog_combinatorial, verilog_link_extraction};
 
+use super::unroll::unroll;
+
 #[derive(Clone)]
 pub(super) struct Assignment {
     /// Its place in the order of execution.
@@ -36,7 +38,7 @@ pub(super) enum Statement {
 ///
 /// The error is a line that is not understood.
 pub(super) fn parse(code: &VerilogBlock) -> Result<Vec<Statement>, String> {
-    let text = plain_selects(&verilog_combinatorial(code));
+    let text = plain_selects(&verilog_combinatorial(&unroll(code)));
     let lines = text.lines().map(str::trim);
     let mut parser = Parser {
         lines: (lines.filter(|line| !line.is_empty() && !line.starts_with("//")))

@@ -221,7 +221,7 @@ pub(crate) fn svd(
     let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
     (writer
         .create_element("device")
-        .with_attribute(("schemaVersion", "1.3")))
+        .with_attribute(("schemaVersion", "1.1")))
     .write_inner_content(|writer| device.iter().try_for_each(|it| it.write(writer)))
     .expect("writing to memory");
     let text = String::from_utf8_lossy(writer.get_ref());

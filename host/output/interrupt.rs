@@ -3,10 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-
-/// The status that a shell reports for a command ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Temporary files and new folders, oldest first.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -18,24 +15,42 @@ fn lock<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Makes an interrupt remove unfinished outputs and end the process with status 130.
+/// Makes an interrupt remove unfinished outputs before it ends the process.
 ///
-/// Call it once at the start of `main`. It does nothing if the program has its own handler.
+/// Call it at the start of `main`. Without it, and on systems other than Unix, outputs are still
+/// whole or absent, but a hidden temporary file may be left.
 pub fn clean_up_on_interrupt() {
-    static INSTALL: Once = Once::new();
-    INSTALL.call_once(|| {
-        // Without a handler, outputs are still whole or absent: only a hidden file is left.
-        let _ = ctrlc::set_handler(on_interrupt);
-    });
+    #[cfg(unix)]
+    {
+        static INSTALL: std::sync::Once = std::sync::Once::new();
+        INSTALL.call_once(watch_signals);
+    }
 }
 
-fn on_interrupt() {
-    if DEFERRED.load(Ordering::SeqCst) && !REQUESTED.swap(true, Ordering::SeqCst) {
+#[cfg(unix)]
+fn watch_signals() {
+    use std::io::{IsTerminal, stderr};
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
+
+    // Under nohup a hang-up must stay ignored, and there standard error is no terminal.
+    let hang_up = stderr().is_terminal().then_some(SIGHUP);
+    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up)) else {
         return;
-    }
-    let _critical = hold();
-    lock(&UNFINISHED).iter().rev().for_each(|path| remove(path));
-    std::process::exit(INTERRUPTED);
+    };
+    std::thread::spawn(move || {
+        for signal in &mut signals {
+            if DEFERRED.load(Ordering::SeqCst) && !REQUESTED.swap(true, Ordering::SeqCst) {
+                continue;
+            }
+            let _critical = hold();
+            lock(&UNFINISHED).iter().rev().for_each(|path| remove(path));
+            // Ending by the signal, not by an exit status, also stops a shell's loop around us.
+            let _ = emulate_default_handler(signal);
+        }
+    });
 }
 
 /// Keeps an interrupt waiting until the guard is dropped.

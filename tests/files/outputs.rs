@@ -3,6 +3,7 @@
 
 use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
 use tritone::output::Outputs;
@@ -60,7 +61,7 @@ fn an_interrupt_leaves_nothing_behind() {
     let folder = Folder::new();
     let data = folder.pilot("--blocks 128");
     let before = folder.names();
-    for signal in ["-INT", "-TERM"] {
+    for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
         let mut command = folder.command(TRITONE);
         command.args(
             "run - --format cs16 --plan harmonic --out new/rows.csv --transmit tx".split(' '),
@@ -76,7 +77,7 @@ fn an_interrupt_leaves_nothing_behind() {
                 .args(["-c", &format!("kill {signal} {}", child.id())]),
             0,
         );
-        assert_eq!(child.wait().unwrap().code(), Some(130));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(folder.names(), before);
     }
 }

@@ -5,6 +5,10 @@ use clap::CommandFactory;
 use super::console::say;
 use crate::cli::{Cli, Outcome};
 
+/// What the generator puts under the title, to no purpose.
+const INTRODUCTION: &str =
+    "This document contains the help content for the `tritone` command-line program.\n\n";
+
 #[derive(clap::Args)]
 pub struct Completions {
     /// The shell
@@ -27,7 +31,10 @@ pub fn print() -> anyhow::Result<Outcome> {
     let reference = clap_markdown::help_markdown_custom::<Cli>(&options);
     say(format_args!(
         "<!-- Made by `tritone manual > docs/cli.md`. A test keeps it current. -->\n\n{}",
-        reference.trim_end()
+        reference
+            .trim_end()
+            .replace(INTRODUCTION, "")
+            .replace("###### ", "")
     ))?;
     Ok(Outcome::Passed)
 }

@@ -23,11 +23,11 @@ pub enum Command {
     /// Check a frequency plan: tones, aliases, TEC range, SNR needed and register values
     Plan(plan::Args),
     /// Write a simulated pilot as SigMF, with its true phase and TEC beside it
-    Pilot(pilot::Args),
+    Pilot(Box<pilot::Args>),
     /// Conjugate a recording, one element per channel, into a CSV file
-    Run(run::Args),
+    Run(Box<run::Args>),
     /// Measure the receivers' offsets from a pilot that all elements see alike
-    Calibrate(calibrate::Args),
+    Calibrate(Box<calibrate::Args>),
     /// Print a completion script for a shell
     #[command(display_order = 1000)]
     Completions(manual::Completions),

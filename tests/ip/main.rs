@@ -3,6 +3,7 @@
 mod axi;
 mod core;
 mod export;
+mod proofs;
 mod registers;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,165 @@
+//! Proofs by induction with yosys, on the exported Verilog. The properties are in `proofs/`.
+//!
+//! Each must also fail on faults planted in that Verilog, with a trace from power-up.
+
+use std::fs;
+use std::ops::Range;
+
+use tritone::model::format::inner::SETTLE_BLOCKS;
+use tritone::model::timing::TRANSMIT_CLOCKS;
+use tritone::model::{Plan, Reference, Trim};
+use tritone_bench::tools::Tool;
+use tritone_hdl::Target;
+use tritone_hdl::datapath::Settings;
+use tritone_hdl::export::Export;
+
+use crate::{TESTS, folder, succeed, tool};
+
+const DIVIDER: &str = "tritone_core_datapath_back_end_conjugator_divider";
+
+struct Proof<'a> {
+    /// The file in `proofs/`.
+    name: &'a str,
+    verilog: String,
+    /// Clocks that the induction is known to need, so that fewer are not tried.
+    depth: usize,
+    /// Instances whose outputs may do anything at all.
+    free: &'a [&'a str],
+    /// Each is a module, text that stands in it, and what that becomes.
+    faults: &'a [(&'a str, &'a str, &'a str)],
+}
+
+impl Proof<'_> {
+    fn holds_and_fails_on_each_fault(mut self) {
+        // An empty module leaves its outputs undriven, which the script makes free.
+        for instance in self.free {
+            let line =
+                (self.verilog.lines()).find(|line| line.ends_with(&format!(" {instance} (")));
+            let module = line.expect(instance).split_whitespace().next().unwrap();
+            self.verilog.replace_range(body(&self.verilog, module), "");
+        }
+        let log = self.run(
+            &self.verilog,
+            &format!("-tempinduct -initsteps {}", self.depth - 1),
+        );
+        assert!(log.contains("Induction step proven: SUCCESS!"), "{log}");
+
+        for (module, text, fault) in self.faults {
+            let body = body(&self.verilog, module);
+            let place = body.start + self.verilog[body].find(text).expect(text);
+            let mut faulty = self.verilog.clone();
+            faulty.replace_range(place..place + text.len(), fault);
+            let log = self.run(&faulty, "-tempinduct-baseonly");
+            assert!(
+                log.contains("model found for base case: FAIL!"),
+                "{fault}\n{log}"
+            );
+        }
+    }
+
+    /// The solver's verdicts.
+    fn run(&self, verilog: &str, method: &str) -> String {
+        let folder = folder(&format!("proof-{}", self.name));
+        fs::write(folder.join("design.v"), verilog).unwrap();
+        fs::copy(
+            format!("{TESTS}/proofs/{}.v", self.name),
+            folder.join("proof.v"),
+        )
+        .unwrap();
+        fs::copy(
+            format!("{TESTS}/proofs/product.v"),
+            folder.join("product.v"),
+        )
+        .unwrap();
+        let n_offset = Settings::default().get_my_offset_n();
+        // Every flip-flop and memory of the design starts at zero. The line before `sat` only
+        // drops the logic that no property looks at.
+        let script = format!(
+            "read_verilog -defer -noblackbox design.v
+             read_verilog -formal -DDIVIDER={DIVIDER} -DN_OFFSET={n_offset} \
+                -DSETTLE_BLOCKS={SETTLE_BLOCKS} -DTRANSMIT_CLOCKS={TRANSMIT_CLOCKS} proof.v
+             hierarchy -check -top proof; proc; chformal -lower; setattr -unset keep w:*
+             opt_clean; opt_reduce; memory_collect; memory_map
+             flatten; techmap -map product.v; setundef -undriven -anyseq
+             opt_expr; opt_clean; opt_dff; opt_clean -purge; wreduce; opt_clean
+             sat {method} -prove-asserts -set-assumes -set-init-zero -maxsteps 20"
+        );
+        fs::write(folder.join("proof.ys"), script).unwrap();
+        succeed(tool(Tool::Yosys, &folder).args(["-q", "-l", "proof.log", "proof.ys"]));
+        let log = fs::read_to_string(folder.join("proof.log")).unwrap();
+        let is_verdict = |line: &&str| line.contains("nduction") || line.contains("time steps");
+        Vec::from_iter(log.lines().filter(is_verdict)).join("\n")
+    }
+}
+
+/// What follows the ports of the module whose name has this ending.
+fn body(verilog: &str, module: &str) -> Range<usize> {
+    let after = |start: usize, text: &str| start + verilog[start..].find(text).expect(text);
+    let start = after(after(0, &format!("{module} (\n    input")), ");") + ");".len();
+    start..after(start, "\nendmodule")
+}
+
+fn export() -> Export {
+    let config = Plan::built_in("paper").unwrap().config(Reference::None);
+    Export::new(&config, &[Trim::default(); 2], Target::Generic).unwrap()
+}
+
+#[test]
+fn the_divider_s_count_stays_in_range() {
+    let proof = Proof {
+        name: "divider",
+        depth: 6,
+        verilog: export().core(),
+        free: &[],
+        faults: &[
+            // One state too many, and a count that falls below zero without wrapping.
+            (DIVIDER, "+ 32'h2;", "+ 32'h3;"),
+            ("divider_corrected", "plain + states", "plain"),
+        ],
+    };
+    proof.holds_and_fails_on_each_fault();
+}
+
+#[test]
+fn no_element_transmits_while_it_is_invalid() {
+    let proof = Proof {
+        name: "mute",
+        depth: TRANSMIT_CLOCKS + 1,
+        verilog: export().core(),
+        free: &[
+            "extractor",
+            "phasing",
+            "second_difference",
+            "conjugator",
+            "with_result",
+            "oscillator",
+            "registers",
+            "plan",
+            "elements_0",
+        ],
+        faults: &[
+            // An invalid result goes on the air, a restart is lost, and the samples are not muted.
+            ("datapath_transmitters", "~valid", "1'b0"),
+            ("datapath_transmitters", "if (mute", "if (1'b0"),
+            ("datapath_transmitters", "if (enabled)", "if (1'b1)"),
+        ],
+    };
+    proof.holds_and_fails_on_each_fault();
+}
+
+#[test]
+fn the_axi_ports_keep_the_handshake_rules() {
+    let proof = Proof {
+        name: "axi",
+        depth: 3,
+        verilog: export().axi(),
+        free: &["core"],
+        faults: &[
+            // A response does not wait, a write starts with no data, and a beat does not wait.
+            ("axi_lite", "if (axi_bready)", "if (1'b1)"),
+            ("axi_lite", "axi_awvalid & axi_wvalid", "axi_awvalid"),
+            ("axi_result_queue", "offering & ready", "offering"),
+        ],
+    };
+    proof.holds_and_fails_on_each_fault();
+}

@@ -21,7 +21,7 @@ module proof (
         settings[`N_OFFSET +: 16] = n;
     end
 
-    `DIVIDER dut (
+    (* keep *) `DIVIDER dut (
         .clock(clock), .settings(settings), .start(start), .element(element), .age(age),
         .centre(centre), .correction(correction)
     );

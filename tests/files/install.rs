@@ -1,4 +1,5 @@
 //! `cargo install` gives a command that needs nothing from the checkout.
+#![cfg(unix)]
 
 use std::path::Path;
 
@@ -48,7 +49,18 @@ fn installs_from_git_and_runs_the_demo_in_an_empty_folder() {
         "CARGO_BUILD_BUILD_DIR",
         repository.ancestors().nth(2).unwrap(),
     );
-    finish(&mut install, 0);
+    // Cargo takes a git checkout never to change, and would reuse our own crates from an earlier
+    // build. A wrapper with a new path gives them new build products.
+    std::os::unix::fs::symlink("/usr/bin/env", work.path("env")).unwrap();
+    install.env("RUSTC_WORKSPACE_WRAPPER", work.path("env"));
+    install.args([
+        "--color",
+        "never",
+        "--config",
+        "profile.dev.package.tritone-array.opt-level=0",
+    ]);
+    let log = finish(&mut install, 0);
+    assert_eq!(log.matches("Compiling tritone").count(), 5, "{log}");
 
     let empty = Folder::new();
     let text = finish(empty.command(work.path("root/bin/tritone")).arg("demo"), 0);

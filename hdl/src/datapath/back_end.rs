@@ -1,4 +1,5 @@
 use rust_hdl_core::prelude::*;
+use tritone_model::format::PHASE_BITS;
 
 use super::conjugator::Conjugator;
 use super::second_difference::SecondDifference;
@@ -24,7 +25,7 @@ struct Arrival {
 /// From an element's tone phases to its result: the second difference, then the conjugator.
 ///
 /// Inputs are held for 8 clocks from `start`, and `result` from `done`.
-/// Latency: 27 clocks, one element every 8.
+/// Latency: 28 clocks, one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct BackEnd {
     pub clock: Signal<In, Clock>,
@@ -43,7 +44,7 @@ pub struct BackEnd {
     pub result: Signal<Out, EstimateWord>,
     second_difference: SecondDifference,
     conjugator: Conjugator,
-    tx_offset: Select<Phase>,
+    tx_offset: Select<PHASE_BITS>,
     arrival: Signal<Local, Arrival>,
     with_delta: Lag<Arrival>,
     with_result: Lag<Arrival>,

@@ -1,5 +1,6 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
+use tritone_model::format::PHASE_BITS;
 
 use super::util::{Select, Steps, several};
 use super::words::{Element, Level, Phase, TrimWord};
@@ -16,13 +17,14 @@ pub struct Calibrator {
     /// Centre, upper, lower.
     pub phases: [Signal<In, Phase>; 3],
     pub levels: [Signal<In, Level>; 3],
-    pub out_element: Signal<Out, Element>,
     pub out_phases: [Signal<Out, Phase>; 3],
     pub out_levels: [Signal<Out, Level>; 3],
     steps: Steps,
-    trim: Select<TrimWord>,
+    trim: Signal<Local, TrimWord>,
+    centre: Select<PHASE_BITS>,
+    upper: Select<PHASE_BITS>,
+    lower: Select<PHASE_BITS>,
     offsets: [Signal<Local, Phase>; 3],
-    held_element: DFF<Element>,
     held_phases: [DFF<Phase>; 3],
     held_levels: [DFF<Level>; 3],
 }
@@ -33,7 +35,9 @@ impl Calibrator {
     pub fn new(elements: usize) -> Self {
         Self {
             trims: several(elements, Signal::default),
-            trim: Select::new(elements),
+            centre: Select::new(elements),
+            upper: Select::new(elements),
+            lower: Select::new(elements),
             ..Self::default()
         }
     }
@@ -42,17 +46,21 @@ impl Calibrator {
 impl Logic for Calibrator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, trim);
-        dff_setup!(self, clock, held_element);
+        clock!(self, clock, steps, centre, upper, lower);
         self.steps.flush.next = false;
         self.steps.start.next = self.start.val();
-        self.trim.element.next = self.element.val();
+        self.centre.element.next = self.element.val();
+        self.upper.element.next = self.element.val();
+        self.lower.element.next = self.element.val();
         for e in 0..self.trims.len() {
-            self.trim.choices[e].next = self.trims[e].val();
+            self.trim.next = self.trims[e].val();
+            self.centre.choices[e].next = self.trim.val().centre_offset;
+            self.upper.choices[e].next = self.trim.val().upper_offset;
+            self.lower.choices[e].next = self.trim.val().lower_offset;
         }
-        self.offsets[0].next = self.trim.q.val().centre_offset;
-        self.offsets[1].next = self.trim.q.val().upper_offset;
-        self.offsets[2].next = self.trim.q.val().lower_offset;
+        self.offsets[0].next = self.centre.q.val();
+        self.offsets[1].next = self.upper.q.val();
+        self.offsets[2].next = self.lower.q.val();
 
         for k in 0..3 {
             self.held_phases[k].clock.next = self.clock.val();
@@ -66,9 +74,5 @@ impl Logic for Calibrator {
             self.out_phases[k].next = self.held_phases[k].q.val();
             self.out_levels[k].next = self.held_levels[k].q.val();
         }
-        if self.steps.at.val().get_bit(3) {
-            self.held_element.d.next = self.element.val();
-        }
-        self.out_element.next = self.held_element.q.val();
     }
 }

@@ -1,7 +1,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
-/// Whether one element's window holds a clipped sample.
+/// Whether one element's window has a block with more than `allowed` clipped samples.
 ///
 /// `add`, `clear` and `dump` are the framer's, and so come 2 clocks after their sample.
 /// `clipped` is held from a clock after one dump until the next.
@@ -11,6 +11,7 @@ pub struct ClipDetector {
     /// I and Q.
     pub sample: [Signal<In, Bits<16>>; 2],
     pub clip_level: Signal<In, Bits<15>>,
+    pub allowed: Signal<In, Bits<7>>,
     pub add: Signal<In, Bit>,
     pub clear: Signal<In, Bit>,
     pub dump: Signal<In, Bit>,
@@ -18,6 +19,9 @@ pub struct ClipDetector {
     sizes: [DFF<Bits<15>>; 2],
     over: [DFF<Bit>; 2],
     this_sample: Signal<Local, Bit>,
+    /// It may wrap once `this_block` is set.
+    clips: DFF<Bits<7>>,
+    one_too_many: Signal<Local, Bit>,
     this_block: DFF<Bit>,
     last_block: DFF<Bit>,
     window: DFF<Bit>,
@@ -26,7 +30,7 @@ pub struct ClipDetector {
 impl Logic for ClipDetector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, this_block, last_block, window);
+        dff_setup!(self, clock, clips, this_block, last_block, window);
         for part in 0..2 {
             self.sizes[part].clock.next = self.clock.val();
             self.sizes[part].d.next = self.sample[part].val().get_bits::<15>(0);
@@ -37,15 +41,20 @@ impl Logic for ClipDetector {
             self.over[part].d.next = self.sizes[part].q.val() >= self.clip_level.val();
         }
         self.this_sample.next = self.add.val() & (self.over[0].q.val() | self.over[1].q.val());
+        self.one_too_many.next =
+            self.this_sample.val() & (self.clips.q.val() == self.allowed.val());
         if self.clear.val() {
-            self.this_block.d.next = self.this_sample.val();
+            self.clips.d.next = bit_cast::<7, 1>(self.this_sample.val().into());
+            self.this_block.d.next = self.this_sample.val() & !self.allowed.val().any();
         } else if self.dump.val() {
+            self.clips.d.next = 0.into();
             self.this_block.d.next = false;
-            self.last_block.d.next = self.this_block.q.val() | self.this_sample.val();
+            self.last_block.d.next = self.this_block.q.val() | self.one_too_many.val();
             self.window.d.next =
-                self.last_block.q.val() | self.this_block.q.val() | self.this_sample.val();
+                self.last_block.q.val() | self.this_block.q.val() | self.one_too_many.val();
         } else if self.this_sample.val() {
-            self.this_block.d.next = true;
+            self.clips.d.next = self.clips.q.val() + 1;
+            self.this_block.d.next = self.this_block.q.val() | self.one_too_many.val();
         }
         self.clipped.next = self.window.q.val();
     }

@@ -63,22 +63,22 @@ impl Logic for Decimator {
         dff_setup!(self, clock, slot, busy, reporting);
         clock!(self, clock, steps);
 
+        for e in 0..self._elements {
+            for channel in 0..CHANNELS {
+                self.queue[8 * e + channel].d.next = self.totals[7 * e + channel].val();
+            }
+            // The envelope has no imaginary part.
+            self.queue[8 * e + 7].d.next = 0.into();
+        }
         for k in 0..self.queue.len() {
             self.queue[k].clock.next = self.clock.val();
-            self.queue[k].d.next = self.queue[k].q.val();
-        }
-        for k in 2..self.queue.len() {
-            self.queue[k - 2].d.next = self.queue[k].q.val();
         }
         if self.dump.val() {
-            for e in 0..self._elements {
-                for channel in 0..CHANNELS {
-                    self.queue[8 * e + channel].d.next = self.totals[7 * e + channel].val();
-                }
-                // The envelope has no imaginary part.
-                self.queue[8 * e + 7].d.next = 0.into();
-            }
             self.reporting.d.next = self.report.val();
+        } else {
+            for k in 2..self.queue.len() {
+                self.queue[k - 2].d.next = self.queue[k].q.val();
+            }
         }
 
         // `slot` runs a clock ahead of the queue's head, and rests at 0.

@@ -27,7 +27,7 @@ pub struct TonePhaseExtractor {
     pub rx_i: Vec<Signal<In, Bits<16>>>,
     pub rx_q: Vec<Signal<In, Bits<16>>>,
     /// These five are the [`Framer`]'s.
-    pub block_last: Signal<Out, Bit>,
+    pub block_ends_next: Signal<Out, Bit>,
     pub block_mask: Signal<Out, Bits<16>>,
     pub flush: Signal<Out, Bit>,
     pub block: Signal<Out, Bits<32>>,
@@ -45,6 +45,7 @@ pub struct TonePhaseExtractor {
     late_offset_phase: Delay<Phase>,
     centre: Oscillator,
     offset: Oscillator,
+    clips_allowed: DFF<Bits<7>>,
     receivers: Vec<Receiver>,
     // The framer's orders, on their way to the filter.
     adds: Steps,
@@ -56,7 +57,7 @@ pub struct TonePhaseExtractor {
     steps: Steps,
     last_element: Parameter<Element>,
     next_element: DFF<Element>,
-    clip_of_next: Select<Bit>,
+    clip_of_next: Select<1>,
     /// The three vectors before the lower tone, when it leaves `polar`: upper, envelope, centre.
     recent_phases: [DFF<Phase>; 3],
     recent_levels: [DFF<Level>; 3],
@@ -126,7 +127,7 @@ impl Logic for TonePhaseExtractor {
         self.framer.restart.next = self.restart.val();
         self.framer.valid.next = self.rx_valid.val();
         self.framer.block_log2.next = self.settings.val().block_log2;
-        self.block_last.next = self.framer.block_last.val();
+        self.block_ends_next.next = self.framer.block_ends_next.val();
         self.block_mask.next = self.framer.block_mask.val();
         self.flush.next = self.framer.flush.val();
         self.block.next = self.framer.block.val();
@@ -152,12 +153,20 @@ impl Logic for TonePhaseExtractor {
         self.reports.flush.next = self.framer.flush.val();
         self.reports.start.next = self.framer.report.val();
 
+        // Under one sample in 512 may clip, but none in chernoff.
+        clock!(self, clock, clips_allowed);
+        self.clips_allowed.d.next = self.framer.block_mask.val().get_bits::<7>(9);
+        if self.settings.val().mode == 2 {
+            self.clips_allowed.d.next = 0.into();
+        }
+
         // The framer took 2 clocks, and a sample reaches the integrators after 16.
         for e in 0..self.receivers.len() {
             self.receivers[e].clock.next = self.clock.val();
             self.receivers[e].i.next = self.rx_i[e].val();
             self.receivers[e].q.next = self.rx_q[e].val();
             self.receivers[e].clip_level.next = self.settings.val().clip_level;
+            self.receivers[e].clips_allowed.next = self.clips_allowed.q.val();
             self.receivers[e].centre_cos.next = self.centre.cos.val();
             self.receivers[e].centre_sin.next = self.centre.sin.val();
             self.receivers[e].offset_cos.next = self.offset.cos.val();
@@ -167,7 +176,7 @@ impl Logic for TonePhaseExtractor {
             self.receivers[e].dump.next = self.framer.dump.val();
             self.receivers[e].late_add.next = self.adds.at.val().get_bits::<2>(14);
             self.receivers[e].late_clear.next = self.clears.at.val().get_bits::<2>(14);
-            self.clip_of_next.choices[e].next = self.receivers[e].clipped.val();
+            self.clip_of_next.choices[e].next = self.receivers[e].clipped.val().into();
             self.decimator.totals[7 * e].next = self.receivers[e].cos_re.val();
             self.decimator.totals[7 * e + 1].next = self.receivers[e].cos_im.val();
             self.decimator.totals[7 * e + 2].next = self.receivers[e].sin_re.val();
@@ -212,7 +221,7 @@ impl Logic for TonePhaseExtractor {
             self.held_levels[1].d.next = self.recent_levels[0].q.val();
             self.held_levels[2].d.next = self.polar.level.val();
             self.held_envelope.d.next = self.recent_levels[1].q.val();
-            self.held_clipped.d.next = self.clip_of_next.q.val();
+            self.held_clipped.d.next = self.clip_of_next.q.val().any();
             self.held_element.d.next = self.next_element.q.val();
             self.next_element.d.next = self.next_element.q.val() + 1;
             if self.next_element.q.val() == self.last_element.val() {

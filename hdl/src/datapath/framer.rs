@@ -17,8 +17,8 @@ pub struct Framer {
     pub block_log2: Signal<In, Bits<5>>,
     /// Samples per block, less one.
     pub block_mask: Signal<Out, Bits<16>>,
-    /// The next sample ends a block.
-    pub block_last: Signal<Out, Bit>,
+    /// A sample on the next clock would end a block.
+    pub block_ends_next: Signal<Out, Bit>,
     /// `sync` or `restart`, a clock later: drop everything in flight.
     pub flush: Signal<Out, Bit>,
     pub add: Signal<Out, Bit>,
@@ -32,7 +32,10 @@ pub struct Framer {
     mask: DFF<Bits<16>>,
     count: DFF<Bits<16>>,
     unmet: Signal<Local, Bits<16>>,
+    /// The next sample is the last of its block, or the one before that.
     last: DFF<Bit>,
+    before_last: DFF<Bit>,
+    last_next: Signal<Local, Bit>,
     // The inputs and the count, a clock later.
     synced: DFF<Bit>,
     flushing: DFF<Bit>,
@@ -60,6 +63,7 @@ impl Logic for Framer {
             clock,
             count,
             last,
+            before_last,
             dumps,
             blocks,
             reported_block,
@@ -79,15 +83,19 @@ impl Logic for Framer {
 
         self.all_ones.next = 0xffff.into();
         self.mask.d.next = !(self.all_ones.val() << self.block_log2.val()) | 0xff;
-        // The sample after this one is the last if this one's count ends in 1…10.
-        self.unmet.next = (self.count.q.val() ^ 0xfffe) & self.mask.q.val();
+        // The sample two after this one is the last if this one's count ends in 1…101.
+        self.unmet.next = (self.count.q.val() ^ 0xfffd) & self.mask.q.val();
+        self.last_next.next = self.last.q.val();
         if self.sync.val() {
             self.count.d.next = 0.into();
-            self.last.d.next = false;
+            self.before_last.d.next = false;
+            self.last_next.next = false;
         } else if self.valid.val() {
             self.count.d.next = self.count.q.val() + 1;
-            self.last.d.next = !self.unmet.val().any();
+            self.before_last.d.next = !self.unmet.val().any();
+            self.last_next.next = self.before_last.q.val();
         }
+        self.last.d.next = self.last_next.val();
         self.synced.d.next = self.sync.val();
         self.flushing.d.next = self.sync.val() | self.restart.val();
         self.taken.d.next = self.valid.val();
@@ -121,7 +129,7 @@ impl Logic for Framer {
             self.taken_last.q.val() & self.dumps.q.val().get_bit(1) & !self.flushing.q.val();
 
         self.block_mask.next = self.mask.q.val();
-        self.block_last.next = self.last.q.val();
+        self.block_ends_next.next = self.last_next.val();
         self.flush.next = self.flushing.q.val();
         self.add.next = self.adding.q.val();
         self.clear.next = self.clearing.q.val();

@@ -15,8 +15,8 @@ pub struct Integrator {
     pub add: Signal<In, Bits<2>>,
     pub clear: Signal<In, Bits<2>>,
     pub total: Signal<Out, Sum>,
-    wide: Signal<Local, Signed<51>>,
-    rounded: Signal<Local, Bits<51>>,
+    wide: Signal<Local, Signed<53>>,
+    rounded: Signal<Local, Bits<53>>,
     first: DFF<Sum>,
     second: DFF<Sum>,
 }
@@ -25,14 +25,14 @@ impl Logic for Integrator {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, first, second);
-        // A one under the sum's lowest bit turns the value's half LSB into a carry.
-        self.wide.next = signed_bit_cast::<51, 19>(signed_cast(self.value.val()));
+        // A one under the sum's lowest bit turns the value's extra bit into a carry.
+        self.wide.next = signed_bit_cast::<53, 21>(signed_cast(self.value.val()));
         self.rounded.next =
-            ((bit_cast::<51, 50>(self.first.q.val()) << 1) | 1) + unsigned_cast(self.wide.val());
+            ((bit_cast::<53, 52>(self.first.q.val()) << 1) | 1) + unsigned_cast(self.wide.val());
         if self.clear.val().get_bit(0) {
             self.first.d.next = 0.into();
         } else if self.add.val().get_bit(0) {
-            self.first.d.next = self.rounded.val().get_bits::<50>(1);
+            self.first.d.next = self.rounded.val().get_bits::<52>(1);
         }
         if self.clear.val().get_bit(1) {
             self.second.d.next = 0.into();

@@ -4,8 +4,8 @@ use rust_hdl_widgets::prelude::*;
 use super::util::Delay;
 use crate::leaf::{Multiplier, Target};
 
-/// A mixer output: 18 signed bits above a half LSB, which the filter rounds as it adds.
-pub type Mixed = Bits<19>;
+/// A mixer output: 20 signed bits above one more, which the filter rounds as it adds.
+pub type Mixed = Bits<21>;
 /// Channels out of a mixer: the parts of y·cos, y·sin and y, then the envelope.
 pub const CHANNELS: usize = 7;
 
@@ -13,7 +13,7 @@ pub const CHANNELS: usize = 7;
 ///
 /// y = conj(x)·e^(jθ) brings the centre tone to rest, in three. The side tones are then
 /// y·cos ± j·y·sin of the offset NCO, and share four; they are told apart after the filter.
-/// y has one fraction bit and cannot overflow. Latency: 9 clocks, one sample per clock.
+/// y has one fraction bit, and nothing can overflow. Latency: 9 clocks, one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Mixer {
     pub clock: Signal<In, Clock>,
@@ -89,16 +89,16 @@ impl Logic for Mixer {
             self.times_cos[part].clock.next = self.clock.val();
             self.times_cos[part].a.next = self.y[part].q.val();
             self.times_cos[part].b.next = self.offset_cos.val();
-            self.channels[part].next = self.times_cos[part].product.val().get_bits::<19>(15);
+            self.channels[part].next = self.times_cos[part].product.val().get_bits::<21>(13);
 
             self.times_sin[part].clock.next = self.clock.val();
             self.times_sin[part].a.next = self.y[part].q.val();
             self.times_sin[part].b.next = self.offset_sin.val();
-            self.channels[2 + part].next = self.times_sin[part].product.val().get_bits::<19>(15);
+            self.channels[2 + part].next = self.times_sin[part].product.val().get_bits::<21>(13);
 
             self.late_y[part].clock.next = self.clock.val();
             self.rounded.next = self.y[part].q.val();
-            self.late_y[part].d.next = bit_cast::<19, 18>(self.rounded.val()) << 1;
+            self.late_y[part].d.next = bit_cast::<21, 18>(self.rounded.val()) << 3;
             self.channels[4 + part].next = self.late_y[part].q.val();
 
             self.sizes[part].clock.next = self.clock.val();
@@ -109,6 +109,6 @@ impl Logic for Mixer {
         }
         clock!(self, clock, envelope);
         self.envelope.d.next = self.sizes[0].q.val() + self.sizes[1].q.val();
-        self.channels[6].next = bit_cast::<19, 17>(self.envelope.q.val()) << 1;
+        self.channels[6].next = bit_cast::<21, 17>(self.envelope.q.val()) << 3;
     }
 }

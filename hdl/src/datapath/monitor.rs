@@ -45,13 +45,18 @@ pub struct Monitor {
     sides: DFF<Phase>,
     delta: DFF<Phase>,
     delta_step: DFF<Phase>,
-    delta_size: Signal<Local, Phase>,
     centre_needed: Signal<Local, Bit>,
     sides_needed: Signal<Local, Bit>,
     /// The flags by their bits, but for a jump of δ₂.
     faults: Signal<Local, Flags>,
     held: DFF<Flags>,
-    jumped: DFF<Bit>,
+    /// δ₂'s step is tested both ways at once, and its sign says which test counts.
+    rose_too_far: DFF<Bit>,
+    fell_too_far: DFF<Bit>,
+    rose: DFF<Bit>,
+    fell: DFF<Bit>,
+    delta_counts: Signal<Local, Bit>,
+    jumped: Signal<Local, Bit>,
 }
 
 impl Monitor {
@@ -73,7 +78,7 @@ impl Logic for Monitor {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, last_delta, sides, delta, delta_step);
-        dff_setup!(self, clock, held, jumped);
+        dff_setup!(self, clock, held, rose_too_far, fell_too_far, rose, fell);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
 
@@ -132,10 +137,6 @@ impl Logic for Monitor {
         self.last_delta.write_address.next = self.element.val();
         self.last_delta.d.next = self.delta.q.val();
         self.delta_step.d.next = self.delta.q.val() - self.last_delta.q.val();
-        self.delta_size.next = self.delta_step.q.val();
-        if self.delta_step.q.val().get_bit(23) {
-            self.delta_size.next = !self.delta_step.q.val();
-        }
 
         // Modes 0 and 1 are single-tone and two-tone.
         self.sides_needed.next = self.settings.val().mode != 0;
@@ -171,14 +172,19 @@ impl Logic for Monitor {
         {
             self.faults.next = self.faults.val() | 0b100_0000;
         }
+        self.delta_counts.next =
+            !self.fresh.val() & self.centre_needed.val() & self.sides_needed.val();
         if self.steps.at.val().get_bit(3) {
             self.held.d.next = self.faults.val();
-            self.jumped.d.next = !self.fresh.val()
-                & self.centre_needed.val()
-                & self.sides_needed.val()
-                & (self.delta_size.val() > self.settings.val().max_delta_step);
+            self.rose_too_far.d.next = self.delta_step.q.val() > self.settings.val().max_delta_step;
+            self.fell_too_far.d.next =
+                (self.delta_step.q.val() ^ 0xff_ffff) > self.settings.val().max_delta_step;
+            self.rose.d.next = self.delta_counts.val() & !self.delta_step.q.val().get_bit(23);
+            self.fell.d.next = self.delta_counts.val() & self.delta_step.q.val().get_bit(23);
         }
+        self.jumped.next = (self.rose.q.val() & self.rose_too_far.q.val())
+            | (self.fell.q.val() & self.fell_too_far.q.val());
         self.done.next = self.steps.at.val().get_bit(4);
-        self.flags.next = self.held.q.val() | (bit_cast::<8, 1>(self.jumped.q.val().into()) << 2);
+        self.flags.next = self.held.q.val() | (bit_cast::<8, 1>(self.jumped.val().into()) << 2);
     }
 }

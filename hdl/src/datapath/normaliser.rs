@@ -14,9 +14,9 @@ pub struct Normaliser {
     pub clock: Signal<In, Clock>,
     pub vector: [Signal<In, Sum>; 2],
     pub normal: [Signal<Out, Bits<CORDIC_BITS>>; 2],
-    /// From 0 to 48.
+    /// From 0 to 50.
     pub shift: Signal<Out, Bits<6>>,
-    sizes: [Signal<Local, Bits<49>>; 2],
+    sizes: [Signal<Local, Bits<51>>; 2],
     /// The bits that differ from the sign in either part, at the top of the word.
     used: DFF<Bits<64>>,
     used_late: DFF<Bits<64>>,
@@ -67,14 +67,14 @@ impl Logic for Normaliser {
         clock!(self, clock, by_16_late, by_4_late, total);
 
         for part in 0..2 {
-            self.sizes[part].next = self.vector[part].val().get_bits::<49>(0);
-            if self.vector[part].val().get_bit(49) {
-                self.sizes[part].next = !self.vector[part].val().get_bits::<49>(0);
+            self.sizes[part].next = self.vector[part].val().get_bits::<51>(0);
+            if self.vector[part].val().get_bit(51) {
+                self.sizes[part].next = !self.vector[part].val().get_bits::<51>(0);
             }
         }
         self.used.d.next =
-            (bit_cast::<64, 49>(self.sizes[0].val()) | bit_cast::<64, 49>(self.sizes[1].val()) | 1)
-                << 15;
+            (bit_cast::<64, 51>(self.sizes[0].val()) | bit_cast::<64, 51>(self.sizes[1].val()) | 1)
+                << 13;
 
         self.used_late.d.next = self.used.q.val();
         if self.used.q.val().get_bits::<16>(48).any() {
@@ -118,7 +118,7 @@ impl Logic for Normaliser {
             self.coarse[part].clock.next = self.clock.val();
             self.coarse[part].d.next = self.waiting[part].q.val() << self.by_16.q.val();
             self.coarse_late[part].clock.next = self.clock.val();
-            self.coarse_late[part].d.next = self.coarse[part].q.val().get_bits::<36>(14);
+            self.coarse_late[part].d.next = self.coarse[part].q.val().get_bits::<36>(16);
             self.medium[part].clock.next = self.clock.val();
             self.medium[part].d.next = self.coarse_late[part].q.val() << self.by_4.q.val();
             self.fine[part].clock.next = self.clock.val();

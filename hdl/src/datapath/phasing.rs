@@ -33,7 +33,6 @@ pub struct Phasing {
     pub start: Signal<In, Bit>,
     pub block: Signal<In, Bits<32>>,
     pub fresh: Signal<In, Bit>,
-    pub element: Signal<In, Element>,
     /// Centre, upper, lower.
     pub phases: [Signal<In, Phase>; 3],
     pub levels: [Signal<In, Level>; 3],
@@ -52,6 +51,11 @@ pub struct Phasing {
     pub age: Signal<Out, Age>,
     last_element: Parameter<Element>,
     age_when_fresh: Parameter<Age>,
+    /// The element that comes next, and what it will mean. There are clocks to spare for these.
+    expected: DFF<Element>,
+    expects_last: DFF<Bit>,
+    expects_reference: DFF<Bit>,
+    external: DFF<Bit>,
     entry: Signal<Local, Entry>,
     entries: Ram<Entry, 4>,
     ages: Ram<Age, 4>,
@@ -109,6 +113,20 @@ impl Logic for Phasing {
         dff_setup!(self, clock, candidate, matches, reference, reading);
         dff_setup!(self, clock, held_block, held_element, held, held_age);
 
+        clock!(self, clock, expects_last, expects_reference, external);
+        dff_setup!(self, clock, expected);
+
+        // The reference: 0 is none, 1 is local, and more is external.
+        self.external.d.next = self.settings.val().reference > 1;
+        self.expects_last.d.next = self.expected.q.val() == self.last_element.val();
+        self.expects_reference.d.next = (self.settings.val().reference == 1)
+            & (self.expected.q.val() == self.settings.val().reference_element);
+        if self.flush.val() | (self.start.val() & self.expects_last.q.val()) {
+            self.expected.d.next = 0.into();
+        } else if self.start.val() {
+            self.expected.d.next = self.expected.q.val() + 1;
+        }
+
         self.entry.next.centre = self.phases[0].val();
         self.entry.next.upper = self.phases[1].val();
         self.entry.next.lower = self.phases[2].val();
@@ -117,27 +135,26 @@ impl Logic for Phasing {
         self.entry.next.lower_level = self.levels[2].val();
         self.entry.next.flags = self.flags.val();
         self.entries.write.next = self.start.val();
-        self.entries.write_address.next = self.element.val();
+        self.entries.write_address.next = self.expected.q.val();
         self.entries.d.next = self.entry.val();
 
-        // The reference: 0 is none, 1 is local, and more is external.
         self.offered.d.next = false;
         if self.launch.q.val() {
             self.unused.d.next = false;
         }
-        if self.settings.val().reference > 1 {
+        if self.external.q.val() {
             if self.ref_in_valid.val() {
                 self.latest.d.next = self.ref_in.val();
                 self.unused.d.next = true;
             }
-        } else if self.start.val() & (self.element.val() == self.settings.val().reference_element) {
+        } else if self.start.val() & self.expects_reference.q.val() {
             self.latest.d.next.centre = self.phases[0].val();
             self.latest.d.next.upper = self.phases[1].val();
             self.latest.d.next.lower = self.phases[2].val();
             self.latest.d.next.block = self.block.val().get_bits::<16>(0);
             self.latest.d.next.good = !self.flags.val().get_bits::<6>(0).any();
-            self.unused.d.next = self.settings.val().reference == 1;
-            self.offered.d.next = self.settings.val().reference == 1;
+            self.unused.d.next = true;
+            self.offered.d.next = true;
         }
         self.ref_out_valid.next = self.offered.q.val();
         self.ref_out.next = self.latest.q.val();
@@ -150,11 +167,11 @@ impl Logic for Phasing {
         } else {
             self.wait_left.d.next = self.block_mask.val().get_bits::<15>(1);
         }
-        if self.start.val() & (self.element.val() == self.last_element.val()) {
+        if self.start.val() & self.expects_last.q.val() {
             self.stored_block.d.next = self.block.val();
             self.stored_fresh.d.next = self.fresh.val();
-            self.waiting.d.next = self.settings.val().reference > 1;
-            self.launch.d.next = self.settings.val().reference < 2;
+            self.waiting.d.next = self.external.q.val();
+            self.launch.d.next = !self.external.q.val();
         }
 
         // Step 0 of an element presents its address; step 1 has its entry.

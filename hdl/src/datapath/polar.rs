@@ -1,5 +1,7 @@
 use rust_hdl_core::prelude::*;
-use tritone_model::format::inner::{CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS};
+use tritone_model::format::inner::{
+    CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS, MIXED_FRACTION_BITS,
+};
 
 use super::cordic::Cordic;
 use super::normaliser::Normaliser;
@@ -43,10 +45,10 @@ impl Polar {
 }
 
 /// The level of a length whose top bits are `index`, with the dropped bits put back, and the
-/// CORDIC's gain and the mixer's factor of 2 taken out.
+/// CORDIC's gain and the mixer's fraction bits taken out.
 fn logarithm(index: u32) -> u64 {
-    let dropped = (FILTER_BITS - CORDIC_BITS + LEVEL_DROPPED_BITS) as f64;
-    (256.0 * (((f64::from(index) + 0.5) / (2.0 * CORDIC_GAIN)).log2() + dropped)).round() as u64
+    let dropped = (FILTER_BITS - CORDIC_BITS + LEVEL_DROPPED_BITS - MIXED_FRACTION_BITS) as f64;
+    (256.0 * (((f64::from(index) + 0.5) / CORDIC_GAIN).log2() + dropped)).round() as u64
 }
 
 impl Logic for Polar {

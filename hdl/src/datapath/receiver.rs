@@ -18,6 +18,7 @@ pub struct Receiver {
     pub i: Signal<In, Bits<16>>,
     pub q: Signal<In, Bits<16>>,
     pub clip_level: Signal<In, Bits<15>>,
+    pub clips_allowed: Signal<In, Bits<7>>,
     pub centre_cos: Signal<In, Bits<18>>,
     pub centre_sin: Signal<In, Bits<18>>,
     pub offset_cos: Signal<In, Bits<18>>,
@@ -65,6 +66,7 @@ impl Logic for Receiver {
         self.clip_detector.sample[0].next = self.i.val();
         self.clip_detector.sample[1].next = self.q.val();
         self.clip_detector.clip_level.next = self.clip_level.val();
+        self.clip_detector.allowed.next = self.clips_allowed.val();
         self.clip_detector.add.next = self.add.val();
         self.clip_detector.clear.next = self.clear.val();
         self.clip_detector.dump.next = self.dump.val();

@@ -12,7 +12,7 @@ use crate::leaf::{Ram, Target};
 /// Geometry cancels, leaving a value proportional to −TEC. It is averaged modulo 1, with a time
 /// constant that grows with the element's age, and then placed in the plan's window.
 /// Inputs are held for 8 clocks from `start`, and so are the outputs when they come.
-/// Latency: 6 clocks to `delta` and `done`, 15 to `tec` and `tec_done`; one element every 8.
+/// Latency: 7 clocks to `delta` and `done`, 16 to `tec` and `tec_done`; one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct SecondDifference {
     pub clock: Signal<In, Clock>,
@@ -39,7 +39,8 @@ pub struct SecondDifference {
     averages: Ram<Bits<36>, 4>,
     error: DFF<Bits<36>>,
     wide_error: Signal<Local, Signed<48>>,
-    nudge: DFF<Bits<48>>,
+    coarse_nudge: DFF<Bits<48>>,
+    nudge: DFF<Bits<39>>,
     average: DFF<Bits<36>>,
     window_start: Signal<Local, Word>,
     next_turn: DFF<Bits<8>>,
@@ -49,7 +50,7 @@ pub struct SecondDifference {
 }
 
 impl SecondDifference {
-    pub const LATENCY: usize = 6;
+    pub const LATENCY: usize = 7;
     pub const TEC_LATENCY: usize = Self::LATENCY + Scaler::LATENCY;
 
     pub fn new(target: Target, elements: usize) -> Self {
@@ -68,7 +69,7 @@ impl Logic for SecondDifference {
         clock!(
             self, clock, steps, blocks, shift, sides, latest, averages, error
         );
-        clock!(self, clock, nudge, average, next_turn, to_tec);
+        clock!(self, clock, coarse_nudge, nudge, average, next_turn, to_tec);
         dff_setup!(self, clock, blocks_log2, held);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
@@ -98,9 +99,12 @@ impl Logic for SecondDifference {
         self.averages.read_address.next = self.element.val();
         self.error.d.next = (bit_cast::<36, 24>(self.latest.q.val()) << 12) - self.averages.q.val();
         self.wide_error.next = signed_bit_cast::<48, 36>(signed_cast(self.error.q.val()));
-        self.nudge.d.next = unsigned_cast(self.wide_error.val()) >> self.shift.q.val();
+        self.coarse_nudge.d.next =
+            unsigned_cast(self.wide_error.val()) >> (self.shift.q.val() & 0b1100);
+        self.nudge.d.next =
+            self.coarse_nudge.q.val().get_bits::<39>(0) >> (self.shift.q.val() & 0b11);
         self.average.d.next = self.averages.q.val() + self.nudge.q.val().get_bits::<36>(0);
-        self.averages.write.next = self.steps.at.val().get_bit(5);
+        self.averages.write.next = self.steps.at.val().get_bit(6);
         self.averages.write_address.next = self.element.val();
         self.averages.d.next = self.average.q.val();
 
@@ -111,17 +115,17 @@ impl Logic for SecondDifference {
         if self.average.q.val().get_bits::<24>(12) < self.window_start.val().get_bits::<24>(0) {
             self.whole.next = self.next_turn.q.val();
         }
-        if self.steps.at.val().get_bit(5) {
+        if self.steps.at.val().get_bit(6) {
             self.held.d.next = (bit_cast::<32, 8>(self.whole.val()) << 24)
                 | bit_cast::<32, 24>(self.average.q.val().get_bits::<24>(12));
         }
 
-        self.to_tec.start.next = self.steps.at.val().get_bit(6);
+        self.to_tec.start.next = self.steps.at.val().get_bit(7);
         self.to_tec.word.next = self.held.q.val();
         self.to_tec.gain.next = self.settings.val().tec_gain;
-        self.done.next = self.steps.at.val().get_bit(6);
+        self.done.next = self.steps.at.val().get_bit(7);
         self.delta.next = self.held.q.val();
-        self.tec_done.next = self.steps.at.val().get_bit(15);
+        self.tec_done.next = self.steps.at.val().get_bit(16);
         self.tec.next = self.to_tec.result.val();
     }
 }

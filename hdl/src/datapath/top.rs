@@ -29,8 +29,8 @@ pub struct Datapath {
     pub rx_valid: Signal<In, Bit>,
     pub rx_i: Vec<Signal<In, Bits<16>>>,
     pub rx_q: Vec<Signal<In, Bits<16>>>,
-    /// The next sample ends a block.
-    pub block_last: Signal<Out, Bit>,
+    /// A sample on the next clock would end a block.
+    pub block_ends_next: Signal<Out, Bit>,
     pub ref_in_valid: Signal<In, Bit>,
     pub ref_in: Signal<In, ReferenceWord>,
     pub ref_out_valid: Signal<Out, Bit>,
@@ -101,7 +101,7 @@ impl Logic for Datapath {
             self.back_end.tx_offsets[e].next = self.trim.val().tx_offset;
             self.transmitters[e].amplitude.next = self.trim.val().amplitude;
         }
-        self.block_last.next = self.extractor.block_last.val();
+        self.block_ends_next.next = self.extractor.block_ends_next.val();
 
         self.monitor.flush.next = self.extractor.flush.val();
         self.monitor.settings.next = self.settings.val();
@@ -119,7 +119,6 @@ impl Logic for Datapath {
         self.phasing.start.next = self.monitor.done.val();
         self.phasing.block.next = self.extractor.block.val();
         self.phasing.fresh.next = self.extractor.fresh.val();
-        self.phasing.element.next = self.calibrator.out_element.val();
         self.phasing.flags.next = self.monitor.flags.val();
         self.phasing.ref_in_valid.next = self.ref_in_valid.val();
         self.phasing.ref_in.next = self.ref_in.val();

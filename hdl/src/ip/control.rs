@@ -15,7 +15,7 @@ pub(super) struct Control {
     pub commit: Signal<In, Bit>,
     /// A write to a setting begins. The setting changes two clocks later.
     pub edit: Signal<In, Bit>,
-    /// The datapath takes a block's last sample on this clock.
+    /// A block's last sample is at the core's ports on this clock.
     pub block_ends: Signal<In, Bit>,
     pub load: Signal<Out, Bit>,
     pub datapath_sync: Signal<Out, Bit>,
@@ -24,7 +24,10 @@ pub(super) struct Control {
     pub status: Signal<Out, Bits<2>>,
     syncing: DFF<Bit>,
     restarting: DFF<Bit>,
+    loads: Signal<Local, Bit>,
+    loading: DFF<Bit>,
     editing: DFF<Bit>,
+    still_pending: Signal<Local, Bit>,
     pending: DFF<Bit>,
     modified: DFF<Bit>,
 }
@@ -32,28 +35,33 @@ pub(super) struct Control {
 impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, pending, modified);
-        clock!(self, clock, syncing, restarting, editing);
-        self.syncing.d.next = self.sync.val() | self.reset.val();
-        self.restarting.d.next = self.restart.val();
+        dff_setup!(self, clock, modified);
+        clock!(self, clock, syncing, restarting, loading, editing, pending);
         self.editing.d.next = self.edit.val() & !self.reset.val();
 
-        self.load.next = self.pending.q.val() & (self.syncing.q.val() | self.block_ends.val());
-        self.datapath_sync.next = self.syncing.q.val();
-        self.datapath_restart.next = self.restarting.q.val() | self.load.val();
-
-        if self.load.val() {
-            self.pending.d.next = false;
+        self.still_pending.next = self.pending.q.val() & !self.loading.q.val();
+        if self.loading.q.val() {
             self.modified.d.next = false;
         }
         if self.reset.val() {
-            self.pending.d.next = true;
+            self.still_pending.next = true;
         } else if self.editing.q.val() {
-            self.pending.d.next = false;
+            self.still_pending.next = false;
             self.modified.d.next = true;
         } else if self.commit.val() {
-            self.pending.d.next = true;
+            self.still_pending.next = true;
         }
+        self.pending.d.next = self.still_pending.val();
+
+        // Each of these reaches hundreds of flip-flops, so each comes straight from one.
+        self.loads.next =
+            self.still_pending.val() & (self.sync.val() | self.reset.val() | self.block_ends.val());
+        self.loading.d.next = self.loads.val();
+        self.syncing.d.next = self.sync.val() | self.reset.val();
+        self.restarting.d.next = self.restart.val() | self.loads.val();
+        self.load.next = self.loading.q.val();
+        self.datapath_sync.next = self.syncing.q.val();
+        self.datapath_restart.next = self.restarting.q.val();
 
         // With `commit` counted in, even a read on the clock after the write sees it pending.
         self.status.next = (bit_cast::<2, 1>(self.modified.q.val().into()) << 1)

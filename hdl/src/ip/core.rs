@@ -239,7 +239,7 @@ impl Logic for TritoneCore {
         self.control.edit.next = self.bus_write.val()
             & (self.bus_address.val() >= self.first_setting.val())
             & !self.bus_address.val().get_bit(11);
-        self.control.block_ends.next = self.datapath.block_last.val() & self.sample_valid.q.val();
+        self.control.block_ends.next = self.datapath.block_ends_next.val() & self.rx_valid.val();
         self.datapath.sync.next = self.control.datapath_sync.val();
         self.datapath.restart.next = self.control.datapath_restart.val();
         self.forget.d.next = self.control.datapath_sync.val() | self.control.datapath_restart.val();

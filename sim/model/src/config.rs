@@ -139,6 +139,18 @@ impl Config {
         divider_states(self.n.into())
     }
 
+    /// Clipped samples that a block may hold before it counts as clipped.
+    ///
+    /// Under one in 512 is what the peaks of noise give, and does no harm, except in `chernoff`:
+    /// there one sample can move the phase by a divider state.
+    pub fn clips_allowed(&self) -> i64 {
+        if self.mode == Mode::Chernoff {
+            0
+        } else {
+            (self.block() as i64 - 1) / 512
+        }
+    }
+
     /// Whether the divider waits for a seed.
     pub fn is_seeding(&self) -> bool {
         self.seeded && self.mode == Mode::Chernoff

@@ -6,7 +6,7 @@ bitflags::bitflags! {
     /// Why an estimate is not valid. Every flag but `NO_TEC` mutes the element.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Flags: u8 {
-        /// A sample in the window reached the clip level.
+        /// Samples in the window reached the clip level: any in `chernoff`, else 1 in 512.
         const CLIPPED = 1;
         /// A tone that the mode needs does not stand clear of the noise and interference.
         const WEAK = 1 << 1;

@@ -38,8 +38,11 @@ pub mod inner {
     pub const SINE_FRACTION_BITS: usize = 7;
     /// Peak of the sine. One short of 16 bits, so that interpolation cannot overflow.
     pub const SINE_PEAK: f64 = 65534.0;
-    /// Bits out of the mixers: the input's 16, one for √2 of growth and one of fraction.
-    pub const MIXED_BITS: usize = 18;
+    /// Fraction bits out of the mixers. The side tones' rounding repeats with the offset NCO, so
+    /// it does not average out when that has a short period, and must be small from the start.
+    pub const MIXED_FRACTION_BITS: usize = 3;
+    /// Bits out of the mixers: the input's 16, one for √2 of growth, and the fraction.
+    pub const MIXED_BITS: usize = 17 + MIXED_FRACTION_BITS;
     /// Bits in the filter, which has a gain of up to 65,536².
     pub const FILTER_BITS: usize = MIXED_BITS + 32;
     /// Bits that the normaliser hands to the CORDIC.

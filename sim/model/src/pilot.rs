@@ -1,5 +1,6 @@
 //! A simulated pilot, as an element's receiver gives it.
 
+use std::cell::Cell;
 use std::f64::consts::TAU;
 
 use num_complex::Complex;
@@ -10,6 +11,9 @@ use rand_distr::StandardNormal;
 use crate::format::{FULL_SCALE, Sample};
 use crate::physics::Path;
 use crate::plan::{Plan, Sampling};
+
+/// Samples in the table of fine carrier phases.
+const FINE: u64 = 32;
 
 /// A source of pilot samples. It remembers how many it has given, so a recording can be streamed.
 #[derive(Clone, Debug)]
@@ -53,6 +57,11 @@ impl Pilot {
         self
     }
 
+    /// Lets `count` samples of each element go by unrecorded.
+    pub fn skip(&mut self, count: u64) {
+        self.next += count;
+    }
+
     /// The next `count` samples of each element, interleaved. `path` takes the element and the
     /// time in seconds.
     pub fn record(
@@ -77,34 +86,59 @@ impl Pilot {
     ) -> Vec<Sample> {
         let tones = self.plan.tones();
         let amplitudes = tones.map(|tone| self.rms_lsb * tone.power_share.sqrt());
+        let lags = |path: Path| {
+            let lag = |i: usize| path.phase_turns(tones[i].frequency_hz).fract();
+            [0, 1, 2].map(|i| Complex::from_polar(amplitudes[i], -TAU * lag(i)))
+        };
+        // Sines are most of the work. A carrier is a coarse phasor times a fine one from a table,
+        // and an element's lags are kept for as long as its path stays the same.
+        let steps = self.steps;
+        let carriers = |k: u64| {
+            steps.map(|step| Complex::cis(TAU * step.wrapping_mul(k) as f64 / 2f64.powi(64)))
+        };
+        let fine: Vec<_> = (0..FINE).map(carriers).collect();
+        let mut coarse = carriers(self.next - self.next % FINE);
+        let latest = vec![Cell::new((Path::default(), lags(Path::default()))); elements];
+
+        let sigma = self.noise_sigma();
         let mut samples = Vec::with_capacity(elements * count);
         for _ in 0..count {
+            if self.next.is_multiple_of(FINE) {
+                coarse = carriers(self.next);
+            }
+            let carriers = [0, 1, 2].map(|i| coarse[i] * fine[(self.next % FINE) as usize][i]);
             let time_s = self.next as f64 / self.plan.sample_rate_hz();
-            let carriers = self
-                .steps
-                .map(|step| step.wrapping_mul(self.next) as f64 / 2f64.powi(64));
-            let after = |path: Path| {
-                [0, 1, 2].map(|i| {
-                    let lag = path.phase_turns(tones[i].frequency_hz).fract();
-                    Complex::from_polar(amplitudes[i], TAU * (carriers[i] - lag))
-                })
-            };
-            for element in 0..elements {
+            for (element, latest) in latest.iter().enumerate() {
+                let after = |path: Path| {
+                    if latest.get().0 != path {
+                        latest.set((path, lags(path)));
+                    }
+                    [0, 1, 2].map(|i| carriers[i] * latest.get().1[i])
+                };
                 let signal = receive(element, time_s, &after);
-                samples.push(self.digitise(signal));
+                samples.push(self.digitise(signal, sigma));
             }
             self.next += 1;
         }
         samples
     }
 
-    fn digitise(&mut self, signal: Complex<f64>) -> Sample {
-        let real = self.plan.sampling() == Sampling::Real;
+    /// The noise's standard deviation in each of I and Q.
+    fn noise_sigma(&self) -> Option<f64> {
         // Taking the real part halves each tone's amplitude, and the noise must follow it.
-        let share = if real { 0.25 } else { 0.5 };
-        let sigma = self.snr_db.map(|snr_db| {
+        let share = if self.plan.sampling() == Sampling::Real {
+            0.25
+        } else {
+            0.5
+        };
+        let sigma = |snr_db: f64| {
             self.rms_lsb * (share * self.plan.block() as f64 / 10f64.powf(snr_db / 10.0)).sqrt()
-        });
+        };
+        self.snr_db.map(sigma)
+    }
+
+    fn digitise(&mut self, signal: Complex<f64>, sigma: Option<f64>) -> Sample {
+        let real = self.plan.sampling() == Sampling::Real;
         let step = f64::from(1 << (16 - self.plan.adc_bits()));
         let mut convert = |value: f64| {
             let noise = sigma.map_or(0.0, |sigma| {

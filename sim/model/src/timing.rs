@@ -3,7 +3,7 @@
 use crate::config::{Config, Reference};
 
 /// From a window's last sample to the result of a core with one element.
-pub const RESULT_CLOCKS: usize = 89;
+pub const RESULT_CLOCKS: usize = 90;
 /// From a window's last sample to the reference word of element 0.
 pub const REFERENCE_CLOCKS: usize = 59;
 /// From one element's tone phases to the next one's.

@@ -6,15 +6,16 @@ use crate::datapath::words::Element;
 
 /// One element's value out of all of them. Latency: 1 clock.
 #[derive(LogicBlock, Default)]
-pub struct Select<T: Synth> {
+pub struct Select<const N: usize> {
     pub clock: Signal<In, Clock>,
     pub element: Signal<In, Element>,
-    pub choices: Vec<Signal<In, T>>,
-    pub q: Signal<Out, T>,
-    chosen: DFF<T>,
+    pub choices: Vec<Signal<In, Bits<N>>>,
+    pub q: Signal<Out, Bits<N>>,
+    found: Signal<Local, Bits<N>>,
+    chosen: DFF<Bits<N>>,
 }
 
-impl<T: Synth> Select<T> {
+impl<const N: usize> Select<N> {
     pub fn new(elements: usize) -> Self {
         Self {
             choices: several(elements, Signal::default),
@@ -23,16 +24,18 @@ impl<T: Synth> Select<T> {
     }
 }
 
-impl<T: Synth> Logic for Select<T> {
+impl<const N: usize> Logic for Select<N> {
     #[hdl_gen]
     fn update(&mut self) {
         self.chosen.clock.next = self.clock.val();
-        self.chosen.d.next = self.choices[0].val();
-        for e in 1..self.choices.len() {
+        // An OR can be made a shallow tree, which a chain of multiplexers cannot.
+        self.found.next = 0.into();
+        for e in 0..self.choices.len() {
             if self.element.val().index() == e {
-                self.chosen.d.next = self.choices[e].val();
+                self.found.next = self.found.val() | self.choices[e].val();
             }
         }
+        self.chosen.d.next = self.found.val();
         self.q.next = self.chosen.q.val();
     }
 }

@@ -191,6 +191,17 @@ impl Draw {
                 };
             }
         }
+        // About as many stray clipped samples as a block of 1,024 may hold.
+        for _ in 0..self.pick(&[0, 0, samples.len() / 1000]) {
+            let index = self.below(samples.len());
+            samples[index].im = self.pick(&[
+                i16::MAX,
+                i16::MAX - 1,
+                i16::MAX - 2,
+                i16::MIN + 1,
+                i16::MIN + 2,
+            ]);
+        }
         samples
     }
 

@@ -118,6 +118,14 @@ impl Check {
         })
     }
 
+    /// Compiles sooner and simulates slower, for a design that is run only briefly.
+    pub fn quick(self) -> Self {
+        Self {
+            effort: Effort::Quick,
+            ..self
+        }
+    }
+
     /// Runs these cases, or as many of them as it takes to present `vectors`.
     pub fn run(&self, seed: u64, cases: Range<u64>, vectors: u64) -> Result<Report, VerifyError> {
         let design = Source::new(&self.verilog, &self.top, "clock")

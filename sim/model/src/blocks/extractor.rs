@@ -1,12 +1,18 @@
 //! The tone-phase extractor: NCOs, mixers, a triangular window over two blocks, and phases.
 
-use num_complex::Complex;
+use std::ops::AddAssign;
 
+use num_complex::Complex;
+use rayon::prelude::*;
+
+use super::fast;
 use super::mixer::{Channels, is_clipped, mix};
 use super::polar::polar;
 use super::sine::phasor;
 use crate::config::Config;
 use crate::format::{Level, Sample, Turns};
+
+const SAMPLES_WORTH_THREADS: usize = 1 << 16;
 
 /// One element's tones over one window, in the order centre, upper, lower.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,7 +23,7 @@ pub struct Measurement {
     pub levels: [Level; 3],
     /// The mean of |I| + |Q|: pilot, noise and interference together.
     pub envelope: Level,
-    /// Whether either block holds a clipped sample.
+    /// Whether either block holds more clipped samples than are allowed.
     pub clipped: bool,
 }
 
@@ -64,7 +70,17 @@ pub(crate) struct Sums {
     pub plain: Channels,
     /// Each sample weighted by its place in the block.
     pub rising: Channels,
-    pub clipped: bool,
+    pub clips: i64,
+}
+
+impl AddAssign for Sums {
+    fn add_assign(&mut self, other: Self) {
+        for channel in 0..self.plain.len() {
+            self.plain[channel] += other.plain[channel];
+            self.rising[channel] += other.rising[channel];
+        }
+        self.clips += other.clips;
+    }
 }
 
 /// Adds interleaved samples, all of one block, to each element's sums. This is the definition.
@@ -76,7 +92,7 @@ pub(crate) fn accumulate(config: &Config, mut at: Position, samples: &[Sample], 
                 sums.plain[channel] += value;
                 sums.rising[channel] += value * at.in_block(config) as i64;
             }
-            sums.clipped |= is_clipped(sample, config.clip_level);
+            sums.clips += i64::from(is_clipped(sample, config.clip_level));
         }
         at = at.after(config, 1);
     }
@@ -96,7 +112,7 @@ fn measure(config: &Config, earlier: &Sums, later: &Sums) -> Measurement {
         phases: tones.map(|(phase, _)| phase),
         levels: tones.map(|(_, level)| level),
         envelope: polar(envelope.into(), config.block_log2).1,
-        clipped: earlier.clipped || later.clipped,
+        clipped: earlier.clips.max(later.clips) > config.clips_allowed(),
     }
 }
 
@@ -129,15 +145,36 @@ impl TonePhaseExtractor {
     /// samples per element up to its end.
     pub fn process(&mut self, config: &Config, samples: &[Sample]) -> Vec<(usize, Window)> {
         let elements = self.sums.len();
-        let (mut windows, mut taken) = (Vec::new(), 0);
-        while taken < samples.len() / elements {
-            let room = config.block() - self.at.in_block(config);
-            let count = room.min(samples.len() / elements - taken);
-            let piece = &samples[taken * elements..][..count * elements];
-            accumulate(config, self.at, piece, &mut self.sums);
+        let (mut pieces, mut rest) = (Vec::new(), &samples[..samples.len() / elements * elements]);
+        while !rest.is_empty() {
+            let count = (config.block() - self.at.in_block(config)).min(rest.len() / elements);
+            let piece;
+            (piece, rest) = rest.split_at(count * elements);
+            pieces.push((self.at, piece));
             self.at = self.at.after(config, count as u64);
-            taken += count;
-            if count == room {
+        }
+
+        // An NCO's phase is known at any sample, so blocks can be summed side by side.
+        let sum = |&(at, piece): &(Position, &[Sample])| {
+            let mut sums = vec![Sums::default(); elements];
+            fast::accumulate(config, at, piece, &mut sums);
+            sums
+        };
+        let sums: Vec<_> =
+            if samples.len() >= SAMPLES_WORTH_THREADS && rayon::current_num_threads() > 1 {
+                pieces.par_iter().map(sum).collect()
+            } else {
+                pieces.iter().map(sum).collect()
+            };
+
+        let (mut windows, mut taken) = (Vec::new(), 0);
+        for ((at, piece), sums) in pieces.into_iter().zip(sums) {
+            self.sums
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(total, part)| *total += part);
+            taken += piece.len() / elements;
+            if at.in_block(config) + piece.len() / elements == config.block() {
                 windows.extend(self.close_block(config).map(|window| (taken, window)));
             }
         }

@@ -6,6 +6,7 @@ pub mod conjugator;
 pub mod cordic;
 pub mod divider;
 pub mod extractor;
+mod fast;
 pub mod mixer;
 pub mod monitor;
 pub mod phasing;

@@ -3,7 +3,9 @@
 use num_complex::Complex;
 
 use super::cordic::cordic;
-use crate::format::inner::{CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS};
+use crate::format::inner::{
+    CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS, MIXED_FRACTION_BITS,
+};
 use crate::format::{Level, Turns, ones_abs};
 
 const DROPPED_BITS: usize = FILTER_BITS - CORDIC_BITS;
@@ -17,7 +19,7 @@ pub fn polar(vector: Complex<i64>, block_log2: u8) -> (Turns, Level) {
 
     let coarse = f64::from(length >> LEVEL_DROPPED_BITS) + 0.5;
     let scaled = (coarse / CORDIC_GAIN).log2() + (LEVEL_DROPPED_BITS + DROPPED_BITS) as f64;
-    // The mixer has a gain of 2, and the filter one of block².
-    let gain = shift + 1 + 2 * u32::from(block_log2);
+    // The filter has a gain of block².
+    let gain = shift + MIXED_FRACTION_BITS as u32 + 2 * u32::from(block_log2);
     (phase, Level::from_num(scaled) - Level::from_num(gain))
 }

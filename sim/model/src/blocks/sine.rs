@@ -11,7 +11,7 @@ use crate::format::{NCO_BITS, round_shift};
 const QUARTER: u32 = 1 << (SINE_INDEX_BITS + SINE_FRACTION_BITS);
 
 /// Each entry's value in quarters of an LSB, and its rise to the next in halves.
-static TABLE: LazyLock<Vec<(i64, i64)>> = LazyLock::new(|| {
+pub(super) static TABLE: LazyLock<Vec<(i64, i64)>> = LazyLock::new(|| {
     // A truncated phase stands for the middle of its step, so the table is symmetric.
     let exact = |index: u32| {
         let phase = f64::from(index << SINE_FRACTION_BITS) + 0.5;

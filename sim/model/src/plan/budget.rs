@@ -133,20 +133,29 @@ impl Output {
     }
 
     /// The error from rounding a pilot at the nominal level to 16 bits, and from the arithmetic.
+    /// It averages down only over samples that differ, and a period has four like quarters.
     pub fn rounding(&self, plan: &Plan) -> f64 {
+        let distinct = |steps: &[f64]| period(steps).map_or(f64::MAX, |period| period as f64 / 4.0);
+        self.rounding_over(plan, |steps| {
+            distinct(steps).clamp(1.0, plan.block() as f64)
+        })
+    }
+
+    /// The same if the tones never repeated.
+    pub fn least_rounding(&self, plan: &Plan) -> f64 {
+        self.rounding_over(plan, |_| plan.block() as f64)
+    }
+
+    fn rounding_over(&self, plan: &Plan, distinct: impl Fn(&[f64]) -> f64) -> f64 {
         let rms_lsb = FULL_SCALE * 10f64.powf(Pilot::NOMINAL_DBFS / 20.0);
-        // Rounding averages down only over samples that differ.
         let [centre, upper, _] = plan
             .tones()
             .map(|tone| tone.alias_hz / plan.sample_rate_hz());
-        let distinct = |steps: &[f64]| {
-            period(steps).map_or(plan.block() as f64, |p| (p as f64 / 4.0).max(1.0))
-        };
-        // Input and both mixers round: 1/12 + 2/48 LSB². A real tone has half the amplitude.
+        // The input and the first mixer round: 1/12 + 1/48 LSB². A real tone has half the amplitude.
         let lsb2 = if plan.sampling() == Sampling::Real {
-            1.0 / 3.0
+            1.0 / 4.0
         } else {
-            1.0 / 8.0
+            5.0 / 48.0
         };
         let input = lsb2 / (rms_lsb * rms_lsb) / distinct(&[centre, upper]);
         let ncos =
@@ -164,10 +173,28 @@ impl Output {
     }
 }
 
-/// The number of samples after which tones with these steps all repeat, if it is short.
+/// The number of samples after which tones with these steps all repeat, if it is short enough to
+/// matter in a block of 4,096.
 pub(super) fn period(steps: &[f64]) -> Option<usize> {
+    steps.iter().try_fold(1, |period, step| {
+        // What is left to repeat once the tones so far do.
+        Some(period * denominator(wrap_turns(step * period as f64).abs(), period)?)
+    })
+}
+
+/// The denominator of the first continued fraction that is as good as exact, for `turns` in
+/// every `stride` samples.
+fn denominator(turns: f64, stride: usize) -> Option<usize> {
+    const LONGEST: f64 = 16384.0;
     // Closer than this, a tone drifts less than an LSB in a block.
     const DRIFT: f64 = 1e-8;
-    let repeats = |samples: f64, step: f64| wrap_turns(samples * step).abs() < DRIFT * samples;
-    (1..=256).find(|&samples| steps.iter().all(|&step| repeats(samples as f64, step)))
+    let (mut earlier, mut count, mut rest) = (0.0, 1.0, turns);
+    while count * stride as f64 <= LONGEST {
+        if wrap_turns(count * turns).abs() < DRIFT * count * stride as f64 {
+            return Some(count as usize);
+        }
+        let term = rest.recip().floor();
+        (earlier, count, rest) = (count, term * count + earlier, rest.recip() - term);
+    }
+    None
 }

@@ -296,9 +296,10 @@ fn accuracy_warnings(plan: &Plan) -> Vec<String> {
             )
         } else if let Some(samples) =
             period(&plan.tones().map(|tone| tone.alias_hz / plan.sample_rate_hz))
+                .filter(|_| output.least_rounding(plan) * 2.0 < output.limit)
         {
             format!(
-                "the pilot repeats every {samples} samples, so its rounding does not average out; move lo_hz a little"
+                "the pilot repeats every {samples} samples, so its rounding does not average out; move lo_hz or offset_hz a little"
             )
         } else {
             "the tones are so close that rounding is magnified; try a larger offset_hz".to_owned()

@@ -97,7 +97,6 @@ pub fn calibrator(draw: &mut Draw) -> Script {
         let done = turn.take(&mut script, draw, &inputs.concat()) + Calibrator::LATENCY;
         let calibrated = phasing::calibrate(phases, &trims[element]);
         let outputs = [
-            ports([("out_element", element as i64)]),
             tones("out_phases", calibrated, word),
             levels("out_levels", sizes),
         ];
@@ -135,7 +134,6 @@ pub fn phasing(draw: &mut Draw) -> Script {
             let (phases, sizes) = (draw.phases(), any_levels(draw));
             let inputs = [
                 ports([
-                    ("element", element as i64),
                     ("block", block.into()),
                     ("fresh", fresh.into()),
                     ("flags", flags.bits().into()),

@@ -1,0 +1,89 @@
+//! The regression notices wrong Verilog. `tests/core` runs it in full on the right Verilog.
+
+use tritone_bench::verify::{Check, block_names};
+use tritone_hdl::Target;
+
+/// For each check, a piece of its Verilog and a wrong version of it.
+const FAULTS: &[(&str, &str, &str)] = &[
+    // A table entry one LSB out.
+    (
+        "oscillator",
+        "words[300] = 26'h",
+        "words[300] = 26'h4 ^ 26'h",
+    ),
+    // Truncation in place of rounding.
+    ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),
+    (
+        "cordic",
+        "z_19 <= z_18 + turns_18",
+        "z_19 <= z_18 - turns_18",
+    ),
+    ("polar", "by_16 <= 32'h30", "by_16 <= 32'h20"),
+    (
+        "extractor",
+        "window <= last_block | this_block",
+        "window <= this_block",
+    ),
+    (
+        "monitor",
+        "level_step >= max_level_step",
+        "level_step > max_level_step",
+    ),
+    ("calibrator", "phases_2 - offsets_2", "phases_2 - offsets_1"),
+    // The right values, a clock early.
+    (
+        "phasing",
+        "assign done = steps_at[2]",
+        "assign done = steps_at[1]",
+    ),
+    ("scaler", "total <= 32'h800000", "total <= 32'h0"),
+    (
+        "second-difference",
+        "average[35:12] < window_start[23:0]",
+        "average[35:12] > window_start[23:0]",
+    ),
+    (
+        "direct",
+        "spread <= centre - lower",
+        "spread <= lower - centre",
+    ),
+    ("divider", "age < settled", "age <= settled"),
+    ("conjugator", "age <= settled", "age < settled"),
+    ("transmitter", "if (enabled) ", "if (1) "),
+    // A restart that leaves the transmitter on for a clock.
+    (
+        "core-1",
+        "assign mute = sync | restart |",
+        "assign mute = sync |",
+    ),
+];
+
+#[test]
+fn a_fault_planted_in_any_block_is_caught() {
+    assert!(block_names().all(|name| FAULTS.iter().any(|fault| fault.0 == name)));
+    let absent: Vec<_> = FAULTS
+        .iter()
+        .filter(|(name, right, _)| {
+            !Check::new(name, Target::Generic)
+                .unwrap()
+                .verilog
+                .contains(right)
+        })
+        .collect();
+    assert!(absent.is_empty(), "the Verilog no longer has {absent:?}");
+
+    for (name, right, wrong) in FAULTS {
+        let mut check = Check::new(name, Target::Generic).unwrap().quick();
+        check.verilog = check.verilog.replace(right, wrong);
+        let failure = check.run(1, 0..40, u64::MAX).unwrap().failure;
+        let (case, mismatch) =
+            failure.unwrap_or_else(|| panic!("{name}: `{wrong}` went unnoticed"));
+        println!("{name}, case {case}: {mismatch}");
+        let again = check.run(1, case..case + 1, u64::MAX).unwrap();
+        assert_eq!(
+            again.failure,
+            Some((case, mismatch)),
+            "{name}: the case repeats by itself"
+        );
+    }
+}

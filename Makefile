@@ -1,6 +1,7 @@
 # Needs Rust, Python 3.11 or later and a C++ compiler. Each target installs the rest, without root.
 
 VENV := target/venv
+BUILT := $(or $(CARGO_TARGET_DIR),target)
 TOOLS := verilator yosys nextpnr-ecp5 ecppack
 export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 
@@ -11,14 +12,15 @@ demo:
 	cargo run --release -- demo
 
 test: $(VENV)/installed
-	cargo run -- setup $(TOOLS) iverilog
+	cargo test --no-run
+	$(BUILT)/debug/tritone setup $(TOOLS) iverilog
 	cargo test -- $(TEST_FLAGS)
 
 bench: $(VENV)/installed
 	cargo run --release -- setup $(TOOLS)
 	cargo bench --bench '*'
 	for script in $(wildcard tests/bench/*.py); do \
-		$(VENV)/bin/python $$script target/release/tritone || exit; done
+		$(VENV)/bin/python $$script $(BUILT)/release/tritone || exit; done
 
 $(VENV)/installed: tests/requirements.txt
 	python3 -m venv --clear $(VENV)

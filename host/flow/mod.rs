@@ -110,6 +110,7 @@ pub struct Flow {
 impl Flow {
     /// Writes the design to `folder`, and removes what an earlier flow made there.
     ///
+    /// `top` goes into yosys's script, so it must be a plain identifier.
     /// Without `pins`, the text of an LPF file, nextpnr chooses them. `clock_mhz` is the target
     /// for every clock that the pins and PLLs do not fix.
     pub fn new(

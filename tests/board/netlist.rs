@@ -27,11 +27,20 @@ fn synthesised(synthesis: &str, models: &str) -> (Design, String) {
     let verilog = Export::new(&config, &[Trim::default()], Target::Generic)
         .unwrap()
         .core();
-    let script = format!(
-        "{synthesis} -top tritone_core; tee -o cells.txt stat; \
-         read_verilog -overwrite -defer {models}; hierarchy -check -top tritone_core; proc; \
-         write_verilog -noattr netlist.v"
-    );
+    let script = [
+        // Naming the cells is all that the last stage does, and it is slow.
+        &format!("{synthesis} -top tritone_core -run :check; tee -q -o cells.txt stat"),
+        // Fill in every black box: with its source if it has one, else with the cell's model.
+        "opt_clean -purge; delete =A:blackbox =A:whitebox; read_verilog -nooverwrite tritone.v",
+        &format!("read_verilog -defer {models}; hierarchy -check -top tritone_core; proc"),
+        // Verilator takes minutes over 20,000 instances, so make each cell's model a statement
+        // or two, and inline them.
+        "setattr -mod -unset abc9_box -unset lib_whitebox -unset keep; select *FF*; opt -full",
+        "select *LUT* *CCU2C*; flatten -noscopeinfo; techmap; opt -full; abc -lut 6",
+        "opt_clean -purge; select -clear; flatten -noscopeinfo; opt_clean -purge",
+        "splitnets; opt_clean -purge; write_verilog -noattr netlist.v",
+    ]
+    .join("; ");
     let folder = tempfile::tempdir().unwrap();
     let netlist = yosys(folder.path(), &verilog, &script, "netlist.v").unwrap();
     let source = Source::new(&netlist, "tritone_core", "clock").effort(Effort::Quick);
@@ -118,7 +127,10 @@ fn equals_the_model(design: &Design) {
 
 #[test]
 fn the_ecp5_netlist_equals_the_model() {
-    let (design, cells) = synthesised("synth_ecp5 -nodsp -nobram", "+/ecp5/cells_sim.v");
+    // yosys has no model of the ECP5's DSP or block RAM, so multipliers and tables stay as written.
+    let synthesis = "hierarchy -top tritone_core; proc; memory_collect; \
+                     blackbox t:$mul %m t:$mem_v2 r:SIZE=1024 %i %m; synth_ecp5 -nodsp -nobram";
+    let (design, cells) = synthesised(synthesis, "+/ecp5/cells_sim.v");
     assert!(cells.contains("CCU2C"), "{cells}");
     equals_the_model(&design);
 }

@@ -14,7 +14,6 @@ const BLOCKS: usize = 8;
 
 fn plan(mode: Mode) -> Plan {
     let mut spec = PlanSpec::built_in("harmonic").unwrap().with_mode(mode);
-    spec.lo_hz = Some(2.5914e9);
     spec.block = BLOCK as u32;
     spec.acquire_blocks = Some(2);
     Plan::new(spec).unwrap()

@@ -3,6 +3,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use super::byte;
 use super::receiver::FrameReceiver;
 use super::sender::FrameSender;
 use crate::board::protocol::{DONE, MALFORMED, READ, VERSION, WRITE, WRONG_VERSION};
@@ -75,7 +76,6 @@ pub struct Bridge {
 
 impl Bridge {
     pub fn new(bits_per_clock: f64) -> Self {
-        let byte = |value: u8| Parameter::new(bits(value.into()));
         Self {
             version: byte(VERSION),
             read_code: byte(READ),

@@ -3,6 +3,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use super::byte;
 use super::crc::{Crc32, RESIDUE};
 use super::uart::UartReceiver;
 use crate::board::protocol::{END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE};
@@ -49,7 +50,6 @@ pub struct FrameReceiver {
 
 impl FrameReceiver {
     pub fn new(bits_per_clock: f64) -> Self {
-        let byte = |value: u8| Parameter::new(bits(value.into()));
         Self {
             delimiter: byte(END),
             escape: byte(ESCAPE),

@@ -3,6 +3,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use super::byte;
 use super::crc::Crc32;
 use super::uart::UartSender;
 use crate::board::protocol::{END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE};
@@ -46,7 +47,6 @@ pub struct FrameSender {
 
 impl FrameSender {
     pub fn new(bits_per_clock: f64) -> Self {
-        let byte = |value: u8| Parameter::new(bits(value.into()));
         Self {
             delimiter: byte(END),
             escape: byte(ESCAPE),

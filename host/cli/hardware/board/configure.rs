@@ -130,7 +130,7 @@ fn each(flag: &str, values: &[f64], elements: usize) -> Result<impl Iterator<Ite
 }
 
 fn read_samples(path: &Path, plan: &Path) -> Result<Vec<Sample>> {
-    let mut recording = Recording::open(&[path], &Options::default())?;
+    let mut recording = Recording::open([path], &Options::default())?;
     Draft::open(plan)?.for_recording(&recording)?;
     ensure!(
         recording.elements() == 1,

@@ -31,15 +31,25 @@ impl<const WIDTH: usize> Rom<WIDTH> {
         }
     }
 
+    /// The table as a Verilog array.
+    ///
+    /// In yosys 0.71, `synth_ice40` corrupts the contents of a block RAM that uses only some of its
+    /// four bits. So spare bits, which nothing reads, bring the bits that vary up to a multiple of
+    /// four. They must vary too, or yosys would remove them.
     fn inferred(&self) -> String {
+        let varying = (self._words.iter()).fold(0, |bits, word| bits | word ^ self._words[0]);
+        let spare = varying.count_ones().wrapping_neg() as usize % 4;
+        let width = WIDTH + spare;
         let mut code = format!(
-            "reg [{0}:0] words [0:1023];\nreg [{0}:0] fetched = 0;\n",
+            "reg [{}:0] words [0:1023];\nreg [{}:0] fetched = 0;\n",
+            width - 1,
             WIDTH - 1
         );
         code += "initial data = 0;\n\ninitial begin";
         for (address, word) in self._words.iter().enumerate() {
             let space = if address % 4 == 0 { "\n    " } else { " " };
-            let _ = write!(code, "{space}words[{address}] = {WIDTH}'h{word:x};");
+            let word = ((address % (1 << spare)) as u64) << WIDTH | word;
+            let _ = write!(code, "{space}words[{address}] = {width}'h{word:x};");
         }
         code + "\nend\n\nalways @(posedge clock) begin\n    fetched <= words[address];\n    data <= fetched;\nend"
     }

@@ -8,8 +8,8 @@ const FAULTS: &[(&str, &str, &str)] = &[
     // A table entry one LSB out.
     (
         "oscillator",
-        "words[300] = 26'h",
-        "words[300] = 26'h4 ^ 26'h",
+        "words[300] = 28'h",
+        "words[300] = 28'h4 ^ 28'h",
     ),
     // Truncation in place of rounding.
     ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),

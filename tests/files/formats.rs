@@ -307,7 +307,7 @@ fn clipping_nans_and_weak_signals_are_reported() {
         folder
             .rows("rows.csv")
             .iter()
-            .filter(|row| row.flags.contains("clipped") && !row.is_valid())
+            .filter(|row| row.flags.contains("clipped"))
             .count()
     };
     assert!(!run(0, "pilot").contains("warning"));
@@ -338,7 +338,7 @@ fn clipping_nans_and_weak_signals_are_reported() {
     for (name, bytes, complaint) in [
         ("nan.cf32", with_nan, "1 value NaN"),
         ("loud.cs8", overdriven, "1 value clipped in the recording"),
-        ("loud.cs16", native, "2 rows muted by clipped samples"),
+        ("loud.cs16", native, "2 rows with clipped samples"),
     ] {
         folder.write(name, bytes);
         assert_says(&run(0, name), &[name, complaint]);

@@ -321,7 +321,9 @@ fn the_status_follows_each_element_through_lock_fault_and_restart() {
         )
     };
     let mut samples = first_pilot(4 * BLOCK);
-    samples[COUNT * (4 * BLOCK - 100)].re = i16::MAX;
+    for late in 100..116 {
+        samples[COUNT * (4 * BLOCK - late)].re = i16::MAX;
+    }
     let estimates = model(first()).process(&samples);
     let [.., clipped, locked] = estimates[..] else {
         panic!()

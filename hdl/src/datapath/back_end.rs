@@ -121,7 +121,7 @@ impl Logic for BackEnd {
         self.result.next.element = self.with_result.q.val().element;
         self.faults.next = self.with_result.q.val().flags;
         self.result.next.valid =
-            self.conjugator.locked.val() & !self.faults.val().get_bits::<6>(0).any();
+            self.conjugator.locked.val() & !self.faults.val().get_bits::<5>(1).any();
         if self.conjugator.locked.val() {
             self.result.next.flags = self.faults.val();
         } else {

@@ -39,6 +39,7 @@ pub struct TonePhaseExtractor {
     pub levels: [Signal<Out, Level>; 3],
     pub envelope: Signal<Out, Level>,
     pub clipped: Signal<Out, Bit>,
+    pub overloaded: Signal<Out, Bit>,
     framer: Framer,
     centre_phase: PhaseAccumulator,
     offset_phase: PhaseAccumulator,
@@ -57,7 +58,7 @@ pub struct TonePhaseExtractor {
     steps: Steps,
     last_element: Parameter<Element>,
     next_element: DFF<Element>,
-    clip_of_next: Select<1>,
+    clip_of_next: Select<2>,
     /// The three vectors before the lower tone, when it leaves `polar`: upper, envelope, centre.
     recent_phases: [DFF<Phase>; 3],
     recent_levels: [DFF<Level>; 3],
@@ -65,7 +66,7 @@ pub struct TonePhaseExtractor {
     held_phases: [DFF<Phase>; 3],
     held_levels: [DFF<Level>; 3],
     held_envelope: DFF<Level>,
-    held_clipped: DFF<Bit>,
+    held_clipped: DFF<Bits<2>>,
 }
 
 impl TonePhaseExtractor {
@@ -176,7 +177,7 @@ impl Logic for TonePhaseExtractor {
             self.receivers[e].dump.next = self.framer.dump.val();
             self.receivers[e].late_add.next = self.adds.at.val().get_bits::<2>(14);
             self.receivers[e].late_clear.next = self.clears.at.val().get_bits::<2>(14);
-            self.clip_of_next.choices[e].next = self.receivers[e].clipped.val().into();
+            self.clip_of_next.choices[e].next = self.receivers[e].clipped.val();
             self.decimator.totals[7 * e].next = self.receivers[e].cos_re.val();
             self.decimator.totals[7 * e + 1].next = self.receivers[e].cos_im.val();
             self.decimator.totals[7 * e + 2].next = self.receivers[e].sin_re.val();
@@ -221,7 +222,7 @@ impl Logic for TonePhaseExtractor {
             self.held_levels[1].d.next = self.recent_levels[0].q.val();
             self.held_levels[2].d.next = self.polar.level.val();
             self.held_envelope.d.next = self.recent_levels[1].q.val();
-            self.held_clipped.d.next = self.clip_of_next.q.val().any();
+            self.held_clipped.d.next = self.clip_of_next.q.val();
             self.held_element.d.next = self.next_element.q.val();
             self.next_element.d.next = self.next_element.q.val() + 1;
             if self.next_element.q.val() == self.last_element.val() {
@@ -234,6 +235,7 @@ impl Logic for TonePhaseExtractor {
         self.done.next = self.steps.at.val().get_bit(30);
         self.element.next = self.held_element.q.val();
         self.envelope.next = self.held_envelope.q.val();
-        self.clipped.next = self.held_clipped.q.val();
+        self.clipped.next = self.held_clipped.q.val().get_bit(0);
+        self.overloaded.next = self.held_clipped.q.val().get_bit(1);
     }
 }

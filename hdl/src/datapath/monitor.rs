@@ -23,6 +23,7 @@ pub struct Monitor {
     pub levels: [Signal<In, Level>; 3],
     pub envelope: Signal<In, Level>,
     pub clipped: Signal<In, Bit>,
+    pub overloaded: Signal<In, Bit>,
     pub done: Signal<Out, Bit>,
     pub flags: Signal<Out, Flags>,
     steps: Steps,
@@ -142,6 +143,9 @@ impl Logic for Monitor {
         self.sides_needed.next = self.settings.val().mode != 0;
         self.centre_needed.next = self.settings.val().mode != 1;
         self.faults.next = bit_cast::<8, 1>(self.clipped.val().into());
+        if self.overloaded.val() {
+            self.faults.next = self.faults.val() | 0b100;
+        }
         if (self.centre_needed.val() & self.weak[0].q.val())
             | (self.sides_needed.val() & (self.weak[1].q.val() | self.weak[2].q.val()))
         {

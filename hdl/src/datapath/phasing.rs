@@ -152,7 +152,7 @@ impl Logic for Phasing {
             self.latest.d.next.upper = self.phases[1].val();
             self.latest.d.next.lower = self.phases[2].val();
             self.latest.d.next.block = self.block.val().get_bits::<16>(0);
-            self.latest.d.next.good = !self.flags.val().get_bits::<6>(0).any();
+            self.latest.d.next.good = !self.flags.val().get_bits::<5>(1).any();
             self.unused.d.next = true;
             self.offered.d.next = true;
         }
@@ -210,7 +210,7 @@ impl Logic for Phasing {
             self.held.d.next.upper = self.entries.q.val().upper - self.reference.q.val().upper;
             self.held.d.next.lower = self.entries.q.val().lower - self.reference.q.val().lower;
             self.held.d.next.flags = self.faults.val();
-            if self.faults.val().get_bits::<6>(0).any() {
+            if self.faults.val().get_bits::<5>(1).any() {
                 self.held_age.d.next = 0.into();
             } else if self.stored_fresh.q.val() {
                 self.held_age.d.next = self.age_when_fresh.val();

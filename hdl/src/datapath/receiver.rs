@@ -30,7 +30,7 @@ pub struct Receiver {
     /// The same orders when they reach the two integrators.
     pub late_add: Signal<In, Bits<2>>,
     pub late_clear: Signal<In, Bits<2>>,
-    pub clipped: Signal<Out, Bit>,
+    pub clipped: Signal<Out, Bits<2>>,
     // The totals of the mixer's channels.
     pub cos_re: Signal<Out, Sum>,
     pub cos_im: Signal<Out, Sum>,

@@ -110,6 +110,7 @@ impl Logic for Datapath {
         self.monitor.element.next = self.extractor.element.val();
         self.monitor.envelope.next = self.extractor.envelope.val();
         self.monitor.clipped.next = self.extractor.clipped.val();
+        self.monitor.overloaded.next = self.extractor.overloaded.val();
         self.calibrator.start.next = self.extractor.done.val();
         self.calibrator.element.next = self.extractor.element.val();
 

@@ -15,7 +15,7 @@ pub type Gain = Bits<GAIN_BITS>;
 pub type Level = Bits<16>;
 /// A signed sum in the filter.
 pub type Sum = Bits<FILTER_BITS>;
-/// The bits of `tritone_model::Flags`.
+/// The bits of `tritone_model::Flags`. Bits 1 to 5 mute.
 pub type Flags = Bits<8>;
 /// An element's number.
 pub type Element = Bits<4>;

@@ -128,13 +128,13 @@ register_file! {
         0x10 amplitude: 15,
     }
     status {
-        /// The flags of the latest result. Each but NO_TEC mutes the element.
+        /// The flags of the latest result. Each but CLIPPED and NO_TEC mutes the element.
         0x20 flags: 7 {
             /// A sample in the window reached CLIP_LEVEL.
             0 clipped,
             /// A tone that the mode needs does not stand clear of noise and interference.
             1 weak,
-            /// A tone's level jumped, the tones are out of balance, or the second difference jumped.
+            /// A level or the second difference jumped, the tones are unbalanced, or too much clipped.
             2 disturbed,
             /// A tone's phase moved too far in one block to unwrap safely.
             3 phase_step,

@@ -51,7 +51,7 @@ macro_rules! record {
             #[hdl_gen]
             fn update(&mut self) {
                 self.valid.next = 0.into();
-                if !self.flags.val().get_bits::<6>(0).any() {
+                if !self.flags.val().get_bits::<5>(1).any() {
                     self.valid.next = 1.into();
                 }
                 self.record.next =
@@ -90,7 +90,7 @@ const VALID: Part = Part {
     name: "VALID",
     offset: 47,
     width: 1,
-    description: "1 if the element transmits on this result: no flag but NO_TEC is set.",
+    description: "1 if the element transmits on this result: no flag but CLIPPED or NO_TEC is set.",
 };
 const PHASES: [Part; 3] = [PHASE_CENTRE, PHASE_UPPER, PHASE_LOWER];
 const LEVELS: [Part; 3] = [LEVEL_CENTRE, LEVEL_UPPER, LEVEL_LOWER];

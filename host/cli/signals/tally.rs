@@ -51,11 +51,9 @@ impl Tally {
             element.valid += 1;
             element.last_valid = Some(*estimate);
             self.strongest = self.strongest.max(estimate.levels.into_iter().max());
-        } else {
-            estimate
-                .flags
-                .iter()
-                .for_each(|flag| self.flagged[bit(flag)] += 1);
+        }
+        for flag in estimate.flags {
+            self.flagged[bit(flag)] += 1;
         }
     }
 
@@ -112,7 +110,7 @@ impl Tally {
         }
         if quality.not_finite > 0 {
             warnings.push(format!(
-                "{} NaN or infinite, and muted as clipping; is the format right?",
+                "{} NaN or infinite, and flagged as clipping; is the format right?",
                 count(quality.not_finite, "value")
             ));
         }
@@ -129,7 +127,7 @@ impl Tally {
             ));
         } else if clipped_rows > 0 && quality.not_finite + quality.clipped_by_scaling == 0 {
             warnings.push(format!(
-                "{} muted by clipped samples; lower the receiver's gain",
+                "{} with clipped samples; lower the receiver's gain",
                 count(clipped_rows, "row")
             ));
         }

@@ -139,7 +139,7 @@ impl Config {
         divider_states(self.n.into())
     }
 
-    /// Clipped samples that a block may hold before it counts as clipped.
+    /// Clipped samples that a block may hold before the element mutes.
     ///
     /// Under one in 512 is what the peaks of noise give, and does no harm, except in `chernoff`:
     /// there one sample can move the phase by a divider state.

@@ -3,14 +3,14 @@
 use crate::format::{Level, Tec, Turns};
 
 bitflags::bitflags! {
-    /// Why an estimate is not valid. Every flag but `NO_TEC` mutes the element.
+    /// Why an estimate is not valid. Every flag but `CLIPPED` and `NO_TEC` mutes the element.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Flags: u8 {
-        /// Samples in the window reached the clip level: any in `chernoff`, else 1 in 512.
+        /// A sample in the window reached the clip level.
         const CLIPPED = 1;
         /// A tone that the mode needs does not stand clear of the noise and interference.
         const WEAK = 1 << 1;
-        /// A tone's level jumped, the tones are out of balance, or δ₂ jumped.
+        /// A level or δ₂ jumped, the tones are out of balance, or too many samples clipped.
         const DISTURBED = 1 << 2;
         /// A tone's phase moved a quarter turn in one block, too far to unwrap safely.
         const PHASE_STEP = 1 << 3;
@@ -26,7 +26,7 @@ bitflags::bitflags! {
 impl Flags {
     /// Whether an estimate with these flags may be transmitted.
     pub fn valid(self) -> bool {
-        (self - Self::NO_TEC).is_empty()
+        (self - Self::CLIPPED - Self::NO_TEC).is_empty()
     }
 }
 

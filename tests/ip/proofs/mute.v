@@ -36,7 +36,7 @@ module proof (input clock, reset, sync, restart);
             if (interrupted) begin
                 allowed <= 0;
             end else if (result_valid && result_element == e) begin
-                allowed <= result_flags[5:0] == 0;  // NO_TEC is not a fault
+                allowed <= result_flags[5:1] == 0;  // CLIPPED and NO_TEC are not faults
                 phase <= result_tx_phase;
             end
         end

@@ -199,10 +199,10 @@ impl RtlCore {
         Ok(rest)
     }
 
-    /// Pulses the `sync` input: the next sample is sample 0.
+    /// Discards all that is still to come, and pulses `sync`: the next sample is sample 0.
     pub fn sync(&mut self) -> Result<(), RtlError> {
+        self.drain();
         self.hold("sync", 1)?;
-        self.hold("restart", self.drain)?;
         self.cycle = 0;
         Ok(())
     }

@@ -105,9 +105,21 @@ fn so_does_clipping() {
 
 #[test]
 fn so_does_a_path_that_moves_too_fast_to_unwrap() {
-    assert_safe(20.0, Flags::PHASE_STEP, |tones, block| {
-        tones.iter().sum::<Complex<f64>>() * Complex::cis(-TAU * 0.3 * block + 2.5)
+    let plan = Plan::new(quick_spec("paper", Mode::Chernoff, BLOCK)).unwrap();
+    // From block 80 to 120 the path speeds up to 0.7 turn a block, and slows to rest again.
+    let path = |block: f64| {
+        let part = ((block - 80.0) / 40.0).clamp(0.0, 1.0);
+        Path::new(-0.8 + 1.6 * (part - (TAU * part).sin() / TAU), 150.0)
+    };
+    let samples = Pilot::new(&plan).record(1, 200 * plan.block(), |_, time_s| {
+        path(time_s / plan.time_s(1))
     });
+    let estimates = conjugate(&plan, &samples);
+    assert!(estimates[78].valid() && estimates[198].valid());
+    assert!(estimates[99].flags.contains(Flags::PHASE_STEP));
+    for estimate in estimates.iter().filter(|estimate| estimate.valid()) {
+        assert!(error_deg(&plan, estimate, path(estimate.block.into())).abs() < HALF_STATE_DEG);
+    }
 }
 
 #[test]

@@ -21,8 +21,8 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ("polar", "by_16 <= 32'h30", "by_16 <= 32'h20"),
     (
         "extractor",
-        "window <= last_block | this_block",
-        "window <= this_block",
+        "window <= last_block | found",
+        "window <= found",
     ),
     (
         "monitor",

@@ -23,8 +23,9 @@ pub struct Measurement {
     pub levels: [Level; 3],
     /// The mean of |I| + |Q|: pilot, noise and interference together.
     pub envelope: Level,
-    /// Whether either block holds more clipped samples than are allowed.
+    /// Whether either block holds a clipped sample, and whether it holds more than are allowed.
     pub clipped: bool,
+    pub overloaded: bool,
 }
 
 /// Every element's measurement over one window.
@@ -112,7 +113,8 @@ fn measure(config: &Config, earlier: &Sums, later: &Sums) -> Measurement {
         phases: tones.map(|(phase, _)| phase),
         levels: tones.map(|(_, level)| level),
         envelope: polar(envelope.into(), config.block_log2).1,
-        clipped: earlier.clips.max(later.clips) > config.clips_allowed(),
+        clipped: earlier.clips + later.clips > 0,
+        overloaded: earlier.clips.max(later.clips) > config.clips_allowed(),
     }
 }
 

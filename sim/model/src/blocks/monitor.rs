@@ -26,7 +26,7 @@ pub fn monitor(config: &Config, now: &Measurement, before: Option<&Measurement>)
     let mut flags = Flags::empty();
     flags.set(Flags::CLIPPED, now.clipped);
     flags.set(Flags::WEAK, any_needed(&weak));
-    flags.set(Flags::DISTURBED, any_needed(&tilted));
+    flags.set(Flags::DISTURBED, now.overloaded || any_needed(&tilted));
     flags.set(
         Flags::NO_TEC,
         config.mode == Mode::TwoTone || (0..3).any(weak),

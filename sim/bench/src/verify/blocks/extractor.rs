@@ -35,6 +35,7 @@ pub fn extractor(draw: &mut Draw) -> Script {
                     ("element", element as i64),
                     ("envelope", measurement.envelope.to_bits().into()),
                     ("clipped", measurement.clipped.into()),
+                    ("overloaded", measurement.overloaded.into()),
                 ]),
                 tones("phases", measurement.phases, word),
                 tones("levels", measurement.levels, |level| level.to_bits().into()),

@@ -33,6 +33,7 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement) -> Measu
     let bits = |level: Level| i32::from(level.to_bits());
     let mut now = Measurement {
         clipped: draw.chance(0.05),
+        overloaded: draw.chance(0.05),
         ..*before
     };
     match draw.below(9) {
@@ -67,6 +68,7 @@ pub fn monitor(draw: &mut Draw) -> Script {
                 ("fresh", fresh.into()),
                 ("envelope", now.envelope.to_bits().into()),
                 ("clipped", now.clipped.into()),
+                ("overloaded", now.overloaded.into()),
             ]),
             tones("phases", now.phases, word),
             levels("levels", now.levels),

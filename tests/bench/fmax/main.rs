@@ -9,8 +9,19 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Parser;
+use tritone::model::{Plan, Reference, Trim};
+use tritone_hdl::Target;
+use tritone_hdl::datapath::cordic::Cordic;
+use tritone_hdl::export::{Export, module};
 
 use measure::{Subject, measure};
+
+/// The CORDIC on 18-bit inputs, as its peers are measured.
+const CORDIC_18: &str = "
+module cordic_18(input clock, input [17:0] x, y, output [23:0] angle, output [21:0] length);
+    cordic wide(.clock(clock), .vector_0({x, 3'b0}), .vector_1({y, 3'b0}), .angle(angle), .length(length));
+endmodule
+";
 
 #[derive(Parser)]
 struct Arguments {
@@ -35,7 +46,24 @@ struct Arguments {
 }
 
 fn own_blocks() -> Result<Vec<Subject>> {
-    Ok(Vec::new())
+    let plan = Plan::built_in("harmonic").context("no such plan")?;
+    let core = Export::new(
+        &plan.config(Reference::None),
+        &[Trim::default()],
+        Target::Ecp5,
+    )?
+    .core();
+    let cordic = module(&mut Cordic::new(), "cordic")? + CORDIC_18;
+    let subject = |name: &str, verilog, top: &str| Subject {
+        name: name.into(),
+        verilog,
+        top: top.into(),
+        clock: "clock".into(),
+    };
+    Ok(vec![
+        subject("cordic", cordic, "cordic_18"),
+        subject("core", core, "tritone_core"),
+    ])
 }
 
 fn main() -> Result<()> {

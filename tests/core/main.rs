@@ -1,0 +1,90 @@
+//! `tritone verify`, as a user's CI runs it.
+
+use std::fs;
+use std::process::Command;
+
+fn tritone(folder: &tempfile::TempDir, arguments: &str) -> (Option<i32>, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tritone"));
+    let output = command
+        .current_dir(folder)
+        .args(arguments.split(' '))
+        .output()
+        .unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (
+        output.status.code(),
+        text(output.stdout),
+        text(output.stderr),
+    )
+}
+
+#[test]
+fn the_verilog_equals_the_model_over_20_million_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, out, err) = tritone(&folder, "verify --junit verify.xml");
+    assert_eq!(status, Some(0), "{out}{err}");
+
+    let cores = out.lines().filter(|line| line.starts_with("core-"));
+    let samples: Vec<u64> = cores
+        .map(|line| line.split_whitespace().nth(2).unwrap().parse().unwrap())
+        .collect();
+    assert!(
+        samples.len() == 3 && samples.iter().sum::<u64>() >= 20_000_000,
+        "{out}"
+    );
+    let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
+    assert!(
+        junit.contains(r#"tests="17""#) && junit.contains(r#"failures="0""#),
+        "{junit}"
+    );
+}
+
+#[test]
+fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let right = tritone_bench::verify::Check::new("scaler", Default::default())
+        .unwrap()
+        .verilog;
+    fs::write(
+        folder.path().join("edited.v"),
+        right.replace("32'h800000", "32'h0"),
+    )
+    .unwrap();
+
+    let (status, out, _) = tritone(
+        &folder,
+        "verify --seed 5 --only scaler --verilog edited.v --junit verify.xml",
+    );
+    assert_eq!(status, Some(1), "{out}");
+    let mismatch = out
+        .lines()
+        .find(|line| line.starts_with("scaler, case 0: at cycle"))
+        .expect(&out);
+    assert!(
+        mismatch.contains("result is 0x") && mismatch.contains("in the Verilog and 0x"),
+        "{mismatch}"
+    );
+    assert!(
+        fs::read_to_string(folder.path().join("verify.xml"))
+            .unwrap()
+            .contains(mismatch)
+    );
+
+    let (_, command) = out
+        .trim_end()
+        .split_once("To repeat it: tritone ")
+        .expect(&out);
+    let (status, again, _) = tritone(&folder, command);
+    assert!(status == Some(1) && again.contains(mismatch), "{again}");
+}
+
+#[test]
+fn an_unknown_check_is_refused_with_the_names_there_are() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, _, err) = tritone(&folder, "verify --only core-17 --junit verify.xml");
+    assert!(
+        status == Some(2) && err.contains("cordic") && err.contains("core-1 to core-16"),
+        "{err}"
+    );
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}

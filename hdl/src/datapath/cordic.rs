@@ -22,14 +22,14 @@ pub struct Cordic {
     pub angle: Signal<Out, Phase>,
     /// Times 1.647, to one part in 10⁴.
     pub length: Signal<Out, Bits<22>>,
-    wide: Signal<Local, Signed<23>>,
+    wide: Signal<Local, Signed<24>>,
     // Entry k is the input of stage k.
-    x: [DFF<Bits<23>>; CORDIC_STAGES + 1],
-    y: [DFF<Bits<23>>; CORDIC_STAGES + 1],
+    x: [DFF<Bits<24>>; CORDIC_STAGES + 1],
+    /// 23 signed bits, under one that is set if the stage's vector is mirrored an odd number of
+    /// times. The subtractor's borrow flips that bit just when the sign calls for another mirror.
+    y: [DFF<Bits<24>>; CORDIC_STAGES + 1],
     z: [DFF<Phase>; CORDIC_STAGES + 1],
-    /// Whether the vector has been mirrored an odd number of times.
-    mirrored: [DFF<Bit>; CORDIC_STAGES + 1],
-    heights: [Signal<Local, Bits<23>>; CORDIC_STAGES],
+    heights: [Signal<Local, Bits<24>>; CORDIC_STAGES],
     turns: [Signal<Local, Phase>; CORDIC_STAGES],
     forward: [Parameter<Phase>; CORDIC_STAGES],
     backward: [Parameter<Phase>; CORDIC_STAGES],
@@ -56,36 +56,35 @@ impl Logic for Cordic {
             self.x[k].clock.next = self.clock.val();
             self.y[k].clock.next = self.clock.val();
             self.z[k].clock.next = self.clock.val();
-            self.mirrored[k].clock.next = self.clock.val();
         }
 
         // The left half-plane is mirrored into the right, about a quarter turn.
-        self.wide.next = signed_bit_cast::<23, 21>(signed_cast(self.vector[1].val()));
-        self.y[0].d.next = unsigned_cast(self.wide.val());
-        self.mirrored[0].d.next = self.vector[0].val().get_bit(20);
+        self.wide.next = signed_bit_cast::<24, 21>(signed_cast(self.vector[1].val()));
         if self.vector[0].val().get_bit(20) {
             self.x[0].d.next =
-                bit_cast::<23, 20>(self.vector[0].val().get_bits::<20>(0)) ^ 0xf_ffff;
+                bit_cast::<24, 20>(self.vector[0].val().get_bits::<20>(0)) ^ 0xf_ffff;
+            self.y[0].d.next = unsigned_cast(self.wide.val()) ^ 0x80_0000;
             self.z[0].d.next = 0x80_0000.into();
         } else {
-            self.x[0].d.next = bit_cast::<23, 20>(self.vector[0].val().get_bits::<20>(0));
+            self.x[0].d.next = bit_cast::<24, 20>(self.vector[0].val().get_bits::<20>(0));
+            self.y[0].d.next = unsigned_cast(self.wide.val());
             self.z[0].d.next = 0.into();
         }
 
         // Each stage's doubling of `y` is left to the next, where it costs no register.
-        self.heights[0].next = self.y[0].q.val();
+        self.heights[0].next = self.y[0].q.val() & 0x7f_ffff;
         for k in 1..CORDIC_STAGES {
-            self.heights[k].next = self.y[k].q.val() << 1;
+            self.heights[k].next = (self.y[k].q.val() << 1) & 0x7f_ffff;
         }
         for k in 0..CORDIC_STAGES {
             if self.y[k].q.val().get_bit(22) {
-                self.heights[k].next = !self.heights[k].val();
+                self.heights[k].next = self.heights[k].val() ^ 0x7f_ffff;
             }
-            self.y[k + 1].d.next = self.heights[k].val() - self.x[k].q.val();
+            self.y[k + 1].d.next =
+                ((self.y[k].q.val() & 0x80_0000) | self.heights[k].val()) - self.x[k].q.val();
             self.x[k + 1].d.next = self.x[k].q.val();
 
-            self.mirrored[k + 1].d.next = self.mirrored[k].q.val() ^ self.y[k].q.val().get_bit(22);
-            if self.mirrored[k].q.val() ^ self.y[k].q.val().get_bit(22) {
+            if self.y[k].q.val().get_bit(23) {
                 self.turns[k].next = self.backward[k].val();
             } else {
                 self.turns[k].next = self.forward[k].val();
@@ -94,7 +93,7 @@ impl Logic for Cordic {
         }
         for k in 0..CORDIC_GROWING_STAGES {
             self.x[k + 1].d.next =
-                self.x[k].q.val() + (self.heights[k].val() >> (2 * k).to_bits::<5>());
+                (self.x[k].q.val() + (self.heights[k].val() >> (2 * k).to_bits::<5>())) & 0x3f_ffff;
         }
 
         self.angle.next = self.z[19].q.val();

@@ -37,7 +37,7 @@ pub struct Monitor {
     tilts: [DFF<Level>; 3],
     phase_steps: [DFF<Phase>; 3],
     level_steps: [DFF<Level>; 3],
-    tilt: Signal<Local, Level>,
+    tilt_sizes: [DFF<Level>; 3],
     level_step: Signal<Local, Level>,
     weak: [DFF<Bit>; 3],
     tilted: [DFF<Bit>; 3],
@@ -107,12 +107,13 @@ impl Logic for Monitor {
                 | ((self.levels[k].val() ^ 0x8000) < (self.floor.val() ^ 0x8000));
 
             self.tilts[k].clock.next = self.clock.val();
-            self.tilt.next = self.tilts[k].q.val();
+            self.tilt_sizes[k].clock.next = self.clock.val();
+            self.tilt_sizes[k].d.next = self.tilts[k].q.val();
             if self.tilts[k].q.val().get_bit(15) {
-                self.tilt.next = !self.tilts[k].q.val();
+                self.tilt_sizes[k].d.next = !self.tilts[k].q.val();
             }
             self.tilted[k].clock.next = self.clock.val();
-            self.tilted[k].d.next = self.tilt.val() > self.settings.val().max_tilt;
+            self.tilted[k].d.next = self.tilt_sizes[k].q.val() > self.settings.val().max_tilt;
 
             // Within a quarter turn either way, the top two bits agree.
             self.phase_steps[k].clock.next = self.clock.val();

@@ -25,13 +25,13 @@ pub struct Scaler {
     word_limb: Signal<Local, Signed<18>>,
     gain_limb: Signal<Local, Signed<18>>,
     multiplier: Multiplier,
-    /// Whether the next product weighs 2¹⁶ times this clock's.
-    sheds: DFF<Bit>,
-    carried: Signal<Local, Signed<36>>,
+    /// Whether this clock's product weighs 2¹⁶ times the last one.
+    heavier: DFF<Bit>,
+    shed: Signal<Local, Signed<36>>,
+    carried: Signal<Local, Bits<36>>,
     sum: Signal<Local, Bits<36>>,
     total: DFF<Bits<36>>,
-    low_bits: DFF<Bits<8>>,
-    middle_bits: DFF<Bits<16>>,
+    lowest: DFF<Bits<8>>,
     held: DFF<Word>,
 }
 
@@ -50,9 +50,9 @@ impl Logic for Scaler {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, steps, high, middle, top, multiplier, sheds, total
+            self, clock, steps, high, middle, top, multiplier, heavier, total
         );
-        dff_setup!(self, clock, low_bits, middle_bits, held);
+        dff_setup!(self, clock, lowest, held);
         self.steps.flush.next = false;
         self.steps.start.next = self.start.val();
 
@@ -85,27 +85,25 @@ impl Logic for Scaler {
 
         // The products come at steps 3 to 8. The sum starts from the half that rounds it, and
         // sheds a limb before each heavier product.
-        self.sum.next = self.total.q.val() + self.multiplier.product.val();
-        self.carried.next =
-            signed_bit_cast::<36, 20>(signed_cast(self.sum.val().get_bits::<20>(16)));
-        self.sheds.d.next = (self.steps.at.val() & 0b101_0100).any();
-        if self.steps.at.val().get_bit(2) {
-            self.total.d.next = 0x80_0000.into();
-        } else if self.sheds.q.val() {
-            self.total.d.next = unsigned_cast(self.carried.val());
+        self.heavier.d.next = (self.steps.at.val() & 0b1010_1000).any();
+        self.shed.next =
+            signed_bit_cast::<36, 20>(signed_cast(self.total.q.val().get_bits::<20>(16)));
+        if self.steps.at.val().get_bit(3) {
+            self.carried.next = 0x80_0000.into();
+        } else if self.heavier.q.val() {
+            self.carried.next = unsigned_cast(self.shed.val());
         } else {
-            self.total.d.next = self.sum.val();
+            self.carried.next = self.total.q.val();
         }
-        if self.steps.at.val().get_bit(5) {
-            self.low_bits.d.next = self.sum.val().get_bits::<8>(8);
-        }
-        if self.steps.at.val().get_bit(7) {
-            self.middle_bits.d.next = self.sum.val().get_bits::<16>(0);
+        self.sum.next = self.carried.val() + self.multiplier.product.val();
+        self.total.d.next = self.sum.val();
+        if self.steps.at.val().get_bit(6) {
+            self.lowest.d.next = self.total.q.val().get_bits::<8>(8);
         }
         if self.steps.at.val().get_bit(8) {
             self.held.d.next = (bit_cast::<32, 8>(self.sum.val().get_bits::<8>(0)) << 24)
-                | (bit_cast::<32, 16>(self.middle_bits.q.val()) << 8)
-                | bit_cast::<32, 8>(self.low_bits.q.val());
+                | (bit_cast::<32, 16>(self.total.q.val().get_bits::<16>(0)) << 8)
+                | bit_cast::<32, 8>(self.lowest.q.val());
         }
         self.result.next = self.held.q.val();
     }

@@ -41,8 +41,9 @@ pub(crate) struct Bank {
     setting: Vec<DFF<Bits<32>>>,
     command: Vec<DFF<Bits<32>>>,
     command_written: Vec<DFF<Bit>>,
-    selected_word: Signal<Local, Bits<32>>,
-    answer: DFF<Bits<32>>,
+    selected_words: Vec<Signal<Local, Bits<32>>>,
+    answers: Vec<DFF<Bits<32>>>,
+    answer: Signal<Local, Bits<32>>,
 }
 
 impl Bank {
@@ -79,6 +80,9 @@ impl Bank {
                 }
             }
         }
+        let groups = bank.settings.len().max(bank.status.len()).div_ceil(12);
+        bank.selected_words.resize_with(groups, Signal::default);
+        bank.answers.resize_with(groups, DFF::default);
         bank
     }
 }
@@ -86,7 +90,7 @@ impl Bank {
 impl Logic for Bank {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, writing, reading, data, answer);
+        dff_setup!(self, clock, writing, reading, data);
         for i in 0..self.settings.len() {
             self.setting_selected[i].clock.next = self.clock.val();
             self.setting_selected[i].d.next = self.setting_selected[i].q.val();
@@ -146,21 +150,31 @@ impl Logic for Bank {
             }
         }
 
-        // At most one word is selected, so an OR does the work of a priority multiplexer.
-        self.selected_word.next = 0.into();
+        // At most one word is selected, so an OR does the work of a priority multiplexer. One of
+        // 40 words is too slow for a clock, so it is cut in groups, and finished after them.
+        for group in 0..self.answers.len() {
+            self.selected_words[group].next = 0.into();
+        }
         if self.reading.q.val() {
             for i in 0..self.settings.len() {
                 if self.setting_selected[i].q.val() {
-                    self.selected_word.next = self.selected_word.val() | self.setting[i].q.val();
+                    self.selected_words[i / 12].next =
+                        self.selected_words[i / 12].val() | self.setting[i].q.val();
                 }
             }
             for i in 0..self.status.len() {
                 if self.status_selected[i].q.val() {
-                    self.selected_word.next = self.selected_word.val() | self.status[i].val();
+                    self.selected_words[i / 12].next =
+                        self.selected_words[i / 12].val() | self.status[i].val();
                 }
             }
         }
-        self.answer.d.next = self.selected_word.val();
-        self.read_data.next = self.answer.q.val();
+        self.answer.next = 0.into();
+        for group in 0..self.answers.len() {
+            self.answers[group].clock.next = self.clock.val();
+            self.answers[group].d.next = self.selected_words[group].val();
+            self.answer.next = self.answer.val() | self.answers[group].q.val();
+        }
+        self.read_data.next = self.answer.val();
     }
 }

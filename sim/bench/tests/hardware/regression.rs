@@ -36,7 +36,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "assign done = steps_at[2]",
         "assign done = steps_at[1]",
     ),
-    ("scaler", "total <= 32'h800000", "total <= 32'h0"),
+    ("scaler", "32'h800000", "32'h0"),
     (
         "second-difference",
         "average[35:12] < window_start[23:0]",

@@ -8,7 +8,7 @@ use crate::leaf::{Ram, Target};
 
 /// The fail-safe's tests on one element's own tones, and on their change since its last block.
 ///
-/// Inputs are held for 4 clocks from `start`, and outputs from `done`. With `fresh` there is no
+/// Inputs are held for 4 clocks from `start`, and `flags` when they come. With `fresh` there is no
 /// last block to compare with. Latency: 4 clocks, one element every 4.
 #[derive(LogicBlock, Default)]
 pub struct Monitor {
@@ -24,7 +24,8 @@ pub struct Monitor {
     pub envelope: Signal<In, Level>,
     pub clipped: Signal<In, Bit>,
     pub overloaded: Signal<In, Bit>,
-    pub done: Signal<Out, Bit>,
+    /// `flags` come on the next clock.
+    pub coming: Signal<Out, Bit>,
     pub flags: Signal<Out, Flags>,
     steps: Steps,
     floor: Parameter<Level>,
@@ -189,7 +190,7 @@ impl Logic for Monitor {
         }
         self.jumped.next = (self.rose.q.val() & self.rose_too_far.q.val())
             | (self.fell.q.val() & self.fell_too_far.q.val());
-        self.done.next = self.steps.at.val().get_bit(4);
+        self.coming.next = self.steps.at.val().get_bit(3);
         self.flags.next = self.held.q.val() | (bit_cast::<8, 1>(self.jumped.val().into()) << 2);
     }
 }

@@ -30,7 +30,8 @@ pub struct Phasing {
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
     pub block_mask: Signal<In, Bits<16>>,
-    pub start: Signal<In, Bit>,
+    /// An element's inputs come on the next clock.
+    pub coming: Signal<In, Bit>,
     pub block: Signal<In, Bits<32>>,
     pub fresh: Signal<In, Bit>,
     /// Centre, upper, lower.
@@ -39,7 +40,7 @@ pub struct Phasing {
     pub flags: Signal<In, Flags>,
     pub ref_in_valid: Signal<In, Bit>,
     pub ref_in: Signal<In, ReferenceWord>,
-    /// The local reference, a clock after its `start`.
+    /// The local reference, a clock after its inputs.
     pub ref_out_valid: Signal<Out, Bit>,
     pub ref_out: Signal<Out, ReferenceWord>,
     pub done: Signal<Out, Bit>,
@@ -56,6 +57,10 @@ pub struct Phasing {
     expects_last: DFF<Bit>,
     expects_reference: DFF<Bit>,
     external: DFF<Bit>,
+    /// An element's inputs are here; they are the last one's; they are the reference's.
+    here: DFF<Bit>,
+    last_here: DFF<Bit>,
+    reference_here: DFF<Bit>,
     entry: Signal<Local, Entry>,
     entries: Ram<Entry, 4>,
     ages: Ram<Age, 4>,
@@ -114,6 +119,7 @@ impl Logic for Phasing {
         dff_setup!(self, clock, held_block, held_element, held, held_age);
 
         clock!(self, clock, expects_last, expects_reference, external);
+        clock!(self, clock, here, last_here, reference_here);
         dff_setup!(self, clock, expected);
 
         // The reference: 0 is none, 1 is local, and more is external.
@@ -121,9 +127,13 @@ impl Logic for Phasing {
         self.expects_last.d.next = self.expected.q.val() == self.last_element.val();
         self.expects_reference.d.next = (self.settings.val().reference == 1)
             & (self.expected.q.val() == self.settings.val().reference_element);
-        if self.flush.val() | (self.start.val() & self.expects_last.q.val()) {
+        self.here.d.next = self.coming.val() & !self.flush.val();
+        self.last_here.d.next = self.coming.val() & !self.flush.val() & self.expects_last.q.val();
+        self.reference_here.d.next =
+            self.coming.val() & !self.flush.val() & self.expects_reference.q.val();
+        if self.flush.val() | self.last_here.q.val() {
             self.expected.d.next = 0.into();
-        } else if self.start.val() {
+        } else if self.here.q.val() {
             self.expected.d.next = self.expected.q.val() + 1;
         }
 
@@ -134,7 +144,7 @@ impl Logic for Phasing {
         self.entry.next.upper_level = self.levels[1].val();
         self.entry.next.lower_level = self.levels[2].val();
         self.entry.next.flags = self.flags.val();
-        self.entries.write.next = self.start.val();
+        self.entries.write.next = self.here.q.val();
         self.entries.write_address.next = self.expected.q.val();
         self.entries.d.next = self.entry.val();
 
@@ -147,7 +157,7 @@ impl Logic for Phasing {
                 self.latest.d.next = self.ref_in.val();
                 self.unused.d.next = true;
             }
-        } else if self.start.val() & self.expects_reference.q.val() {
+        } else if self.reference_here.q.val() {
             self.latest.d.next.centre = self.phases[0].val();
             self.latest.d.next.upper = self.phases[1].val();
             self.latest.d.next.lower = self.phases[2].val();
@@ -167,7 +177,7 @@ impl Logic for Phasing {
         } else {
             self.wait_left.d.next = self.block_mask.val().get_bits::<15>(1);
         }
-        if self.start.val() & self.expects_last.q.val() {
+        if self.last_here.q.val() {
             self.stored_block.d.next = self.block.val();
             self.stored_fresh.d.next = self.fresh.val();
             self.waiting.d.next = self.external.q.val();

@@ -88,15 +88,19 @@ impl Logic for Scaler {
         self.heavier.d.next = (self.steps.at.val() & 0b1010_1000).any();
         self.shed.next =
             signed_bit_cast::<36, 20>(signed_cast(self.total.q.val().get_bits::<20>(16)));
-        if self.steps.at.val().get_bit(3) {
-            self.carried.next = 0x80_0000.into();
-        } else if self.heavier.q.val() {
+        if self.heavier.q.val() {
             self.carried.next = unsigned_cast(self.shed.val());
         } else {
             self.carried.next = self.total.q.val();
         }
+        if self.steps.at.val().get_bit(3) {
+            self.carried.next = self.carried.val() | 0x80_0000;
+        }
         self.sum.next = self.carried.val() + self.multiplier.product.val();
         self.total.d.next = self.sum.val();
+        if self.steps.at.val().get_bit(2) {
+            self.total.d.next = 0.into();
+        }
         if self.steps.at.val().get_bit(6) {
             self.lowest.d.next = self.total.q.val().get_bits::<8>(8);
         }

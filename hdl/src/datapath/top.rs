@@ -117,7 +117,7 @@ impl Logic for Datapath {
         self.phasing.flush.next = self.extractor.flush.val();
         self.phasing.settings.next = self.settings.val();
         self.phasing.block_mask.next = self.extractor.block_mask.val();
-        self.phasing.start.next = self.monitor.done.val();
+        self.phasing.coming.next = self.monitor.coming.val();
         self.phasing.block.next = self.extractor.block.val();
         self.phasing.fresh.next = self.extractor.fresh.val();
         self.phasing.flags.next = self.monitor.flags.val();

@@ -95,15 +95,21 @@ fn tones<T>(port: &str, values: [T; 3], bits: impl Fn(T) -> i64) -> Vec<(String,
 
 /// Elements taking turns at a block, as the core makes them.
 struct Turn {
-    /// The cycle of the latest `start`.
+    /// The cycle on which the latest turn began.
     cycle: usize,
     hold: usize,
+    /// The strobe that marks a turn, and by how many clocks it leads the inputs.
+    strobe: (&'static str, usize),
 }
 
 impl Turn {
     /// Turns of `hold` clocks, after time for the settings to be taken in.
     fn new(hold: usize) -> Self {
-        Self { cycle: 8, hold }
+        Self {
+            cycle: 8,
+            hold,
+            strobe: ("start", 0),
+        }
     }
 
     /// Starts the next turn, mostly as early as is allowed. Once the hold is over the inputs turn
@@ -111,7 +117,7 @@ impl Turn {
     fn take(&mut self, script: &mut Script, draw: &mut Draw, inputs: &[(String, i64)]) -> usize {
         self.cycle += self.hold + draw.pick(&[0, 0, 0, 1, 2, 5]);
         script.vectors += 1;
-        script.pulse("start", self.cycle);
+        script.pulse(self.strobe.0, self.cycle - self.strobe.1);
         for (port, value) in inputs {
             let garbage = if port == "element" {
                 draw.below(ELEMENTS) as i64

@@ -75,7 +75,7 @@ pub fn monitor(draw: &mut Draw) -> Script {
         ];
         let done = turn.take(&mut script, draw, &inputs.concat()) + Monitor::LATENCY;
         let flags = monitor::monitor(&config, &now, (!fresh).then_some(&last[element]));
-        script.expect_strobes("done", [done]);
+        script.expect_strobes("coming", [done - 1]);
         script.expect("flags", done, MEASUREMENT_INTERVAL, flags.bits().into());
         last[element] = now;
     }
@@ -120,7 +120,10 @@ pub fn phasing(draw: &mut Draw) -> Script {
     } else {
         0
     };
-    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
+    let mut turn = Turn {
+        strobe: ("coming", 1),
+        ..Turn::new(MEASUREMENT_INTERVAL)
+    };
     let mut ages = [None; ELEMENTS];
 
     for round in 0..60 {

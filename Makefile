@@ -18,6 +18,7 @@ test: $(VENV)/installed
 
 bench: $(VENV)/installed
 	cargo run --release -- setup $(TOOLS)
+	cargo test --test model arithmetic -- --nocapture
 	cargo bench --bench '*'
 	for script in $(wildcard tests/bench/*.py); do \
 		$(VENV)/bin/python $$script $(BUILT)/release/tritone || exit; done

@@ -1,6 +1,6 @@
 //! The ECP5 target, on models of its two vendor cells.
 //!
-//! The models follow Lattice's sysDSP and sysMEM usage guides, for the modes that Tritone uses.
+//! The models cover the modes that Tritone uses, with the pins and parameters that yosys declares.
 //! They honour the parameters and control pins, so a wrong one changes the result. They are our
 //! reading of the cells, not the vendor's own models.
 

@@ -6,6 +6,10 @@ pub const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 pub const PLASMA_CONSTANT: f64 = 40.308;
 /// Electrons per square metre in one TEC unit.
 pub const TECU: f64 = 1e16;
+/// The Earth's mean radius.
+const EARTH_RADIUS_M: f64 = 6371e3;
+/// The Earth's gravitational parameter, in m³/s².
+const EARTH_GM: f64 = 3.986_004_418e14;
 
 /// What lies between the pilot's source and one element.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,6 +30,60 @@ impl Path {
     pub fn phase_turns(&self, frequency_hz: f64) -> f64 {
         let ionosphere = PLASMA_CONSTANT * TECU * self.tec_tecu / frequency_hz;
         (frequency_hz * self.length_m - ionosphere) / SPEED_OF_LIGHT
+    }
+}
+
+/// One pass of a circular orbit, from horizon to horizon. The Earth is a sphere that does not turn.
+///
+/// ```
+/// use tritone_model::physics::Pass;
+///
+/// let pass = Pass::new(450e3, 90.0);
+/// assert_eq!(pass.duration_s().round(), 652.0);
+/// assert_eq!(pass.range_m(pass.duration_s() / 2.0).round(), 450e3);
+/// assert_eq!((pass.range_m(0.0) - pass.range_m(1.0)).round(), 7140.0);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pass {
+    radius_m: f64,
+    /// At the Earth's centre, from the station to the orbit's plane.
+    cross_track_rad: f64,
+}
+
+impl Pass {
+    /// A pass at this altitude, which peaks at this elevation.
+    pub fn new(altitude_m: f64, peak_elevation_deg: f64) -> Self {
+        let (radius_m, peak_rad) = (EARTH_RADIUS_M + altitude_m, peak_elevation_deg.to_radians());
+        Self {
+            radius_m,
+            cross_track_rad: (EARTH_RADIUS_M / radius_m * peak_rad.cos()).acos() - peak_rad,
+        }
+    }
+
+    /// The time from rise to set.
+    pub fn duration_s(&self) -> f64 {
+        2.0 * self.rise_rad() / self.rad_per_s()
+    }
+
+    /// The distance to the satellite, this long after it rises.
+    pub fn range_m(&self, time_s: f64) -> f64 {
+        // By haversines, which keep their precision overhead.
+        let haversine = |rad: f64| (rad / 2.0).sin().powi(2);
+        let along_track_rad = self.rad_per_s() * time_s - self.rise_rad();
+        let apart = haversine(self.cross_track_rad)
+            + self.cross_track_rad.cos() * haversine(along_track_rad);
+        ((self.radius_m - EARTH_RADIUS_M).powi(2) + 4.0 * self.radius_m * EARTH_RADIUS_M * apart)
+            .sqrt()
+    }
+
+    fn rad_per_s(&self) -> f64 {
+        (EARTH_GM / self.radius_m.powi(3)).sqrt()
+    }
+
+    /// The arc of the orbit from the rise to the peak.
+    fn rise_rad(&self) -> f64 {
+        let cosine = EARTH_RADIUS_M / self.radius_m / self.cross_track_rad.cos();
+        cosine.min(1.0).acos()
     }
 }
 

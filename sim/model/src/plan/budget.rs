@@ -3,91 +3,22 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::coefficients::DELTA_WEIGHTS;
+use super::neighbours::Neighbour;
 use super::{Plan, Sampling};
 use crate::config::Mode;
 use crate::format::FULL_SCALE;
 use crate::physics::wrap_turns;
-use crate::pilot::Pilot;
 
-/// The DC offset that a plan must bear, as an amplitude relative to the pilot: −20 dB.
-const DC: f64 = 0.1;
-/// The image that a complex receiver's imbalance leaves, relative to its tone: −30 dB.
-const IMBALANCE: f64 = 0.0316;
+/// The pilot's level that the accuracy is stated at.
+pub(crate) const NOMINAL_DBFS: f64 = -16.0;
 /// The CORDIC's rms error, in radians.
 const CORDIC_RAD: f64 = 3e-6;
 /// An NCO's rms error on one sample, from its table and its truncated phase, in radians.
 const NCO_RAD: f64 = 8e-6;
 
-/// Something in the sampled spectrum.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Source {
-    Tone(usize),
-    Image(usize),
-    Dc,
-}
-
-/// A source as one tone's filter sees it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Neighbour {
-    pub tone: usize,
-    pub source: Source,
-    /// From the tone, in turns per sample.
-    pub distance: f64,
-    /// Relative to the tone.
-    amplitude: f64,
-}
-
-impl Neighbour {
-    /// The largest phase error that it causes, in radians. The filter's sidelobes are taken at
-    /// their peaks, because Doppler moves a neighbour off any null.
-    pub fn leak_rad(&self, block: usize) -> f64 {
-        self.amplitude
-            * (block as f64 * (PI * self.distance).sin())
-                .powi(-2)
-                .min(1.0)
-    }
-}
-
-/// Everything that can leak into a tone that the plan's mode needs.
-pub(super) fn neighbours(plan: &Plan) -> Vec<Neighbour> {
-    let real = plan.sampling() == Sampling::Real;
-    let tones = plan.tones().map(|tone| {
-        (
-            tone.alias_hz / plan.sample_rate_hz(),
-            tone.power_share.sqrt(),
-        )
-    });
-    let mut sources = vec![(Source::Dc, 0.0, DC)];
-    for (index, (place, size)) in tones
-        .into_iter()
-        .enumerate()
-        .filter(|(_, (_, size))| *size > 0.0)
-    {
-        sources.push((Source::Tone(index), place, size));
-        sources.push((
-            Source::Image(index),
-            -place,
-            if real { size } else { IMBALANCE * size },
-        ));
-    }
-    let needed = (0..3).filter(|&tone| plan.mode().tones_needed()[tone]);
-    let pairs = needed.flat_map(|tone| sources.iter().map(move |source| (tone, source)));
-    pairs
-        .filter(|&(tone, (source, ..))| *source != Source::Tone(tone))
-        .map(|(tone, &(source, place, size))| Neighbour {
-            tone,
-            source,
-            distance: wrap_turns(place - tones[tone].0).abs(),
-            amplitude: size / tones[tone].1,
-        })
-        .collect()
-}
-
 /// An output of the core, with the accuracy that the docs state for it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Output {
-    pub name: &'static str,
-    pub unit: &'static str,
     pub limit: f64,
     /// Units of output per radian on each tone.
     weights: [f64; 3],
@@ -96,11 +27,10 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// The transmit phase in one mode, stated as an rms.
-    pub fn phase(plan: &Plan, mode: Mode) -> Self {
+    /// The transmit phase in the plan's mode, stated as an rms in degrees.
+    pub fn phase(plan: &Plan) -> Self {
+        let mode = plan.mode();
         Self {
-            name: mode.name(),
-            unit: "°",
             limit: if mode == Mode::Direct { 0.02 } else { 0.2 },
             weights: plan.coefficients().weights(mode).map(f64::to_degrees),
             crest: (1.0, 1.0),
@@ -111,16 +41,27 @@ impl Output {
     pub fn tec(plan: &Plan) -> Self {
         let per_rad = plan.coefficients().tec_range_tecu / (2.0 * PI);
         Self {
-            name: "TEC",
-            unit: " TECU",
             limit: 0.1,
             weights: DELTA_WEIGHTS.map(|w| w * per_rad),
             crest: (SQRT_2, 3.0),
         }
     }
 
+    /// The whole error with no noise. A fixed pilot can sit at twice the rms rounding error for good.
+    pub fn error(&self, plan: &Plan, neighbours: &[Neighbour]) -> f64 {
+        self.leakage(neighbours, plan.block())
+            .hypot(2.0 * self.rounding(plan))
+    }
+
+    /// The neighbour that causes the most error.
+    pub fn worst(&self, neighbours: &[Neighbour], block: usize) -> Option<Neighbour> {
+        let by_leak =
+            |a: &Neighbour, b: &Neighbour| self.leak(a, block).total_cmp(&self.leak(b, block));
+        neighbours.iter().copied().max_by(by_leak)
+    }
+
     /// The error that one neighbour causes.
-    pub fn leak(&self, neighbour: &Neighbour, block: usize) -> f64 {
+    fn leak(&self, neighbour: &Neighbour, block: usize) -> f64 {
         self.crest.0 * self.weights[neighbour.tone].abs() * neighbour.leak_rad(block) / SQRT_2
     }
 
@@ -147,7 +88,7 @@ impl Output {
     }
 
     fn rounding_over(&self, plan: &Plan, distinct: impl Fn(&[f64]) -> f64) -> f64 {
-        let rms_lsb = FULL_SCALE * 10f64.powf(Pilot::NOMINAL_DBFS / 20.0);
+        let rms_lsb = FULL_SCALE * 10f64.powf(NOMINAL_DBFS / 20.0);
         let [centre, upper, _] = plan
             .tones()
             .map(|tone| tone.alias_hz / plan.sample_rate_hz());

@@ -21,6 +21,9 @@ pub struct Coefficients {
     pub c: f64,
     /// The electron content that moves δ₂ by one turn.
     pub tec_range_tecu: f64,
+    /// The power in each tone of a three-tone pilot.
+    #[serde(skip)]
+    shares: [f64; 3],
 }
 
 impl Coefficients {
@@ -37,6 +40,23 @@ impl Coefficients {
             b: (downlink_hz - f1) * (downlink_hz - f3) * f2 / (curvature * downlink_hz),
             c: f2 / (2.0 * offset_hz),
             tec_range_tecu: SPEED_OF_LIGHT * f1 * f2 * f3 / (curvature * PLASMA_CONSTANT * TECU),
+            shares: [0.5, 0.25, 0.25],
+        }
+    }
+
+    /// The same for a phase-modulated pilot, whose line m has the amplitude J_m(β).
+    pub(super) fn modulated(self, index_rad: f64) -> Self {
+        Self {
+            shares: [0, 1, -1].map(|order| libm::jn(order, index_rad).powi(2)),
+            ..self
+        }
+    }
+
+    /// The pilot's power in each tone. `single-tone` listens to the centre of a three-tone pilot.
+    pub(super) fn power_shares(&self, mode: Mode) -> [f64; 3] {
+        match mode {
+            Mode::TwoTone => [0.0, 0.5, 0.5],
+            _ => self.shares,
         }
     }
 
@@ -60,7 +80,7 @@ impl Coefficients {
     ///
     /// SNR is the pilot's total power over the noise out of one tone filter.
     pub fn rms_error_deg(&self, mode: Mode, snr_db: f64) -> f64 {
-        noise_deg(self.weights(mode), power_shares(mode), snr_db)
+        noise_deg(self.weights(mode), self.power_shares(mode), snr_db)
     }
 
     /// The SNR at which the transmit phase has this rms error.
@@ -74,14 +94,6 @@ pub(super) const DELTA_WEIGHTS: [f64; 3] = [-2.0, 1.0, 1.0];
 
 pub(super) fn centre_hz(downlink_hz: f64, n: u32) -> f64 {
     downlink_hz * (f64::from(n) + 2.0) / f64::from(n)
-}
-
-/// The pilot's power in each tone. `single-tone` listens to the centre of a three-tone pilot.
-pub(super) fn power_shares(mode: Mode) -> [f64; 3] {
-    match mode {
-        Mode::TwoTone => [0.0, 0.5, 0.5],
-        _ => [0.5, 0.25, 0.25],
-    }
 }
 
 /// The rms of a weighted sum of tone phases, each with a variance of 1/(2·SNR) rad².

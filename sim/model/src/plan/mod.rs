@@ -2,12 +2,19 @@
 
 mod budget;
 mod coefficients;
+mod fit;
+mod neighbours;
 mod registers;
+mod remedy;
 mod review;
 mod spec;
+mod values;
+mod warnings;
+mod wording;
 
 use serde::Serialize;
 
+pub(crate) use budget::NOMINAL_DBFS;
 pub use coefficients::Coefficients;
 pub use spec::{DividerStart, PlanSpec, Sampling};
 
@@ -44,6 +51,17 @@ pub enum PlanError {
         /// A nearby plan that is accepted, if one was found.
         suggestion: Option<Box<PlanSpec>>,
     },
+    /// A tone or the downlink lies outside the radio's passband.
+    #[error("{cause}; {cure}")]
+    #[non_exhaustive]
+    OutOfBand {
+        /// What lies where.
+        cause: String,
+        /// What to change, in words.
+        cure: String,
+        /// A plan for the same tones that is accepted, if one was found.
+        suggestion: Option<Box<PlanSpec>>,
+    },
 }
 
 /// One tone of the pilot.
@@ -60,6 +78,19 @@ pub struct Tone {
     pub power_share: f64,
 }
 
+/// One spectral line of the pilot: a tone, or a further sideband of a phase-modulated carrier.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    /// Offsets from the centre tone.
+    pub order: i32,
+    pub frequency_hz: f64,
+    /// Against the whole pilot's. It is negative if the line is inverted.
+    pub amplitude: f64,
+}
+
+/// The order of the centre, upper and lower tones.
+const TONE_ORDERS: [i32; 3] = [0, 1, -1];
+
 /// A plan that has been checked, with all that follows from it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
@@ -73,19 +104,28 @@ pub struct Plan {
 impl Plan {
     /// Checks a plan. One that cannot work is refused, with a nearby one that can.
     pub fn new(spec: PlanSpec) -> Result<Self, PlanError> {
-        review::check_values(&spec)?;
-        let mut plan = Self {
+        values::check_values(&spec)?;
+        let mut plan = Self::unreviewed(spec)?;
+        review::check_band(&plan)?;
+        review::check_spectrum(&plan)?;
+        plan.warnings = warnings::warnings(&plan);
+        Ok(plan)
+    }
+
+    /// What follows from keys that are in range, whether or not it works.
+    fn unreviewed(spec: PlanSpec) -> Result<Self, PlanError> {
+        let coefficients = Coefficients::new(spec.downlink_hz, spec.n, spec.offset_hz);
+        Ok(Self {
             sample_rate_hz: spec
                 .sample_rate_hz
                 .ok_or(PlanError::Missing("sample_rate_hz"))?,
             lo_hz: spec.lo_hz.ok_or(PlanError::Missing("lo_hz"))?,
-            coefficients: Coefficients::new(spec.downlink_hz, spec.n, spec.offset_hz),
+            coefficients: spec
+                .pm_index_rad
+                .map_or(coefficients, |index_rad| coefficients.modulated(index_rad)),
             warnings: Vec::new(),
             spec,
-        };
-        review::check_spectrum(&plan)?;
-        plan.warnings = review::warnings(&plan);
-        Ok(plan)
+        })
     }
 
     /// The built-in plan of this name: one of [`PlanSpec::BUILT_IN`].
@@ -133,6 +173,21 @@ impl Plan {
         self.lo_hz
     }
 
+    /// The frequency that the transmitter mixes zero to.
+    pub fn tx_lo_hz(&self) -> f64 {
+        self.spec.tx_lo_hz.unwrap_or(self.lo_hz)
+    }
+
+    /// How far the tones may be from their places. It is 0 with no search.
+    pub fn search_ppm(&self) -> f64 {
+        self.spec.search_ppm.unwrap_or(0.0)
+    }
+
+    /// The noise bandwidth of each element's phase loop, if there is one.
+    pub fn loop_hz(&self) -> Option<f64> {
+        self.spec.loop_hz
+    }
+
     /// Samples per estimate.
     pub fn block(&self) -> usize {
         self.spec.block as usize
@@ -172,17 +227,52 @@ impl Plan {
             Mode::TwoTone => self.downlink_hz(),
             _ => coefficients::centre_hz(self.downlink_hz(), self.spec.n),
         };
-        let shares = coefficients::power_shares(self.mode());
+        let shares = self.coefficients.power_shares(self.mode());
         [0, 1, 2].map(|tone| {
-            let frequency_hz = centre_hz + [0.0, 1.0, -1.0][tone] * self.spec.offset_hz;
-            let baseband_hz = frequency_hz - self.lo_hz;
-            Tone {
-                frequency_hz,
-                baseband_hz,
-                alias_hz: wrap_turns(baseband_hz / self.sample_rate_hz) * self.sample_rate_hz,
-                power_share: shares[tone],
-            }
+            let frequency_hz = centre_hz + f64::from(TONE_ORDERS[tone]) * self.spec.offset_hz;
+            self.sampled(frequency_hz, self.lo_hz, shares[tone])
         })
+    }
+
+    /// The downlink in the transmit samples, against [`Plan::tx_lo_hz`].
+    ///
+    /// The samples hold it at `alias_hz`, so their own centre frequency is
+    /// `frequency_hz − alias_hz`. That is the transmitter's LO unless the downlink aliases.
+    pub fn downlink(&self) -> Tone {
+        self.sampled(self.downlink_hz(), self.tx_lo_hz(), 1.0)
+    }
+
+    fn sampled(&self, frequency_hz: f64, lo_hz: f64, power_share: f64) -> Tone {
+        let baseband_hz = frequency_hz - lo_hz;
+        Tone {
+            frequency_hz,
+            baseband_hz,
+            alias_hz: wrap_turns(baseband_hz / self.sample_rate_hz) * self.sample_rate_hz,
+            power_share,
+        }
+    }
+
+    /// The pilot's lines: the three tones in their order, then any further sidebands.
+    pub(crate) fn lines(&self) -> Vec<Line> {
+        // Under a hundredth of an LSB at full scale.
+        const FAINTEST: f64 = 1e-7;
+        let tones = self.tones();
+        let line = |order: i32, amplitude| Line {
+            order,
+            frequency_hz: tones[0].frequency_hz + f64::from(order) * self.spec.offset_hz,
+            amplitude,
+        };
+        let Some(index_rad) = self.spec.pm_index_rad else {
+            return (0..3)
+                .map(|tone| line(TONE_ORDERS[tone], tones[tone].power_share.sqrt()))
+                .collect();
+        };
+        (TONE_ORDERS.into_iter())
+            .chain((2..).flat_map(|order| [order, -order]))
+            .map(|order| line(order, libm::jn(order, index_rad)))
+            .take_while(|line| line.amplitude.abs() > FAINTEST)
+            .filter(|line| line.frequency_hz > 0.0)
+            .collect()
     }
 
     /// The time of an estimate's [`block`](crate::Estimate::block): the centre of its window.
@@ -211,6 +301,36 @@ impl Plan {
         self.coefficients.snr_needed_db(self.mode(), 10.0)
     }
 
+    /// The rms noise of one block's TEC, for one element, at this SNR in sample rate / block.
+    ///
+    /// The window passes ⅔ of that noise. A reference adds as much variance again.
+    pub fn tec_noise_tecu(&self, snr_db: f64) -> f64 {
+        let shares = self.coefficients.power_shares(Mode::Direct);
+        let noise_deg = coefficients::noise_deg(coefficients::DELTA_WEIGHTS, shares, snr_db);
+        noise_deg * (2f64 / 3.0).sqrt() / 360.0 * self.coefficients.tec_range_tecu
+    }
+
+    /// The bound on TEC's error with no noise: from leakage through the filter, and rounding.
+    pub fn tec_error_tecu(&self) -> f64 {
+        budget::Output::tec(self).error(self, &neighbours::neighbours(self))
+    }
+
+    /// The clock error from which a pilot with I and Q swapped fits as well as an upright one.
+    ///
+    /// The pilot is symmetric, so the two differ only in where the centre tone lies. Real samples
+    /// have no I and Q to swap.
+    pub fn ambiguous_ppm(&self) -> Option<f64> {
+        let centre = self.tones()[0];
+        let apart = wrap_turns(2.0 * centre.alias_hz / self.sample_rate_hz).abs();
+        (self.sampling() == Sampling::Complex)
+            .then(|| 1e6 * apart * self.sample_rate_hz / 2.0 / centre.frequency_hz)
+    }
+
+    /// A nearby LO that works, and at which no pilot within `ppm` fits both ways up.
+    pub fn unambiguous_lo_hz(&self, ppm: f64) -> Option<f64> {
+        remedy::unambiguous_lo_hz(self, ppm)
+    }
+
     /// About the SNR at which elements start to mute.
     pub fn min_snr_db(&self) -> f64 {
         // Under 24 dB the level of a side tone wanders too far to tell a fade from noise.
@@ -228,19 +348,8 @@ impl Plan {
     }
 
     /// Turns per sample of a frequency, modulo 1, times 2^`bits`.
-    fn step(&self, frequency_hz: f64, bits: usize) -> u64 {
+    pub(crate) fn step(&self, frequency_hz: f64, bits: usize) -> u64 {
         let turns = wrap_turns(frequency_hz / self.sample_rate_hz);
         (turns * 2f64.powi(bits as i32)).round() as i64 as u64 & (u64::MAX >> (64 - bits))
-    }
-
-    /// Turns per sample of each tone, times 2⁶⁴.
-    pub(crate) fn tone_steps(&self) -> [u64; 3] {
-        let centre = self.step(self.tones()[0].baseband_hz, 64);
-        let offset = self.step(self.spec.offset_hz, 64);
-        [
-            centre,
-            centre.wrapping_add(offset),
-            centre.wrapping_sub(offset),
-        ]
     }
 }

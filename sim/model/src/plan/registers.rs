@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::coefficients::{DELTA_WEIGHTS, noise_deg, power_shares};
+use super::coefficients::{DELTA_WEIGHTS, noise_deg};
 use super::{DividerStart, Plan, Sampling};
 use crate::config::{Config, Mode, Reference, divider_states};
 use crate::format::inner::{RESIDUAL_BITS, SEED_FRACTION_BITS};
@@ -18,10 +18,11 @@ impl Plan {
         let offset_step = self.step(self.spec.offset_hz, NCO_BITS);
         let downlink_step = if k.is_on_grid() && self.mode() != Mode::TwoTone {
             // Built from the receive steps, so that even their rounding cancels.
-            centre_step.wrapping_add_signed((k.a.round() as i64).wrapping_mul(offset_step as i64))
+            (centre_step + self.step(self.lo_hz - self.tx_lo_hz(), NCO_BITS))
+                .wrapping_add_signed((k.a.round() as i64).wrapping_mul(offset_step as i64))
                 % (1 << NCO_BITS)
         } else {
-            self.step(self.downlink_hz() - self.lo_hz, NCO_BITS)
+            self.step(self.downlink().baseband_hz, NCO_BITS)
         };
         let states = f64::from(divider_states(self.spec.n));
         let [_, highest_tecu] = self.tec_window_tecu(reference != Reference::None);
@@ -64,7 +65,8 @@ impl Plan {
     /// Half of what a side tone's amplitude is, over the mean of |I| + |Q|, at the lowest SNR.
     fn least_tone_over_envelope(&self) -> f64 {
         let per_sample = 10f64.powf(self.min_snr_db() / 10.0) / self.block() as f64;
-        let side_tone = (0.25 * per_sample / (1.0 + per_sample)).sqrt();
+        let [centre, side, _] = self.coefficients.power_shares(Mode::Direct);
+        let side_tone = (side.min(centre) * per_sample / (1.0 + per_sample)).sqrt();
         // |I| + |Q| averages 4/π of the modulus. Real samples halve a tone, and the modulus by 2/π.
         let envelope = if self.sampling() == Sampling::Real {
             16.0 / (PI * PI)
@@ -79,7 +81,8 @@ impl Plan {
     /// The window passes ⅔ of the noise in sample rate / block, and neighbouring windows
     /// correlate by ¼, so a step has exactly the variance that the SNR implies.
     fn max_delta_step_turns(&self) -> f64 {
-        let sigma_deg = noise_deg(DELTA_WEIGHTS, power_shares(Mode::Direct), self.min_snr_db());
+        let shares = self.coefficients.power_shares(Mode::Direct);
+        let sigma_deg = noise_deg(DELTA_WEIGHTS, shares, self.min_snr_db());
         (3.0 * sigma_deg / 360.0).min(0.5)
     }
 }

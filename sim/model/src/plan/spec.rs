@@ -71,6 +71,30 @@ pub struct PlanSpec {
     /// How far the levels of two tones may differ. The default is 12 dB.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_tilt_db: Option<f64>,
+    /// How far the tones may be from their places, through Doppler or either end's oscillator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search_ppm: Option<f64>,
+    /// One-sided noise bandwidth of each element's phase loop. The default is no loop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loop_hz: Option<f64>,
+    /// The pilot is a carrier that Δf modulates in phase by this much. The default is three tones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pm_index_rad: Option<f64>,
+    /// The transmitter's LO, from the same oscillator as the receiver's. The default is `lo_hz`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tx_lo_hz: Option<f64>,
+    /// The radio's passband: centred on each LO, or reaching this far from it with real samples.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bandwidth_hz: Option<f64>,
+    /// The receiver's DC, against the pilot. The default is −20 dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dc_db: Option<f64>,
+    /// The image that a complex receiver leaves, against its tone. The default is −30 dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub image_db: Option<f64>,
+    /// The element's own downlink in its receive samples, against the pilot. The default is −20 dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leak_db: Option<f64>,
 }
 
 fn default_mode() -> Mode {
@@ -103,6 +127,14 @@ impl PlanSpec {
             tec_min_tecu: None,
             min_snr_db: None,
             max_tilt_db: None,
+            search_ppm: None,
+            loop_hz: None,
+            pm_index_rad: None,
+            tx_lo_hz: None,
+            bandwidth_hz: None,
+            dc_db: None,
+            image_db: None,
+            leak_db: None,
         }
     }
 
@@ -116,11 +148,13 @@ impl PlanSpec {
     }
 
     /// The same plan in another mode. `single-tone` cannot seed, so it drops `divider`.
+    /// `two-tone` has a pilot of its own, so it drops `pm_index_rad`.
     pub fn with_mode(self, mode: Mode) -> Self {
         let divider = self.divider.filter(|_| mode != Mode::SingleTone);
         Self {
             mode,
             divider,
+            pm_index_rad: self.pm_index_rad.filter(|_| mode != Mode::TwoTone),
             ..self
         }
     }

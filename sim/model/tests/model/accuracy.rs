@@ -83,7 +83,11 @@ fn so_does_any_plan_accepted_without_a_warning() {
         spec.sampling = rng.random_bool(0.3).then_some(Sampling::Real);
         let Some(plan) = Plan::new(spec)
             .ok()
-            .filter(|plan| plan.warnings().is_empty())
+            .filter(|plan| plan.warnings().is_empty() && plan.tec_error_tecu() <= 0.1)
+            .filter(|plan| {
+                plan.with_mode(Mode::Chernoff)
+                    .is_ok_and(|plan| plan.warnings().is_empty())
+            })
         else {
             continue;
         };

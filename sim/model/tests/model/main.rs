@@ -2,7 +2,9 @@
 
 mod accuracy;
 mod arithmetic;
+mod pilot;
 mod planner;
+mod radios;
 
 use tritone_model::physics::{Path, wrap_turns};
 use tritone_model::{Core, Estimate, Plan, Reference, Sample, Trim};

@@ -104,7 +104,7 @@ fn a_crowded_plan_is_refused_with_one_that_is_accepted() {
 #[test]
 fn a_bad_value_is_refused_by_its_key() {
     type Edit = fn(&mut PlanSpec);
-    let edits: [(&str, Edit); 9] = [
+    let edits: [(&str, Edit); 18] = [
         ("downlink_hz", |spec| spec.downlink_hz = f64::NAN),
         ("n", |spec| spec.n = 0),
         ("offset_hz", |spec| spec.offset_hz = 3e9),
@@ -113,6 +113,17 @@ fn a_bad_value_is_refused_by_its_key() {
         ("lo_hz", |spec| spec.lo_hz = Some(-1.0)),
         ("acquire_blocks", |spec| spec.acquire_blocks = Some(0)),
         ("average_blocks", |spec| spec.average_blocks = Some(3)),
+        ("search_ppm", |spec| spec.search_ppm = Some(-1.0)),
+        ("loop_hz", |spec| spec.loop_hz = Some(0.0)),
+        ("pm_index_rad", |spec| spec.pm_index_rad = Some(2.405)),
+        ("pm_index_rad", |spec| {
+            (spec.mode, spec.pm_index_rad) = (Mode::TwoTone, Some(1.0))
+        }),
+        ("tx_lo_hz", |spec| spec.tx_lo_hz = Some(1e300)),
+        ("bandwidth_hz", |spec| spec.bandwidth_hz = Some(1e-300)),
+        ("dc_db", |spec| spec.dc_db = Some(f64::NAN)),
+        ("image_db", |spec| spec.image_db = Some(30.0)),
+        ("leak_db", |spec| spec.leak_db = Some(f64::MAX)),
         ("divider", |spec| {
             (spec.mode, spec.divider) = (Mode::SingleTone, Some(DividerStart::Seeded))
         }),
@@ -122,6 +133,7 @@ fn a_bad_value_is_refused_by_its_key() {
         edit(&mut spec);
         let message = Plan::new(spec).unwrap_err().to_string();
         assert!(message.starts_with(&format!("{key} ")), "{message}");
+        assert!(message.len() < 150, "{message}");
     }
 }
 

@@ -5,7 +5,10 @@ BUILT := $(or $(CARGO_TARGET_DIR),target)
 TOOLS := verilator yosys nextpnr-ecp5 ecppack
 export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 
-.PHONY: demo test bench
+RELEASE_1 := 12907c5
+SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
+
+.PHONY: demo test bench semver
 
 demo:
 	cargo run --release -- setup verilator
@@ -22,6 +25,14 @@ bench: $(VENV)/installed
 	cargo bench --bench '*'
 	for script in $(wildcard tests/bench/*.py); do \
 		$(VENV)/bin/python $$script $(BUILT)/release/tritone || exit; done
+
+# Fails if a program that uses release 1's crates could no longer compile.
+semver: $(SEMVER_CHECKS)
+	$(SEMVER_CHECKS) semver-checks --workspace --baseline-rev $(RELEASE_1) --release-type minor
+
+$(SEMVER_CHECKS):
+	CARGO_PROFILE_DEV_DEBUG=0 cargo install --locked --debug --root target/semver-tool \
+		cargo-semver-checks@0.51.0
 
 $(VENV)/installed: tests/requirements.txt
 	python3 -m venv --clear $(VENV)

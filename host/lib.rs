@@ -9,6 +9,9 @@ pub mod output;
 pub mod plans;
 pub mod recording;
 pub mod report;
+pub mod run;
 pub mod typed;
+#[doc(hidden)]
+pub mod words;
 
 pub use tritone_model as model;

@@ -6,20 +6,12 @@ use std::path::{Path, PathBuf};
 use super::datatype::Datatype;
 use super::extent::Extent;
 use super::meta::{self, Meta};
-use super::reader::Options;
-use super::sigmf::{COLLECTION, DATA, META, Place, with, without};
+use super::names::{COLLECTION, DATA, META, with, without};
+use super::opener::{Opener, Place};
 use super::stream::{Source, Stream};
 use super::{Error, MAX_CHANNELS, wav};
 
 const ARCHIVES: [&str; 4] = [".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"];
-
-/// Gathers streams, the files that they came from, and remarks on them.
-pub(super) struct Opener<'a> {
-    pub(super) options: &'a Options,
-    pub(super) streams: Vec<Stream>,
-    pub(super) files: Vec<PathBuf>,
-    pub(super) warnings: Vec<String>,
-}
 
 impl Opener<'_> {
     pub(super) fn open(&mut self, path: &Path) -> Result<(), Error> {
@@ -109,44 +101,6 @@ impl Opener<'_> {
             ));
         }
         self.add(Stream::plain(name, source, datatype, channels)?)
-    }
-
-    pub(super) fn add(&mut self, stream: Stream) -> Result<(), Error> {
-        let fail = |problem: String| Err(Error::new(&stream.name, problem));
-        if let Some(format) = self
-            .options
-            .format
-            .filter(|&format| format != stream.datatype)
-        {
-            return fail(format!(
-                "it says that its samples are {}, but --format says {format}; drop the flag",
-                stream.datatype
-            ));
-        }
-        if let Some(channels) = self
-            .options
-            .channels
-            .filter(|&channels| channels != stream.channels)
-        {
-            return fail(format!(
-                "it has {} channel(s), but --channels says {channels}; drop the flag",
-                stream.channels
-            ));
-        }
-        if self
-            .streams
-            .iter()
-            .chain([&stream])
-            .map(|stream| stream.channels)
-            .sum::<usize>()
-            > MAX_CHANNELS
-        {
-            return fail(format!(
-                "with it the recording has more than the limit of {MAX_CHANNELS} channels"
-            ));
-        }
-        self.streams.push(stream);
-        Ok(())
     }
 }
 

@@ -7,7 +7,8 @@ use num_complex::Complex;
 
 use super::Error;
 use super::datatype::Datatype;
-use super::locate::Opener;
+use super::opener::Opener;
+use super::options::Options;
 use super::scale::{Quality, Scaler};
 use super::stream::{Source, Stream};
 
@@ -18,28 +19,6 @@ const CHUNK_FRAMES: usize = 1 << 16;
 const CHUNK_BYTES: usize = 8 << 20;
 
 const MAX_GAIN_DB: f64 = 300.0;
-
-/// What a recording's files do not say, and how to scale them.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// The format of raw samples. By default, the file's extension gives it.
-    pub format: Option<Datatype>,
-    /// The number of interleaved channels in a raw file. By default, one.
-    pub channels: Option<usize>,
-    /// The sample rate. A file that gives another is refused.
-    pub sample_rate_hz: Option<f64>,
-    /// The frequency that the receiver was tuned to. A file that gives another is refused.
-    pub lo_hz: Option<f64>,
-    /// The channel for each element, counted across all files. By default, all in order.
-    pub select: Vec<usize>,
-    /// Exchanges I and Q.
-    pub swap_iq: bool,
-    /// Gain before rounding to 16 bits.
-    pub gain_db: f64,
-    /// Does not compare the data with the checksums and the length in its metadata.
-    pub skip_checks: bool,
-}
 
 /// The next piece of a recording.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +46,7 @@ pub struct Recording {
     frames: Option<u64>,
     files: Vec<PathBuf>,
     warnings: Vec<String>,
+    options: Options,
     scaler: Scaler,
     /// The receiver's number for the frame after the last one read.
     position: Option<u64>,
@@ -138,6 +118,7 @@ impl Recording {
             streams,
             files,
             warnings,
+            options: options.clone(),
             scaler: Scaler::new(options.gain_db, options.swap_iq),
             position: None,
             bytes: Vec::new(),
@@ -184,6 +165,10 @@ impl Recording {
     /// Oddities in the metadata that a user should hear of.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     /// What scaling has met so far.

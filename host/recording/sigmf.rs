@@ -4,37 +4,13 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha512};
 
-use super::archive::{self, Members};
-use super::extent::{Checksum, Extent, hex};
-use super::locate::Opener;
+use super::extent::{Checksum, hex};
 use super::meta::{self, Capture, CollectionFile, Meta};
+use super::names::{COLLECTION, DATA, META, with, without};
+use super::opener::{Opener, Place};
 use super::stream::{Source, Stream};
-use super::{Error, MAX_CHANNELS, captures};
+use super::{Error, MAX_CHANNELS, archive, captures};
 use crate::typed::quoted;
-
-pub(super) const META: &str = ".sigmf-meta";
-pub(super) const DATA: &str = ".sigmf-data";
-pub(super) const COLLECTION: &str = ".sigmf-collection";
-
-/// `path` without `ending`, if it has it in any letter case.
-pub(super) fn without(path: &Path, ending: &str) -> Option<PathBuf> {
-    let has_it = path.extension()?.eq_ignore_ascii_case(&ending[1..]);
-    has_it.then(|| path.with_extension(""))
-}
-
-/// `base` with `ending` added, whatever dots it has already.
-pub(super) fn with(base: &Path, ending: &str) -> PathBuf {
-    let mut path = base.as_os_str().to_owned();
-    path.push(ending);
-    path.into()
-}
-
-/// Where the files that metadata names are looked for.
-#[derive(Clone, Copy)]
-pub(super) enum Place<'a> {
-    Disk,
-    Archive(&'a Extent, &'a Members),
-}
 
 impl Opener<'_> {
     pub(super) fn archive(&mut self, path: &Path) -> Result<(), Error> {
@@ -168,24 +144,5 @@ impl Opener<'_> {
             runs,
             source: Source::File(data),
         })
-    }
-
-    pub(super) fn extent(&mut self, place: Place, path: &Path) -> Result<Extent, Error> {
-        match place {
-            Place::Disk => {
-                self.files.push(path.to_owned());
-                Extent::open(path)
-            }
-            Place::Archive(archive, members) => {
-                let found = members.iter().find(|(name, _)| Path::new(name) == path);
-                let missing = || {
-                    Error::new(
-                        &archive.name,
-                        format!("{} is not in the archive", quoted(&path.to_string_lossy())),
-                    )
-                };
-                found.map(|(_, extent)| extent.clone()).ok_or_else(missing)
-            }
-        }
     }
 }

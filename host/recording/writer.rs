@@ -10,8 +10,8 @@ use sha2::{Digest, Sha512};
 use super::datatype::Datatype;
 use super::extent::hex;
 use super::meta::SAMPLE_COUNT_KEY;
+use super::names::{DATA, META, with, without};
 use super::scale::encode;
-use super::sigmf::{DATA, META, with, without};
 use crate::output::{self, OutputFile, Outputs};
 
 const SIGMF_VERSION: &str = "1.2.0";

@@ -7,10 +7,10 @@ use anyhow::ensure;
 use tritone::calibration::{self, Measurement};
 use tritone::model::Trim;
 use tritone::output::Outputs;
+use tritone::run::Engine;
 
 use super::console::{say, warn};
-use super::diagnose;
-use super::engine::{Engine, Kind};
+use super::engine::conjugate;
 use super::input::InputArgs;
 use crate::cli::Outcome;
 
@@ -33,32 +33,32 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> anyhow::Result<Outcome> {
-        let mut input = self.input.open()?;
+        let mut job = self.input.open()?;
         let (name, elements) = (
-            input.recording.name().to_owned(),
-            input.recording.elements(),
+            job.recording().name().to_owned(),
+            job.recording().elements(),
         );
         ensure!(
             elements > 1,
             "{name}: it has one channel, and offsets are measured between elements; record them all at once"
         );
-        let mut outputs = Outputs::protecting(input.files());
+        let mut outputs = Outputs::protecting(self.input.files(&job));
         let mut file = outputs.create(&self.out)?;
 
-        let mut measurement = Measurement::new(&input.tuned, elements, self.reference);
-        let engine = Engine::new(
-            Kind::Model,
+        let mut measurement = Measurement::new(job.tuned(), elements, self.reference);
+        let engine = Engine::model(
             measurement.config().clone(),
             vec![Trim::default(); elements],
-            None,
         )?;
-        let tally = engine.conjugate(&mut input, None, |_, estimate| {
-            measurement.add(estimate);
+        conjugate(&mut job, engine, false, |step| {
+            for (_, estimate) in &step.rows {
+                measurement.add(estimate);
+            }
             Ok(())
         })?;
-        warn(tally.warnings(&input));
-        if tally.valid() == 0 {
-            return Ok(Outcome::Failed(diagnose::no_pilot(&input, &tally)));
+        warn(job.warnings());
+        if let Some(diagnosis) = job.diagnosis() {
+            return Ok(Outcome::Failed(diagnosis));
         }
 
         let trims = measurement.trims();
@@ -88,7 +88,7 @@ impl Args {
             let [centre, upper, lower] = trim.rx_offsets.map(|offset| offset.degrees());
             table.push(format!("{element:>7} {centre:>8.3}° {upper:>8.3}° {lower:>8.3}° {:>8} {uncertainty:>15.3}°", scatter.blocks));
         }
-        file.write_all(calibration::to_toml(&input.plan, &trims).as_bytes())?;
+        file.write_all(calibration::to_toml(job.plan(), &trims).as_bytes())?;
         outputs.commit()?;
         say(format_args!(
             "{}\nwrote {}",

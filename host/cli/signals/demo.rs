@@ -13,7 +13,7 @@ use tritone_hdl::Target;
 use tritone_hdl::export::Export;
 
 use super::console::{about, progress, say, si};
-use super::engine::{Engine, Kind};
+use super::engine::Kind;
 use super::pilot::header;
 use super::rows::Rows;
 use crate::cli::Outcome;
@@ -129,12 +129,7 @@ fn truth(plan: &Plan, time_s: f64) -> Path {
 }
 
 fn conjugate(kind: Kind, plan: &Plan, samples: &[Sample]) -> anyhow::Result<Vec<Estimate>> {
-    let mut engine = Engine::new(
-        kind,
-        plan.config(Reference::None),
-        vec![Trim::default()],
-        None,
-    )?;
+    let mut engine = kind.start(plan.config(Reference::None), vec![Trim::default()], None)?;
     let bar = progress(Some(BLOCKS.into()));
     let mut estimates = Vec::new();
     for block in bar.wrap_iter(samples.chunks(plan.block())) {

@@ -4,18 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use num_complex::Complex;
 use tritone::model::{Mode, Plan, PlanError, Sampling, Trim};
 use tritone::plans::{self, Draft};
-use tritone::recording::{Datatype, Options, Recording, Spectrum};
+use tritone::recording::{Datatype, Options, Recording};
+use tritone::run::Job;
 use tritone::{calibration, typed};
 
 use super::console::warn;
-use super::diagnose;
-
-/// How much of a recording's start is searched for tones: in frames, and in samples of all elements.
-const HEAD_FRAMES: usize = 1 << 18;
-const HEAD_SAMPLES: usize = 1 << 22;
 
 /// A parser for a flag that takes a number with an optional unit, as the key `key` would.
 pub fn quantity(key: &'static str) -> impl Fn(&str) -> Result<f64, typed::Error> + Clone {
@@ -93,7 +88,7 @@ pub struct InputArgs {
     recordings: Vec<PathBuf>,
     /// A TOML file, or paper, harmonic or bench
     #[arg(long)]
-    plan: PathBuf,
+    pub plan: PathBuf,
     #[command(flatten)]
     flags: PlanFlags,
     /// Format of raw samples: cu8, cs8, cs16, cf32 or a SigMF datatype [default: by extension]
@@ -125,71 +120,32 @@ pub struct InputArgs {
     skip_checks: bool,
 }
 
-/// An open recording, and the plan for it.
-pub struct Input {
-    pub recording: Recording,
-    /// The plan, by the receiver's own idea of its frequencies.
-    pub plan: Plan,
-    /// The plan that the NCOs follow. It differs only after a search.
-    pub tuned: Plan,
-    pub plan_path: PathBuf,
-    pub options: Options,
-    /// Kept for the diagnosis, since a pipe cannot be read again.
-    head: Vec<Complex<i16>>,
-}
-
 impl InputArgs {
-    pub fn open(self) -> anyhow::Result<Input> {
+    pub fn open(&self) -> anyhow::Result<Job> {
         let draft = self.flags.draft(&self.plan, None)?;
         let mut options = Options::default();
         options.format = self.format;
         options.channels = self.channels;
         options.sample_rate_hz = self.flags.sample_rate;
         options.lo_hz = self.flags.lo;
-        options.select = self.select;
+        options.select = self.select.clone();
         options.swap_iq = self.swap_iq;
         options.gain_db = self.gain;
         options.skip_checks = self.skip_checks;
-        let mut recording = Recording::open(&self.recordings, &options)?;
+        let recording = Recording::open(&self.recordings, &options)?;
         warn(recording.warnings());
         let plan = check(draft.for_recording(&recording)?)?;
         warn(plan.warnings());
 
-        let head = recording.peek(HEAD_FRAMES.min(HEAD_SAMPLES / recording.elements()))?;
-        let mut input = Input {
-            recording,
-            tuned: plan.clone(),
-            plan,
-            plan_path: self.plan,
-            options,
-            head,
-        };
+        let mut job = Job::new(recording, plan);
         if self.search {
-            input.tuned = diagnose::centre(&input)?;
+            eprintln!("search: {}", job.search()?);
         }
-        Ok(input)
+        Ok(job)
     }
-}
 
-impl Input {
     /// The files that no output may replace.
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.recording.files().iter().chain([&self.plan_path])
-    }
-
-    /// The tones at the start of the recording.
-    pub fn spectrum(&self) -> Spectrum {
-        let complex = self.recording.datatype().is_complex();
-        Spectrum::new(
-            &self.head,
-            self.recording.elements(),
-            self.plan.sample_rate_hz(),
-            complex,
-        )
-    }
-
-    /// How much of the recording [`Self::spectrum`] covers.
-    pub fn head_s(&self) -> f64 {
-        (self.head.len() / self.recording.elements()) as f64 / self.plan.sample_rate_hz()
+    pub fn files<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = &'a PathBuf> {
+        job.recording().files().iter().chain([&self.plan])
     }
 }

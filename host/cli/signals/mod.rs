@@ -3,7 +3,6 @@
 mod calibrate;
 pub(super) mod console;
 mod demo;
-mod diagnose;
 mod engine;
 pub(super) mod input;
 mod manual;
@@ -12,7 +11,6 @@ mod plan;
 pub(super) mod rows;
 mod run;
 mod scene;
-mod tally;
 
 use super::Outcome;
 

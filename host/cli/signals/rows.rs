@@ -2,23 +2,9 @@
 
 use std::io::{self, Write};
 
-use tritone::model::format::level_dbfs;
-use tritone::model::{Estimate, Flags};
-
-const HEADER: &str = "time_s,element,valid,tx_phase_deg,tec_tecu,\
-    centre_phase_deg,upper_phase_deg,lower_phase_deg,centre_dbfs,upper_dbfs,lower_dbfs,flags";
-
-/// One step of a phase word is 0.000021°, and one of the TEC word 0.000015 TECU.
-const WORD_DECIMALS: u32 = 5;
-/// One step of a level is 0.024 dB.
-const LEVEL_DECIMALS: u32 = 2;
-
-pub fn flag_name(flag: Flags) -> String {
-    flag.iter_names()
-        .map(|(name, _)| name.to_lowercase().replace('_', "-"))
-        .collect::<Vec<_>>()
-        .join("|")
-}
+use tritone::model::Estimate;
+use tritone::run::COLUMNS;
+pub use tritone::words::flag_name;
 
 pub struct Rows<W> {
     out: W,
@@ -27,7 +13,8 @@ pub struct Rows<W> {
 
 impl<W: Write> Rows<W> {
     pub fn new(mut out: W) -> io::Result<Self> {
-        writeln!(out, "{HEADER}")?;
+        let names: Vec<_> = COLUMNS.iter().map(|column| column.name).collect();
+        writeln!(out, "time_s,element,valid,{},flags", names.join(","))?;
         Ok(Self {
             out,
             line: Vec::new(),
@@ -43,19 +30,9 @@ impl<W: Write> Rows<W> {
             estimate.element,
             u8::from(estimate.valid())
         )?;
-        cell(line, estimate.tx_phase.degrees(), WORD_DECIMALS);
-        match estimate.tec_tecu() {
-            Some(tecu) => cell(line, tecu, WORD_DECIMALS),
-            None => line.extend_from_slice(b"nan,"),
+        for column in COLUMNS {
+            cell(line, (column.value)(estimate), column.decimals);
         }
-        estimate
-            .phases
-            .iter()
-            .for_each(|phase| cell(line, phase.degrees(), WORD_DECIMALS));
-        estimate
-            .levels
-            .iter()
-            .for_each(|&level| cell(line, level_dbfs(level), LEVEL_DECIMALS));
         line.extend_from_slice(flag_name(estimate.flags).as_bytes());
         line.push(b'\n');
         self.out.write_all(line)
@@ -64,6 +41,9 @@ impl<W: Write> Rows<W> {
 
 /// Appends a number and a comma. At the model's speed, `{:.5}` would take a good part of a run.
 fn cell(line: &mut Vec<u8>, value: f64, decimals: u32) {
+    if value.is_nan() {
+        return line.extend_from_slice(b"nan,");
+    }
     let mut digits = (value.abs() * f64::from(10u32.pow(decimals)) + 0.5) as u64;
     if value < 0.0 && digits > 0 {
         line.push(b'-');

@@ -10,14 +10,13 @@ use tritone::model::Reference;
 use tritone::output::Outputs;
 use tritone::recording::{Header, Writer};
 use tritone::report::{Reading, Timeline};
+use tritone::run::Job;
 use tritone_bench::simulator::TraceFormat;
 
 use super::console::{about, count, say, si, warn};
-use super::diagnose;
-use super::engine::{Engine, Kind};
-use super::input::{Input, InputArgs, trims};
+use super::engine::{Kind, conjugate};
+use super::input::{InputArgs, trims};
 use super::rows::Rows;
-use super::tally::Tally;
 use crate::cli::Outcome;
 
 const STDOUT: &str = "/dev/stdout";
@@ -56,9 +55,9 @@ impl Args {
             self.trace.is_none() || self.engine == Kind::Rtl,
             "--trace shows the Verilog's signals, so it needs --engine rtl"
         );
-        let mut input = self.input.open()?;
-        let elements = input.recording.elements();
-        let trims = trims(self.calibration.as_deref(), &input.plan, elements)?;
+        let mut job = self.input.open()?;
+        let elements = job.recording().elements();
+        let trims = trims(self.calibration.as_deref(), job.plan(), elements)?;
         if self.calibration.is_some() && self.reference.is_none() {
             warn([
                 "offsets are relative to one element, so without --reference that element's own offsets remain",
@@ -70,7 +69,7 @@ impl Args {
         } else {
             &self.out
         };
-        let mut outputs = Outputs::protecting(input.files().chain(&self.calibration));
+        let mut outputs = Outputs::protecting(self.input.files(&job).chain(&self.calibration));
         let csv: Box<dyn Write> = match out == Path::new(STDOUT) {
             true => Box::new(io::stdout()),
             false => Box::new(outputs.create(out)?),
@@ -78,7 +77,7 @@ impl Args {
         let mut sent = self
             .transmit
             .as_ref()
-            .map(|name| Writer::create(&mut outputs, name, transmit_header(&input)))
+            .map(|name| Writer::create(&mut outputs, name, transmit_header(&job)))
             .transpose()?;
         let page = self
             .report
@@ -91,24 +90,33 @@ impl Args {
             .map(|path| create_trace(&mut outputs, path))
             .transpose()?;
 
-        let config = input
-            .tuned
+        let config = job
+            .tuned()
             .config(self.reference.map_or(Reference::None, Reference::Local));
-        let engine = Engine::new(self.engine, config, trims, trace)?;
-        let mut page = page.map(|file| (file, timeline(&input, self.reference)));
+        let engine = self.engine.start(config, trims, trace)?;
+        let mut page = page.map(|file| (file, timeline(&job, &self.input.plan, self.reference)));
         let mut rows = Rows::new(csv)?;
         let started = Instant::now();
-        let tally = engine.conjugate(&mut input, sent.as_mut(), |time_s, estimate| {
-            if let Some((_, timeline)) = &mut page {
-                let reading = Reading::new(
-                    time_s,
-                    estimate.valid(),
-                    estimate.tx_phase.degrees(),
-                    estimate.tec_tecu(),
-                );
-                timeline.push(estimate.element, reading);
+        conjugate(&mut job, engine, sent.is_some(), |step| {
+            for (time_s, estimate) in &step.rows {
+                if let Some((_, timeline)) = &mut page {
+                    let reading = Reading::new(
+                        *time_s,
+                        estimate.valid(),
+                        estimate.tx_phase.degrees(),
+                        estimate.tec_tecu(),
+                    );
+                    timeline.push(estimate.element, reading);
+                }
+                rows.write(*time_s, estimate)?;
             }
-            Ok(rows.write(time_s, estimate)?)
+            if let Some(sent) = &mut sent {
+                sent.write(&step.sent)?;
+                if step.gap > 0 {
+                    sent.gap(step.gap);
+                }
+            }
+            Ok(())
         })?;
         let elapsed = started.elapsed();
 
@@ -123,17 +131,18 @@ impl Args {
         outputs.commit()?;
         written.extend(self.report.into_iter().chain(self.trace));
 
-        warn(tally.warnings(&input));
-        let summary = summary(&input, &tally, elapsed, &written);
+        warn(job.warnings());
+        let summary = summary(&job, elapsed, &written);
         if out == Path::new(STDOUT) {
             eprintln!("{summary}");
         } else {
             say(summary)?;
         }
-        if tally.valid() == 0 {
-            return Ok(Outcome::Failed(diagnose::no_pilot(&input, &tally)));
+        if let Some(diagnosis) = job.diagnosis() {
+            return Ok(Outcome::Failed(diagnosis));
         }
-        let silent = tally
+        let silent = job
+            .tally()
             .elements
             .iter()
             .enumerate()
@@ -152,10 +161,10 @@ fn create_trace(outputs: &mut Outputs, path: &Path) -> anyhow::Result<(File, Tra
     Ok((file, format))
 }
 
-fn transmit_header(input: &Input) -> Header {
-    let plan = &input.plan;
+fn transmit_header(job: &Job) -> Header {
+    let plan = job.plan();
     let mut header = Header::new(
-        input.recording.elements(),
+        job.recording().elements(),
         plan.sample_rate_hz(),
         plan.lo_hz(),
     );
@@ -167,12 +176,12 @@ fn transmit_header(input: &Input) -> Header {
     header
 }
 
-fn timeline(input: &Input, reference: Option<usize>) -> Timeline {
-    let traces = (0..input.recording.elements()).map(|element| format!("element {element}"));
-    let mut timeline = Timeline::new(input.recording.name(), traces);
-    timeline.note("Plan", &input.plan_path.to_string_lossy());
-    timeline.note("Mode", input.plan.mode().name());
-    timeline.note("Sample rate", &si(input.plan.sample_rate_hz(), "S/s"));
+fn timeline(job: &Job, plan: &Path, reference: Option<usize>) -> Timeline {
+    let traces = (0..job.recording().elements()).map(|element| format!("element {element}"));
+    let mut timeline = Timeline::new(job.recording().name(), traces);
+    timeline.note("Plan", &plan.to_string_lossy());
+    timeline.note("Mode", job.plan().mode().name());
+    timeline.note("Sample rate", &si(job.plan().sample_rate_hz(), "S/s"));
     timeline.note(
         "Reference",
         &reference.map_or("none".to_owned(), |element| format!("element {element}")),
@@ -180,16 +189,17 @@ fn timeline(input: &Input, reference: Option<usize>) -> Timeline {
     timeline
 }
 
-fn summary(input: &Input, tally: &Tally, elapsed: Duration, written: &[PathBuf]) -> String {
+fn summary(job: &Job, elapsed: Duration, written: &[PathBuf]) -> String {
+    let tally = job.tally();
     let elements = tally.elements.len();
     let mut lines = vec![
         format!(
             "{}: {} of {}, {}, {} mode",
-            input.recording.name(),
-            about(tally.frames as f64 / input.plan.sample_rate_hz(), "s"),
-            input.recording.datatype(),
+            job.recording().name(),
+            about(tally.frames as f64 / job.plan().sample_rate_hz(), "s"),
+            job.recording().datatype(),
             count(elements, "element"),
-            input.plan.mode(),
+            job.plan().mode(),
         ),
         tally.validity(),
     ];

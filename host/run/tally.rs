@@ -1,11 +1,10 @@
 //! What a run came to: counts for its summary, and warnings about its levels.
 
-use tritone::model::format::{FULL_SCALE, Level, level_dbfs};
-use tritone::model::{Estimate, Flags};
+use tritone_model::format::{FULL_SCALE, Level, level_dbfs};
+use tritone_model::{Estimate, Flags};
 
-use super::console::count;
-use super::input::Input;
-use super::rows::flag_name;
+use crate::recording::Recording;
+use crate::words::{count, flag_name};
 
 /// A suggested gain puts the peak here.
 const HEADROOM_DBFS: f64 = -6.0;
@@ -14,18 +13,27 @@ const WEAK_PEAK: f64 = 256.0 / FULL_SCALE;
 /// With tones under 16 steps, rounding alone costs `chernoff` several degrees.
 const WEAK_TONE_DBFS: f64 = -66.0;
 
-#[derive(Clone, Copy, Default)]
+/// One element's counts.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct ElementTally {
+    /// Its estimates.
     pub rows: u64,
+    /// Those that were valid.
     pub valid: u64,
+    /// The latest of those.
     pub last_valid: Option<Estimate>,
 }
 
+/// A run's counts.
+#[derive(Clone, Debug)]
 pub struct Tally {
+    /// Each element's.
     pub elements: Vec<ElementTally>,
+    /// The frames that went through the engine.
     pub frames: u64,
-    pub gaps: u64,
-    pub dropped: u64,
+    pub(super) gaps: u64,
+    pub(super) dropped: u64,
     /// Rows with each flag, by its bit.
     flagged: [u64; 8],
     /// The strongest tone of any valid row.
@@ -33,7 +41,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(elements: usize) -> Self {
+    pub(super) fn new(elements: usize) -> Self {
         Self {
             elements: vec![ElementTally::default(); elements],
             frames: 0,
@@ -44,7 +52,7 @@ impl Tally {
         }
     }
 
-    pub fn add(&mut self, estimate: &Estimate) {
+    pub(super) fn add(&mut self, estimate: &Estimate) {
         let element = &mut self.elements[estimate.element];
         element.rows += 1;
         if estimate.valid() {
@@ -57,16 +65,17 @@ impl Tally {
         }
     }
 
-    pub fn rows(&self) -> u64 {
+    pub(super) fn rows(&self) -> u64 {
         self.elements.iter().map(|element| element.rows).sum()
     }
 
+    /// The valid estimates of all elements.
     pub fn valid(&self) -> u64 {
         self.elements.iter().map(|element| element.valid).sum()
     }
 
     /// Each flag that muted some rows, and how many.
-    pub fn faults(&self) -> impl Iterator<Item = (Flags, u64)> {
+    pub(super) fn faults(&self) -> impl Iterator<Item = (Flags, u64)> {
         let muting = Flags::all().iter().filter(|flag| !flag.valid());
         muting
             .map(|flag| (flag, self.flagged[bit(flag)]))
@@ -92,12 +101,12 @@ impl Tally {
     }
 
     /// Dropped samples, clipping, NaNs, and signals too small for 16 bits.
-    pub fn warnings(&self, input: &Input) -> Vec<String> {
-        let quality = input.recording.quality();
+    pub(super) fn warnings(&self, recording: &Recording) -> Vec<String> {
+        let quality = recording.quality();
         let peak_dbfs = 20.0 * quality.peak.log10();
         let better_gain = format!(
             "--gain {:.0}",
-            input.options.gain_db + HEADROOM_DBFS - peak_dbfs
+            recording.options().gain_db + HEADROOM_DBFS - peak_dbfs
         );
         let clipped_rows = self.flagged[bit(Flags::CLIPPED)];
         let mut warnings = Vec::new();
@@ -143,7 +152,7 @@ impl Tally {
         }
         warnings
             .iter()
-            .map(|warning| format!("{}: {warning}", input.recording.name()))
+            .map(|warning| format!("{}: {warning}", recording.name()))
             .collect()
     }
 }

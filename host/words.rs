@@ -45,3 +45,12 @@ pub fn flag_name(flag: Flags) -> String {
         .collect::<Vec<_>>()
         .join("|")
 }
+
+/// A result to this many decimals, or with an exponent if it is huge.
+pub fn figure(value: f64, decimals: usize) -> String {
+    if value.abs() < 1e15 {
+        format!("{value:.decimals$}")
+    } else {
+        format!("{value:.2e}")
+    }
+}

@@ -11,6 +11,7 @@ mod install;
 mod ionosphere;
 mod manual;
 mod outputs;
+mod pilots;
 mod plans;
 mod run;
 mod series;

@@ -101,3 +101,83 @@ fn a_plan_and_a_recording_that_disagree_are_refused() {
         &["sampling = complex", "gives real"],
     );
 }
+
+#[test]
+fn the_plan_in_the_manual_is_harmonic() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/files.md")).unwrap();
+    let printed = page.split("```toml").nth(1).unwrap().split("```").next();
+    let folder = Folder::new();
+    folder.write("plan.toml", printed.unwrap());
+    assert_eq!(folder.ok("plan plan.toml"), folder.ok("plan harmonic"));
+}
+
+#[test]
+fn the_report_says_where_the_downlink_lands_and_what_tec_is_worth() {
+    let folder = Folder::new();
+    assert_says(
+        &folder.ok("plan harmonic"),
+        &[
+            "-152 MHz               48 MHz",
+            "Play the samples at 2.402 GHz",
+            "30.2 dB in 24.414 kHz",
+        ],
+    );
+    let report: Value = serde_json::from_str(&folder.ok("plan harmonic --json")).unwrap();
+    let snr_db = report["snr_needed_db"].as_f64().unwrap();
+    folder.pilot(&format!("--blocks 400 --tec 300 --snr {snr_db}"));
+    let rows = folder.conjugate("pilot");
+    let squares = rows.iter().map(|row| (row.tec_tecu - 300.0).powi(2));
+    let noise_tecu = (squares.sum::<f64>() / rows.len() as f64).sqrt();
+    assert!((noise_tecu / report["tec_noise_tecu"].as_f64().unwrap() - 1.0).abs() < 0.15);
+}
+
+#[test]
+fn a_plan_that_fits_both_ways_up_is_given_an_lo_that_does_not() {
+    let folder = Folder::new();
+    folder.write(
+        "plan.toml",
+        "downlink_hz = 432.6e6\nn = 618\noffset_hz = 700e3\nmode = 'direct'",
+    );
+    let report = |lo| folder.ok(&format!("plan plan.toml --sample-rate 2.4e6 --lo {lo}"));
+    assert_says(
+        &report("434.01e6"),
+        &["clock error of 23.0 ppm", "an LO of 434.09 MHz"],
+    );
+    assert!(!report("434.09e6").contains("swapped"));
+}
+
+#[test]
+fn no_number_runs_to_hundreds_of_digits() {
+    let folder = Folder::new();
+    let keys = [
+        "downlink_hz",
+        "offset_hz",
+        "lo_hz",
+        "tec_min_tecu",
+        "search_ppm",
+        "leak_db",
+        "loop_hz",
+    ];
+    for (key, value) in keys
+        .into_iter()
+        .flat_map(|key| [(key, "1e300"), (key, "1e-300")])
+    {
+        let plan = folder.ok("plan harmonic --toml");
+        let others: Vec<_> = plan.lines().filter(|line| !line.starts_with(key)).collect();
+        folder.write(
+            "plan.toml",
+            format!("{}\n{key} = {value}", others.join("\n")),
+        );
+        let output = folder
+            .command(TRITONE)
+            .args(["plan", "plan.toml"])
+            .output()
+            .unwrap();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(matches!(output.status.code(), Some(0 | 2)), "{text}");
+        assert!(
+            text.split_whitespace().all(|word| word.len() < 30),
+            "{text}"
+        );
+    }
+}

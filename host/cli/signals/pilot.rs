@@ -8,10 +8,12 @@ use anyhow::ensure;
 use num_complex::Complex;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tritone::model::physics::wrap_turns;
+use tritone::model::physics::{Path, wrap_turns};
 use tritone::model::{Pilot, Plan, Reference, Sampling};
 use tritone::output::Outputs;
 use tritone::recording::{Datatype, Header, Writer};
+use tritone::typed;
+use tritone::words::figure;
 
 use super::console::{about, count, progress, say, si, warn};
 use super::input::{PlanFlags, check, quantity};
@@ -46,12 +48,15 @@ pub struct Args {
     /// Total pilot power, against a full-scale tone
     #[arg(long, value_name = "DBFS", default_value_t = Pilot::NOMINAL_DBFS, value_parser = quantity("dbfs"), allow_hyphen_values = true)]
     level: f64,
-    /// Seed of the noise
+    /// Seed of the noise and the phase noise
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Give every tone of every receiver a random phase offset, from this seed
     #[arg(long, value_name = "SEED")]
     receiver_offsets: Option<u64>,
+    /// Write the true values against this element, as `run --reference` gives them
+    #[arg(long, value_name = "ELEMENT")]
+    reference: Option<usize>,
     /// SigMF datatype; a real one makes a real ADC's samples [default: ci16_le, or ri16_le]
     #[arg(long)]
     format: Option<Datatype>,
@@ -59,7 +64,76 @@ pub struct Args {
     #[arg(long)]
     sha512: bool,
     #[command(flatten)]
+    radio: RadioArgs,
+    #[command(flatten)]
     scene: SceneArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Oscillators and receivers")]
+struct RadioArgs {
+    /// How high every frequency of the pilot is, by the receiver's clock
+    #[arg(long, value_name = "PPM", default_value_t = 0.0, value_parser = quantity("ppm"), allow_hyphen_values = true)]
+    clock_error: f64,
+    /// Phase noise on the centre tone, such as -80. It falls 20 dB a decade
+    #[arg(long, value_name = "DBC/HZ", value_parser = quantity("dbc_per_hz"), allow_hyphen_values = true)]
+    phase_noise: Option<f64>,
+    /// The offset from the tone at which that level holds
+    #[arg(long, value_name = "HZ", default_value = "1kHz", requires = "phase_noise", value_parser = typed::hertz)]
+    phase_noise_at: f64,
+    /// Add the element's own downlink, this far above the pilot
+    #[arg(long, value_name = "DB", value_parser = quantity("db"), allow_hyphen_values = true)]
+    leak: Option<f64>,
+    /// Add DC, this far above the pilot
+    #[arg(long, value_name = "DB", value_parser = quantity("db"), allow_hyphen_values = true)]
+    dc: Option<f64>,
+}
+
+impl RadioArgs {
+    /// Gives the pilot these faults, and names them in the recording's description.
+    fn apply(
+        &self,
+        mut pilot: Pilot,
+        seed: u64,
+        description: &mut String,
+    ) -> anyhow::Result<Pilot> {
+        for (flag, value, low, high, unit) in [
+            ("--clock-error", Some(self.clock_error), -1e5, 1e5, "ppm"),
+            ("--phase-noise", self.phase_noise, -300.0, 0.0, "dBc/Hz"),
+            (
+                "--phase-noise-at",
+                Some(self.phase_noise_at),
+                1.0,
+                1e8,
+                "Hz",
+            ),
+            ("--leak", self.leak, -200.0, 200.0, "dB"),
+            ("--dc", self.dc, -200.0, 200.0, "dB"),
+        ] {
+            ensure!(
+                value.is_none_or(|value| (low..=high).contains(&value)),
+                "{flag} must be from {low} to {high} {unit}"
+            );
+        }
+        if self.clock_error != 0.0 {
+            pilot = pilot.with_clock_error(self.clock_error);
+            *description += &format!(", {:+.3} ppm off", self.clock_error);
+        }
+        if let Some(dbc) = self.phase_noise {
+            pilot = pilot.with_phase_noise(dbc, self.phase_noise_at, seed);
+            let at = si(self.phase_noise_at, "Hz");
+            *description += &format!(", phase noise of {dbc:.1} dBc/Hz at {at}, seed {seed}");
+        }
+        if let Some(db) = self.leak {
+            pilot = pilot.with_leak(db);
+            *description += &format!(", the downlink at {db:+.1} dB");
+        }
+        if let Some(db) = self.dc {
+            pilot = pilot.with_dc(db);
+            *description += &format!(", DC at {db:+.1} dB");
+        }
+        Ok(pilot)
+    }
 }
 
 impl Args {
@@ -91,6 +165,12 @@ impl Args {
         );
         let blocks = blocks as u32;
         let scene = self.scene.build(self.elements, plan.time_s(blocks))?;
+        ensure!(
+            self.reference
+                .is_none_or(|element| element < scene.elements()),
+            "--reference must be one of the {}, counted from 0",
+            count(scene.elements(), "element")
+        );
 
         let mut pilot = Pilot::new(&plan).with_level(self.level);
         if let Some(snr_db) = self.snr {
@@ -100,14 +180,25 @@ impl Args {
         header.datatype = self.format.unwrap_or(header.datatype);
         header.sha512 = self.sha512;
         let noise = self.snr.map_or("no noise".to_owned(), |db| {
-            format!("{db} dB of SNR, seed {}", self.seed)
+            let band = about(1.0 / plan.time_s(1), "Hz");
+            format!("{db:.1} dB of SNR in {band}, seed {}", self.seed)
         });
-        header.description += &format!(", {} dBFS, {noise}", self.level);
+        header.description += &format!(", {:.1} dBFS, {noise}", self.level);
+        let pilot = self
+            .radio
+            .apply(pilot, self.seed, &mut header.description)?;
 
         let mut outputs = Outputs::protecting([&self.plan].into_iter().chain(scene.file()));
         let mut writer = Writer::create(&mut outputs, &self.out, header)?;
         let (meta_path, truth_path) = (writer.path(".sigmf-meta"), writer.path(".truth.csv"));
-        write_truth(outputs.create(&truth_path)?, &plan, &scene, blocks)?;
+        let truth = Truth {
+            plan: &plan,
+            pilot: &pilot,
+            scene: &scene,
+            reference: self.reference,
+        };
+        let extremes_tecu = truth.write(outputs.create(&truth_path)?, blocks)?;
+        warn(truth.outside_the_window(extremes_tecu));
         let offsets = receiver_offsets(self.receiver_offsets, scene.elements());
         let clipped = write_samples(&mut writer, pilot, &plan, &scene, &offsets, blocks)?;
         writer.finish()?;
@@ -138,6 +229,9 @@ pub fn header(plan: &Plan, elements: usize) -> Header {
         .filter(|tone| tone.power_share > 0.0);
     let tones: Vec<_> = tones.map(|tone| si(tone.frequency_hz, "Hz")).collect();
     header.description = format!("Simulated pilot at {}", tones.join(", "));
+    if let Some(index_rad) = plan.spec().pm_index_rad {
+        header.description += &format!(", phase-modulated by {index_rad} rad");
+    }
     header
 }
 
@@ -148,22 +242,75 @@ fn receiver_offsets(seed: Option<u64>, elements: usize) -> Vec<[Complex<f64>; 3]
     (0..elements).map(|_| [gain(), gain(), gain()]).collect()
 }
 
-/// One row for each that `run` gives: a window reaches one block either side of its time.
-fn write_truth(mut out: impl Write, plan: &Plan, scene: &Scene, blocks: u32) -> anyhow::Result<()> {
-    writeln!(out, "time_s,element,tx_phase_deg,tec_tecu,path_m")?;
-    for time_s in (1..blocks).map(|block| plan.time_s(block)) {
-        let common_tecu = scene.common_tecu(time_s)?;
-        for element in 0..scene.elements() {
-            let path = scene.path(element, time_s, common_tecu);
-            let phase_deg = 360.0 * wrap_turns(path.phase_turns(plan.downlink_hz()));
-            writeln!(
-                out,
-                "{time_s},{element},{phase_deg:.6},{:.6},{:.9}",
-                path.tec_tecu, path.length_m
-            )?;
+/// What a perfect conjugator would give.
+struct Truth<'a> {
+    plan: &'a Plan,
+    pilot: &'a Pilot,
+    scene: &'a Scene,
+    reference: Option<usize>,
+}
+
+impl Truth<'_> {
+    /// One row for each that `run` gives: a window reaches one block either side of its time.
+    /// Returns the lowest and the highest TEC.
+    fn write(&self, mut out: impl Write, blocks: u32) -> anyhow::Result<[f64; 2]> {
+        let Self {
+            plan, pilot, scene, ..
+        } = self;
+        let centre_hz = plan.tones()[0].frequency_hz;
+        let mut extremes = [f64::MAX, f64::MIN];
+        writeln!(out, "time_s,element,tx_phase_deg,tec_tecu,path_m,offset_hz")?;
+        for block in 1..blocks {
+            let time_s = plan.time_s(block);
+            let ends_s = [-0.5, 0.5].map(|blocks| time_s + blocks * plan.time_s(1));
+            let ends_tecu = [scene.common_tecu(ends_s[0])?, scene.common_tecu(ends_s[1])?];
+            let common_tecu = scene.common_tecu(time_s)?;
+            let reference =
+                (self.reference).map(|element| scene.path(element, time_s, common_tecu));
+            for element in 0..scene.elements() {
+                let own = scene.path(element, time_s, common_tecu);
+                let (path, turns) = match reference {
+                    Some(other) => {
+                        let path =
+                            Path::new(own.length_m - other.length_m, own.tec_tecu - other.tec_tecu);
+                        (path, path.phase_turns(plan.downlink_hz()))
+                    }
+                    None => (own, pilot.tx_phase_turns(own, time_s)),
+                };
+                let [before, after] = [0, 1].map(|end| {
+                    let path = scene.path(element, ends_s[end], ends_tecu[end]);
+                    pilot.apparent(path, ends_s[end]).phase_turns(centre_hz)
+                });
+                writeln!(
+                    out,
+                    "{time_s},{element},{:.6},{:.6},{:.9},{:.3}",
+                    360.0 * wrap_turns(turns),
+                    path.tec_tecu,
+                    path.length_m,
+                    (before - after) / plan.time_s(1)
+                )?;
+                extremes = [
+                    extremes[0].min(path.tec_tecu),
+                    extremes[1].max(path.tec_tecu),
+                ];
+            }
         }
+        Ok(extremes)
     }
-    Ok(())
+
+    /// A warning, if the plan would read some of the true TEC a whole range off.
+    fn outside_the_window(&self, [lowest, highest]: [f64; 2]) -> Option<String> {
+        let [low, high] = self.plan.tec_window_tecu(self.reference.is_some());
+        let stray = if lowest < low { lowest } else { highest };
+        let unless = match self.reference {
+            Some(_) => "against a reference",
+            None => "with no reference",
+        };
+        (self.plan.mode().is_three_tone() && (lowest < low || highest > high)).then(|| {
+            let [stray, low, high] = [stray, low, high].map(|tecu| figure(tecu, 2));
+            format!("TEC reaches {stray} TECU, but {unless} this plan reads it only from {low} to {high}")
+        })
+    }
 }
 
 /// Returns the number of samples that clipped.
@@ -186,11 +333,12 @@ fn write_samples(
         for _ in 0..plan.block() / STEP {
             let samples =
                 pilot.record_with(scene.elements(), STEP, |element, time_s, tones_after| {
-                    let tones = tones_after(scene.path(
-                        element,
-                        time_s,
-                        start_tecu + slope * (time_s - start_s),
-                    ));
+                    let path = scene.path(element, time_s, start_tecu + slope * (time_s - start_s));
+                    let mut tones = tones_after(path);
+                    if let Some((amplitude, path)) = scene.echo(element, time_s, path) {
+                        let echoes = tones_after(path);
+                        tones = [0, 1, 2].map(|tone| tones[tone] + amplitude * echoes[tone]);
+                    }
                     tones
                         .iter()
                         .zip(offsets[element])

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use tritone::model::MAX_ELEMENTS;
-use tritone::model::physics::{Path, SPEED_OF_LIGHT};
+use tritone::model::physics::{Pass, Path, SPEED_OF_LIGHT};
 use tritone::typed;
 use tritone_array::{Ionex, LineOfSight, TecSeries, Utc};
 
@@ -14,6 +14,8 @@ use super::input::quantity;
 /// Beyond this, an `f64` path no longer holds its phase to 0.001° at a few gigahertz.
 const MAX_PATH_M: f64 = 1e9;
 const MAX_TECU: f64 = 1e6;
+const MAX_M_PER_S2: f64 = 1e9;
+const MAX_SPEED_UP: f64 = 1e12;
 
 /// Each list holds one value for all elements, or one for each.
 #[derive(clap::Args)]
@@ -22,17 +24,48 @@ pub struct SceneArgs {
     /// Length at the first sample
     #[arg(long, value_name = "M", default_value = "0", value_parser = quantity("m"), value_delimiter = ',', allow_hyphen_values = true)]
     path: Vec<f64>,
-    /// How fast the path lengthens. A receiver clock that is 1 ppm fast looks like 300 m/s
+    /// How fast the path lengthens.
     #[arg(long, value_name = "M/S", default_value = "0", value_parser = quantity("m_per_s"), value_delimiter = ',', allow_hyphen_values = true)]
     velocity: Vec<f64>,
+    /// How fast that speed rises
+    #[arg(long, value_name = "M/S²", default_value = "0", value_parser = quantity("m_per_s2"), value_delimiter = ',', allow_hyphen_values = true)]
+    acceleration: Vec<f64>,
     /// Electron content at the first sample, added to that of a series or a map
     #[arg(long, value_name = "TECU", default_value = "0", value_parser = quantity("tecu"), value_delimiter = ',', allow_hyphen_values = true)]
     tec: Vec<f64>,
     /// How fast the electron content rises
     #[arg(long, value_name = "TECU/S", default_value = "0", value_parser = quantity("tecu_per_s"), value_delimiter = ',', allow_hyphen_values = true)]
     tec_rate: Vec<f64>,
+    /// Add an echo this far above the direct pilot, such as -40. The true values leave it out
+    #[arg(long, value_name = "DB", value_parser = quantity("db"), allow_hyphen_values = true)]
+    echo: Option<f64>,
+    /// How much longer the echo's path is at the first sample
+    #[arg(long, value_name = "M", default_value = "2", requires = "echo", value_parser = quantity("m"), value_delimiter = ',', allow_hyphen_values = true)]
+    echo_path: Vec<f64>,
+    /// How fast that difference grows
+    #[arg(long, value_name = "M/S", default_value = "0", requires = "echo", value_parser = quantity("m_per_s"), value_delimiter = ',', allow_hyphen_values = true)]
+    echo_velocity: Vec<f64>,
+    #[command(flatten)]
+    orbit: OrbitArgs,
     #[command(flatten)]
     measured: MeasuredArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Low orbit")]
+struct OrbitArgs {
+    /// Add the range of a pass at this altitude, such as 450, to every path
+    #[arg(long, value_name = "KM", value_parser = quantity("km"))]
+    orbit: Option<f64>,
+    /// Elevation at the top of the pass
+    #[arg(long, value_name = "DEG", requires = "orbit", default_value_t = 90.0, value_parser = quantity("deg"))]
+    peak_elevation: f64,
+    /// Time from the rise to the first sample
+    #[arg(long, value_name = "S", requires = "orbit", default_value_t = 0.0, value_parser = quantity("s"))]
+    pass_start: f64,
+    /// Fit the rest of the pass into the recording: the same Doppler, swept faster
+    #[arg(long, requires = "orbit")]
+    fit_pass: bool,
 }
 
 #[derive(clap::Args)]
@@ -106,9 +139,28 @@ struct Measured {
     speed_up: f64,
 }
 
+/// The part of a pass that a recording covers.
+struct Orbit {
+    pass: Pass,
+    start_s: f64,
+    speed_up: f64,
+}
+
+/// One element's own share of the path.
+struct Element {
+    /// The length at the first sample, its speed and its acceleration.
+    length_m: [f64; 3],
+    /// The electron content at the first sample, and its rate.
+    tec_tecu: [f64; 2],
+    /// How much longer the echo's path is at the first sample, and the rate of that.
+    echo_m: [f64; 2],
+}
+
 pub struct Scene {
-    /// Each element's path at the first sample, and its change per second.
-    elements: Vec<(Path, Path)>,
+    elements: Vec<Element>,
+    /// The echo's amplitude, against the direct pilot's.
+    echo: Option<f64>,
+    orbit: Option<Orbit>,
     measured: Option<Measured>,
     duration_s: f64,
 }
@@ -116,10 +168,21 @@ pub struct Scene {
 impl SceneArgs {
     pub fn build(self, elements: Option<usize>, duration_s: f64) -> anyhow::Result<Scene> {
         let lists = [
-            ("--path", &self.path, MAX_PATH_M),
-            ("--velocity", &self.velocity, SPEED_OF_LIGHT),
-            ("--tec", &self.tec, MAX_TECU),
-            ("--tec-rate", &self.tec_rate, MAX_TECU),
+            ("--path", &self.path, (MAX_PATH_M, "m")),
+            ("--velocity", &self.velocity, (SPEED_OF_LIGHT, "m/s")),
+            ("--acceleration", &self.acceleration, (MAX_M_PER_S2, "m/s²")),
+            (
+                "--tec",
+                &self.tec,
+                (MAX_TECU, "TECU; 1 TECU is 1e16 electrons/m²"),
+            ),
+            ("--tec-rate", &self.tec_rate, (MAX_TECU, "TECU/s")),
+            ("--echo-path", &self.echo_path, (MAX_PATH_M, "m")),
+            (
+                "--echo-velocity",
+                &self.echo_velocity,
+                (SPEED_OF_LIGHT, "m/s"),
+            ),
         ];
         let elements = elements
             .or(lists.iter().map(|(_, list, _)| list.len()).max())
@@ -128,7 +191,7 @@ impl SceneArgs {
             (1..=MAX_ELEMENTS).contains(&elements),
             "a pilot has 1 to {MAX_ELEMENTS} elements, not {elements}"
         );
-        for (flag, list, limit) in lists {
+        for (flag, list, (limit, unit)) in lists {
             ensure!(
                 [1, elements].contains(&list.len()),
                 "{flag} has {} values for {elements} element(s); give one, or one for each",
@@ -136,16 +199,33 @@ impl SceneArgs {
             );
             ensure!(
                 list.iter().all(|value| value.abs() <= limit),
-                "{flag} must be within ±{limit:e}"
+                "{flag} must be within ±{limit:e} {unit}"
             );
         }
-        let path = |element: usize| {
-            let [length_m, velocity, tec_tecu, tec_rate] =
-                lists.map(|(_, list, _)| list[element % list.len()]);
-            (Path::new(length_m, tec_tecu), Path::new(velocity, tec_rate))
+        ensure!(
+            self.echo.is_none_or(|db| (-200.0..=40.0).contains(&db)),
+            "--echo must be from -200 to 40 dB"
+        );
+        let element = |index: usize| {
+            let [
+                length,
+                velocity,
+                acceleration,
+                tec,
+                tec_rate,
+                echo,
+                echo_velocity,
+            ] = lists.map(|(_, list, _)| list[index % list.len()]);
+            Element {
+                length_m: [length, velocity, acceleration],
+                tec_tecu: [tec, tec_rate],
+                echo_m: [echo, echo_velocity],
+            }
         };
         let scene = Scene {
-            elements: (0..elements).map(path).collect(),
+            elements: (0..elements).map(element).collect(),
+            echo: self.echo.map(|db| 10f64.powf(db / 20.0)),
+            orbit: self.orbit.build(duration_s)?,
             measured: self.measured.load(duration_s)?,
             duration_s,
         };
@@ -155,12 +235,57 @@ impl SceneArgs {
     }
 }
 
+impl OrbitArgs {
+    fn build(self, duration_s: f64) -> anyhow::Result<Option<Orbit>> {
+        let Some(altitude_km) = self.orbit else {
+            return Ok(None);
+        };
+        ensure!(
+            (100.0..=10_000.0).contains(&altitude_km),
+            "--orbit must be an altitude from 100 to 10000 km; give a higher one's motion as --velocity"
+        );
+        ensure!(
+            (1.0..=90.0).contains(&self.peak_elevation),
+            "--peak-elevation must be from 1 to 90 degrees"
+        );
+        let pass = Pass::new(1e3 * altitude_km, self.peak_elevation);
+        let (start_s, lasts) = (self.pass_start, about(pass.duration_s(), "s"));
+        ensure!(
+            (0.0..pass.duration_s()).contains(&start_s),
+            "--pass-start must be within the pass, which lasts {lasts}"
+        );
+        let left_s = pass.duration_s() - start_s;
+        ensure!(
+            duration_s <= left_s,
+            "the satellite sets {} after the first sample; give a shorter --duration",
+            about(left_s, "s")
+        );
+        let speed_up = if self.fit_pass {
+            left_s / duration_s
+        } else {
+            1.0
+        };
+        Ok(Some(Orbit {
+            pass,
+            start_s,
+            speed_up,
+        }))
+    }
+}
+
+impl Orbit {
+    /// The range, scaled so that a faster pass keeps its speeds.
+    fn length_m(&self, time_s: f64) -> f64 {
+        self.pass.range_m(self.start_s + self.speed_up * time_s) / self.speed_up
+    }
+}
+
 impl MeasuredArgs {
     fn load(self, duration_s: f64) -> anyhow::Result<Option<Measured>> {
         let mut speed_up = self.speed_up;
         ensure!(
-            speed_up > 0.0 && speed_up.is_finite(),
-            "--speed-up must be above zero"
+            speed_up > 0.0 && speed_up <= MAX_SPEED_UP,
+            "--speed-up must be above zero, and at most {MAX_SPEED_UP:e}"
         );
         let (file, ionosphere) = if let Some(file) = self.tec_series {
             let series = TecSeries::new(typed::read_tec_series(&file)?)
@@ -168,6 +293,11 @@ impl MeasuredArgs {
             if self.fit_series {
                 let (first_s, last_s) = series.span_s();
                 speed_up = (last_s - first_s) / duration_s;
+                ensure!(
+                    speed_up <= MAX_SPEED_UP,
+                    "{}: the series is over {MAX_SPEED_UP:e} times as long as the recording; check the unit of its times",
+                    file.display()
+                );
             }
             (file, Ionosphere::Series(series))
         } else if let (Some(file), Some(latitude_deg), Some(longitude_deg), Some(time)) =
@@ -250,10 +380,20 @@ impl Scene {
 
     /// An element's path, given [`Self::common_tecu`] for that time.
     pub fn path(&self, element: usize, time_s: f64, common_tecu: f64) -> Path {
-        let (start, rate) = self.elements[element];
+        let Element {
+            length_m, tec_tecu, ..
+        } = self.elements[element];
+        let orbit_m = (self.orbit.as_ref()).map_or(0.0, |orbit| orbit.length_m(time_s));
         Path::new(
-            start.length_m + rate.length_m * time_s,
-            start.tec_tecu + rate.tec_tecu * time_s + common_tecu,
+            length_m[0] + (length_m[1] + length_m[2] * time_s / 2.0) * time_s + orbit_m,
+            tec_tecu[0] + tec_tecu[1] * time_s + common_tecu,
         )
+    }
+
+    /// The amplitude and the path of an element's echo, given its direct path.
+    pub fn echo(&self, element: usize, time_s: f64, direct: Path) -> Option<(f64, Path)> {
+        let [start_m, rate] = self.elements[element].echo_m;
+        let path = Path::new(direct.length_m + start_m + rate * time_s, direct.tec_tecu);
+        self.echo.map(|amplitude| (amplitude, path))
     }
 }

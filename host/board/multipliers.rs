@@ -1,45 +1,51 @@
-//! The board design's multipliers, in the order in which a floorplan takes them.
+//! A design's multipliers, in the order in which a floorplan takes them.
 
-const DATAPATH: &str = "system.core.datapath";
+use std::collections::HashMap;
 
-/// In the order of the data, with each shared product between its two users.
-const RECEIVER: [&str; 7] = [
-    "centre_0",
-    "centre_2",
-    "centre_1",
-    "times_cos_0",
-    "times_sin_0",
-    "times_cos_1",
-    "times_sin_1",
-];
+const CELL: &str = "MULT18X18D";
 
-const BACK_END: [&str; 8] = [
-    "conjugator.direct.ionosphere.multiplier",
-    "conjugator.direct.remainder.multiplier",
-    "conjugator.direct.slope.multiplier",
-    "conjugator.divider.fraction.multiplier",
-    "conjugator.divider.state.multiplier",
-    "conjugator.ionosphere.multiplier",
-    "conjugator.seeder.mean.multiplier",
-    "second_difference.to_tec.multiplier",
-];
+/// Each module's instances, as their module and their name.
+type Modules<'a> = HashMap<&'a str, Vec<(&'a str, &'a str)>>;
 
-const TRANSMITTER: [&str; 2] = ["multipliers_0", "multipliers_1"];
-
-/// The cells of each receiver, of the back end, and of each transmitter.
+/// The DSP cells of exported Verilog, named as in the flattened netlist.
 ///
-/// Receivers hand their sums down from the last to the first, and so on to the back end. In that
-/// order, every wide bus is between neighbours.
-pub(super) fn cells(elements: usize) -> Vec<String> {
-    let group = |block: &str, names: &[&str]| {
-        let cell = |name| format!("{DATAPATH}.{block}.{name}.dsp");
-        names.iter().map(cell).collect::<Vec<_>>()
-    };
-    let receiver = |e| group(&format!("extractor.receivers_{e}.mixer"), &RECEIVER);
-    let transmitter = |e| group(&format!("transmitters_{e}"), &TRANSMITTER);
-    ((0..elements).rev().map(receiver))
-        .chain([group("back_end", &BACK_END)])
-        .chain((0..elements).rev().map(transmitter))
-        .flatten()
-        .collect()
+/// They come in the order in which the blocks declare their parts, which is that of the data, and
+/// the members of an array from the last to the first. Receivers hand their sums down that way, and
+/// so on to the back end. So every wide bus is between neighbours.
+pub(super) fn cells(verilog: &str, top: &str) -> Vec<String> {
+    cells_in(&modules(verilog), top)
+}
+
+fn cells_in(modules: &Modules, module: &str) -> Vec<String> {
+    let instances = modules.get(module).map_or(&[][..], Vec::as_slice);
+    let arrays = instances.chunk_by(|a, b| array_of(a.1) == array_of(b.1));
+    let mut cells = Vec::new();
+    for &(module, name) in arrays.flat_map(|members| members.iter().rev()) {
+        if module == CELL {
+            cells.push(name.to_owned());
+        }
+        let inner = cells_in(modules, module);
+        cells.extend(inner.iter().map(|cell| format!("{name}.{cell}")));
+    }
+    cells
+}
+
+fn array_of(instance: &str) -> &str {
+    instance.trim_end_matches(|c: char| c.is_ascii_digit())
+}
+
+/// The exporter opens an instance with `module name (`, or with `cell #(` and later `) name (`.
+fn modules(verilog: &str) -> Modules<'_> {
+    let mut modules = Modules::new();
+    let (mut parent, mut cell) = ("", "");
+    for line in verilog.lines().filter(|line| line.ends_with('(')) {
+        match Vec::from_iter(line.split_whitespace())[..] {
+            ["module", name, "("] => parent = name,
+            [name, "#("] => cell = name,
+            [")", name, "("] => modules.entry(parent).or_default().push((cell, name)),
+            [module, name, "("] => modules.entry(parent).or_default().push((module, name)),
+            _ => {}
+        }
+    }
+    modules
 }

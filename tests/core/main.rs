@@ -40,6 +40,16 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
 }
 
 #[test]
+fn the_verilog_in_bitstreams_equals_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let blocks = Vec::from_iter(tritone_bench::verify::block_names());
+    let only = format!("--only core-3,{} --samples 1000000", blocks.join(","));
+    let (status, out, err) = tritone(&folder, &format!("verify --target ecp5 {only}"));
+    assert_eq!(status, Some(0), "{out}{err}");
+    assert_eq!(out.matches("identical").count(), blocks.len() + 1, "{out}");
+}
+
+#[test]
 fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
     let folder = tempfile::tempdir().unwrap();
     let right = tritone_bench::verify::Check::new("scaler", Default::default())

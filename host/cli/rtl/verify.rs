@@ -9,9 +9,8 @@ use rayon::prelude::*;
 use tritone::output::Outputs;
 use tritone::typed::read_text;
 use tritone_bench::verify::{Check, Report, block_names};
-use tritone_hdl::Target;
 
-use super::verilog::quoted;
+use super::verilog::{Cells, quoted};
 use crate::cli::Outcome;
 use crate::cli::signals::console::say;
 
@@ -28,6 +27,10 @@ pub struct Args {
     /// Samples to put through the cores, all told
     #[arg(long, value_name = "COUNT", default_value_t = 20_000_000)]
     samples: u64,
+    /// Which Verilog to check. `ecp5` is what goes into bitstreams, on Tritone's own models of its
+    /// cells
+    #[arg(long, value_enum, default_value_t = Cells::Generic, ignore_case = true)]
+    target: Cells,
     /// Run only these checks: blocks by name, or `core-E` for a core with E elements
     #[arg(long, value_name = "CHECK", value_delimiter = ',')]
     only: Vec<String>,
@@ -67,7 +70,7 @@ impl Args {
 
         let mut checks = Vec::new();
         for (name, samples) in self.selection() {
-            let mut check = Check::new(&name, Target::Generic)?;
+            let mut check = Check::new(&name, self.target.target())?;
             if let Some(path) = &self.verilog {
                 check.verilog = read_text(path)?;
             }
@@ -168,8 +171,12 @@ impl Args {
                 .verilog
                 .as_ref()
                 .map(|path| format!(" --verilog {}", quoted(path)));
+            let target = match self.target {
+                Cells::Generic => "",
+                Cells::Ecp5 => " --target ecp5",
+            };
             let command = format!(
-                "tritone verify --seed {} --only {name} --case {case}{}",
+                "tritone verify --seed {}{target} --only {name} --case {case}{}",
                 self.seed,
                 file.unwrap_or_default()
             );

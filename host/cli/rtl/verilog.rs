@@ -41,11 +41,20 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Cells {
+pub(super) enum Cells {
     /// No vendor's cells
     Generic,
     /// Lattice ECP5 DSP and block RAM cells, for a faster clock
     Ecp5,
+}
+
+impl Cells {
+    pub(super) fn target(self) -> Target {
+        match self {
+            Self::Generic => Target::Generic,
+            Self::Ecp5 => Target::Ecp5,
+        }
+    }
 }
 
 fn reference(text: &str) -> Result<Reference, &'static str> {
@@ -73,10 +82,7 @@ impl Args {
             );
         }
         let config = plan.config(self.reference.unwrap_or(Reference::None));
-        let target = match self.target {
-            Cells::Generic => Target::Generic,
-            Cells::Ecp5 => Target::Ecp5,
-        };
+        let target = self.target.target();
         let export = Export::new(&config, &trims, target)?.with_prefix(&self.prefix)?;
 
         let mut outputs = Outputs::protecting([&self.plan].into_iter().chain(&self.calibration));

@@ -7,6 +7,7 @@
 mod blocks;
 mod core;
 mod draw;
+mod ecp5;
 mod script;
 
 use std::fmt;
@@ -87,7 +88,8 @@ pub fn block_names() -> impl Iterator<Item = &'static str> {
 
 /// One design, and the way to draw cases for it.
 pub struct Check {
-    /// The Verilog under test. Replace it to test an edited copy or a netlist.
+    /// The Verilog under test. Replace it to test an edited copy or a netlist. The ECP5's
+    /// DSP and block RAM cells need no definition in it.
     pub verilog: String,
     top: String,
     effort: Effort,
@@ -128,7 +130,8 @@ impl Check {
 
     /// Runs these cases, or as many of them as it takes to present `vectors`.
     pub fn run(&self, seed: u64, cases: Range<u64>, vectors: u64) -> Result<Report, VerifyError> {
-        let design = Source::new(&self.verilog, &self.top, "clock")
+        let verilog = ecp5::with_models(&self.verilog);
+        let design = Source::new(&verilog, &self.top, "clock")
             .effort(self.effort)
             .compile()?;
         let mut report = Report::default();

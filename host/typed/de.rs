@@ -102,11 +102,12 @@ impl<'a> Node<'a> {
 
     fn number(self) -> Result<f64, Fault> {
         match self.value {
-            DeValue::Integer(_) => self.integer().map(|whole| whole as f64),
-            DeValue::Float(float) => units::quantity(float.as_str(), "").map_err(de::Error::custom),
-            DeValue::String(text) => units::quantity(text, self.key).map_err(de::Error::custom),
-            _ => Err(self.expected("a number")),
+            DeValue::Integer(_) => units::in_range(self.integer()? as f64, self.key),
+            DeValue::Float(float) => units::quantity(float.as_str(), self.key),
+            DeValue::String(text) => units::quantity(text, self.key),
+            _ => return Err(self.expected("a number")),
         }
+        .map_err(de::Error::custom)
     }
 
     fn integer(self) -> Result<i128, Fault> {

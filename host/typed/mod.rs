@@ -13,11 +13,12 @@ mod units;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub use number::Short;
 pub use series::{parse_tec_series, read_tec_series};
 pub(crate) use text::decode;
 pub use text::{MAX_TEXT_BYTES, read_text};
 pub use toml_file::{parse_toml, read_toml};
-pub use units::{hertz, quantity};
+pub use units::{check_tec, duration_s, hertz, quantity};
 
 /// What is wrong with a typed file or value, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,28 @@
 //! Numbers as people spell them: `2.45e9`, `2,45`, `2 450 000`, `1.234,5`, `−3`.
 
+use std::fmt;
+
 use super::{Error, quoted};
+
+/// Shows a number as `{}` does, but with an exponent if it is very large or very small.
+///
+/// ```
+/// use tritone::typed::Short;
+///
+/// assert_eq!(format!("{} {}", Short(2.45e9), Short(1e300)), "2450000000 1e300");
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Short(pub f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 || (1e-6..1e15).contains(&self.0.abs()) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}
 
 /// Which of `.` and `,` is the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +42,9 @@ impl Mark {
 
     /// The mark that `text` must be using, if it makes sense with only one.
     pub(super) fn shown_by(text: &str) -> Option<Self> {
+        if !text.contains(['.', ',']) {
+            return None;
+        }
         match (
             parse_with(text, Self::Point, 0),
             parse_with(text, Self::Comma, 0),
@@ -29,6 +54,11 @@ impl Mark {
             _ => None,
         }
     }
+}
+
+pub(super) fn is_number(text: &str) -> bool {
+    let mut marks = [Mark::Point, Mark::Comma].into_iter();
+    marks.any(|mark| parse_with(text, mark, 0).is_some())
 }
 
 /// A lone number times 10^`power`. A point is decimal; a comma is whatever it can only be.
@@ -55,6 +85,12 @@ pub(super) fn parse(text: &str, power: i32) -> Result<f64, Error> {
 
 /// The power is added to the exponent, so 2.45 × 10⁹ rounds exactly as `2.45e9` does.
 pub(super) fn parse_with(text: &str, mark: Mark, power: i32) -> Option<f64> {
+    // A series may have millions of numbers, nearly always as a program writes them.
+    if (mark, power) == (Mark::Point, 0)
+        && let Ok(value) = text.parse::<f64>()
+    {
+        return value.is_finite().then_some(value);
+    }
     let text = text.trim().replace(['−', '–'], "-");
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),

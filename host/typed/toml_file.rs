@@ -4,15 +4,14 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
 use super::de::Node;
 use super::text::read_limited;
 use super::{Error, quoted};
 
 const MAX_TOML_BYTES: u64 = 4 << 20;
-
-/// Each repair parses the file again, so their number is bounded.
-const MAX_REPAIRS: usize = 100;
 
 /// Reads a TOML file as [`parse_toml`] does, from any encoding that [`read_text`] takes.
 ///
@@ -37,35 +36,49 @@ pub fn read_toml<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T, Error
 /// # Ok::<(), tritone::typed::Error>(())
 /// ```
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
-    let mut text = text.to_owned();
-    let mut repairs = 0;
-    loop {
-        let syntax = match DeTable::parse(&text) {
-            Ok(table) => {
-                let root = DeValue::Table(table.into_inner());
-                return T::deserialize(Node::root(&root)).map_err(|fault| Error {
-                    path: None,
-                    line: fault.offset.map(|offset| line_of(&text, offset)),
-                    problem: fault.problem,
-                });
+    let repaired;
+    let (text, table) = match DeTable::parse(text) {
+        Ok(table) => (text, Ok(table)),
+        Err(_) => {
+            repaired = quote_values(text);
+            (repaired.as_str(), DeTable::parse(&repaired))
+        }
+    };
+    let table = table.map_err(|syntax| {
+        let line = line_of(text, syntax.span().map_or(0, |span| span.start));
+        let source = text.split('\n').nth(line - 1).unwrap_or_default();
+        let (source, cause) = (quoted(source.trim()), syntax.message());
+        Error::new(format!("{source} is not valid TOML: {cause}")).on_line(line)
+    })?;
+    let root = DeValue::Table(table.into_inner());
+    T::deserialize(Node::root(&root)).map_err(|fault| Error {
+        path: None,
+        line: fault.offset.map(|offset| line_of(text, offset)),
+        problem: fault.problem,
+    })
+}
+
+/// Applies [`quote_value`] to each line that is a whole statement, in one pass.
+fn quote_values(text: &str) -> String {
+    let mut repaired = String::with_capacity(text.len());
+    let (mut start, mut depth) = (0, 0usize);
+    for token in Source::new(text).lex() {
+        match token.kind() {
+            TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => depth += 1,
+            TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
+                depth = depth.saturating_sub(1);
             }
-            Err(syntax) => syntax,
-        };
-        let line = line_of(&text, syntax.span().map_or(0, |span| span.start));
-        let mut lines: Vec<&str> = text.split('\n').collect();
-        let source = lines[line - 1];
-        let Some(repaired) = quote_value(source).filter(|_| repairs < MAX_REPAIRS) else {
-            let problem = format!(
-                "{} is not valid TOML: {}",
-                quoted(source.trim()),
-                syntax.message()
-            );
-            return Err(Error::new(problem).on_line(line));
-        };
-        lines[line - 1] = &repaired;
-        text = lines.join("\n");
-        repairs += 1;
+            TokenKind::Newline | TokenKind::Eof if depth == 0 => {
+                let statement = &text[start..token.span().start()];
+                let quoted = quote_value(statement).filter(|_| !statement.contains('\n'));
+                repaired += quoted.as_deref().unwrap_or(statement);
+                repaired += &text[token.span().start()..token.span().end()];
+                start = token.span().end();
+            }
+            _ => {}
+        }
     }
+    repaired + &text[start..]
 }
 
 fn line_of(text: &str, offset: usize) -> usize {
@@ -79,6 +92,9 @@ fn line_of(text: &str, offset: usize) -> usize {
 /// Puts plain quotes on a value that has none, or a word processor's: `mode = direct`.
 fn quote_value(line: &str) -> Option<String> {
     let (key, value) = line.split_once('=')?;
+    if key.trim_start().starts_with('#') {
+        return None;
+    }
     let value = value.split('#').next()?.trim();
     let bare = value.trim_matches(['“', '”', '„', '‘', '’']);
     let is_plain = !bare.is_empty() && !bare.contains(['"', '\'', '[', '{', '=']);

@@ -2,7 +2,16 @@
 
 use std::f64::consts::PI;
 
-use super::{Error, number, quoted};
+use super::{Error, Short, number, quoted};
+
+/// No quantity here is this large in its own unit, and none as small as the inverse is told from
+/// zero. Messages can therefore show any that has been read.
+const MAX_MAGNITUDE: f64 = 1e20;
+/// The most that a TEC, its rate or its gradient may be.
+const MAX_TECU: f64 = 1e6;
+
+/// The SI unit of electron content: 10⁻¹⁶ TECU.
+pub(super) const ELECTRONS: &str = "el/m²";
 
 /// A unit's name, and its size as a factor and a power of ten.
 type Unit = (&'static str, f64, i32);
@@ -69,15 +78,17 @@ const DIMENSIONS: &[(&str, &[Unit], i32)] = &[
     ),
     ("db", &[("dB", 1.0, 0)], 0),
     ("dbfs", &[("dBFS", 1.0, 0), ("dB", 1.0, 0)], 0),
-    ("tecu", &[("TECU", 1.0, 0)], 0),
+    ("tecu", &[("TECU", 1.0, 0), (ELECTRONS, 1.0, -16)], 0),
     ("ppm", &[("ppm", 1.0, 0), ("ppb", 1.0, -3)], 0),
 ];
 
+fn ends_in(key: &str, unit: &str) -> bool {
+    let rest = key.strip_suffix(unit);
+    rest.is_some_and(|rest| rest.is_empty() || rest.ends_with('_'))
+}
+
 fn dimension(key: &str) -> Option<(&'static [Unit], i32)> {
-    let key = format!("_{key}");
-    let found = DIMENSIONS
-        .iter()
-        .find(|(ending, ..)| key.ends_with(&format!("_{ending}")));
+    let found = DIMENSIONS.iter().find(|(ending, ..)| ends_in(key, ending));
     found.map(|&(_, units, power)| (units, power))
 }
 
@@ -102,6 +113,7 @@ pub(super) fn scale(unit: &str, key: &str) -> Result<(f64, i32), Error> {
         ));
     }
     let spelt = unit.replace(['µ', 'μ'], "u");
+    let spelt = spelt.replace("m^2", "m²").replace("m2", "m²");
     match units
         .iter()
         .find(|(name, ..)| name.eq_ignore_ascii_case(&spelt) && (spelt != "m" || *name == "m"))
@@ -118,10 +130,11 @@ pub(super) fn scale(unit: &str, key: &str) -> Result<(f64, i32), Error> {
     }
 }
 
-/// Splits `2.45 GHz` after its last digit.
+/// Splits `2.45 GHz` or `4e17 el/m2` after its number's last digit.
 pub(super) fn split(text: &str) -> (&str, &str) {
     let text = text.trim();
-    let end = text
+    let head = &text[..text.find('/').unwrap_or(text.len())];
+    let end = head
         .rfind(|c: char| c.is_ascii_digit())
         .map_or(text.len(), |last| last + 1);
     let end = end + usize::from(text[end..].starts_with('.'));
@@ -142,10 +155,58 @@ pub fn quantity(text: &str, key: &str) -> Result<f64, Error> {
     number::parse(digits, 0)?;
     let (factor, power) = scale(unit, key)?;
     let value = number::parse(digits, power)? * factor;
-    if value.is_finite() {
-        Ok(value)
+    in_range(value, key)
+}
+
+/// Checks a value against what its key can measure at all.
+pub(super) fn in_range(value: f64, key: &str) -> Result<f64, Error> {
+    let is_tec = key.split('_').any(|word| word == "tecu");
+    // A narrow plan's TEC window may be far wider than any TEC.
+    if is_tec && (key != "tec_min_tecu" || looks_like_electrons(value)) {
+        check_tec(value)?;
+    }
+    match value.abs() {
+        size if size < 1.0 / MAX_MAGNITUDE => Ok(0.0),
+        size if size < MAX_MAGNITUDE => Ok(value),
+        _ => Err(Error::new(format!(
+            "{} is too large; check its exponent",
+            Short(value)
+        ))),
+    }
+}
+
+/// Whether a TEC is what 0.001 to 10,000 TECU would be in el/m².
+pub(super) fn looks_like_electrons(tec: f64) -> bool {
+    (1e13..=1e20).contains(&tec.abs())
+}
+
+/// Checks that an electron content is in TECU: finite, and within ±10⁶.
+///
+/// [`quantity`] and TOML files apply it to every key that ends in `_tecu`.
+///
+/// ```
+/// let error = tritone::typed::check_tec(4e17).unwrap_err();
+/// assert!(error.to_string().ends_with("write 40"));
+/// ```
+pub fn check_tec(tecu: f64) -> Result<f64, Error> {
+    if tecu.abs() <= MAX_TECU {
+        return Ok(tecu);
+    }
+    let cure = if looks_like_electrons(tecu) {
+        let meant = Short(tecu / 1e16);
+        format!("1 TECU is 1e16 {ELECTRONS}, so if it is in {ELECTRONS}, write {meant}")
     } else {
-        Err(Error::new(format!("{} is too large", quoted(text))))
+        format!("it must be within ±{MAX_TECU:e}")
+    };
+    let tecu = Short(tecu);
+    Err(Error::new(format!("{tecu} TECU is out of range; {cure}")))
+}
+
+/// Reads a length of time above zero, such as `20 ms` or `1.5`, in seconds.
+pub fn duration_s(text: &str) -> Result<f64, Error> {
+    match quantity(text, "s")? {
+        seconds if seconds > 0.0 => Ok(seconds),
+        _ => Err(Error::new("a duration must be above zero")),
     }
 }
 

@@ -9,6 +9,7 @@ mod formats;
 mod fuzz;
 mod install;
 mod ionosphere;
+mod limits;
 mod manual;
 mod outputs;
 mod pilots;

@@ -1,6 +1,8 @@
 //! `tritone board flash`.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use tritone::board::Description;
@@ -9,6 +11,9 @@ use tritone_bench::tools::Tool;
 
 use crate::cli::Outcome;
 use crate::cli::hardware::build::REPORT;
+
+/// A build's report is a few kilobytes.
+const MAX_REPORT_BYTES: u64 = 1 << 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,11 +41,7 @@ impl Args {
         );
         let loader = match &self.board {
             Some(board) => Description::load(board)?.loader,
-            None => {
-                let report = std::fs::read(bitstream.with_file_name(REPORT)).unwrap_or_default();
-                let report: serde_json::Value = serde_json::from_slice(&report).unwrap_or_default();
-                report["loader"].as_str().map(String::from)
-            }
+            None => built_for(&bitstream.with_file_name(REPORT)),
         };
         let loader = loader.with_context(|| {
             format!(
@@ -61,4 +62,15 @@ impl Args {
         );
         Ok(Outcome::Passed)
     }
+}
+
+/// The loader's name for the board that a build's report gives, if it can be read.
+fn built_for(report: &Path) -> Option<String> {
+    #[derive(serde::Deserialize)]
+    struct Report {
+        loader: Option<String>,
+    }
+    let file = File::open(report).ok()?.take(MAX_REPORT_BYTES);
+    let report: Report = serde_json::from_reader(BufReader::new(file)).ok()?;
+    report.loader
 }

@@ -19,6 +19,14 @@ pub(super) fn length(metres: f64) -> String {
     }
 }
 
+pub(super) fn frequency(hertz: f64) -> String {
+    if hertz >= 999.5 {
+        format!("{} kHz", figures(hertz / 1e3))
+    } else {
+        format!("{} Hz", figures(hertz))
+    }
+}
+
 /// Aligned columns: the first to the left, the rest to the right.
 pub(super) fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {

@@ -12,7 +12,7 @@ pub const SMALL: &str = "trials = 5\n\
     link = { range_m = 35786e3, rectenna_diameter_m = 10e3 }\n\
     [aperture]\nelements = 52\ndiameter_m = 1000\n";
 
-fn study(toml: &str, flags: &[&str]) -> Value {
+pub fn study(toml: &str, flags: &[&str]) -> Value {
     let folder = Folder::new();
     json(&[&["array", &folder.file("scenario.toml", toml)], flags].concat())
 }
@@ -146,6 +146,32 @@ fn a_mode_that_the_fail_safe_would_mute_is_not_recommended() {
     assert!(number(&found["modes"]["two-tone"]["efficiency"]) > 0.99);
     assert_eq!(found["modes"]["two-tone"]["muted"], true);
     assert_eq!(found["recommended"], Value::Null);
+}
+
+#[test]
+fn every_snr_comes_with_its_bandwidth() {
+    let folder = Folder::new();
+    let (scenario, figure) = (folder.file("a.toml", SMALL), folder.path("a.svg"));
+    let printed = text(&["array", &scenario, "--snr", "40", "--figure", &figure]);
+    let prose = printed
+        .lines()
+        .filter(|line| !line.ends_with(" dB") || !line.contains("  "));
+    let prose = prose.collect::<Vec<_>>().join(" ");
+    let after_each_db: Vec<_> = prose.split(" dB").skip(1).collect();
+    assert!(after_each_db.len() > 6, "{printed}");
+    for after in after_each_db {
+        let known = [" SNR in 16.3 kHz", "-Hz", " taper"];
+        assert!(known.iter().any(|text| after.starts_with(text)), "{after}");
+    }
+    assert!(
+        prose.contains("over the noise in 16.3 kHz"),
+        "the table's key"
+    );
+    assert!(
+        fs::read_to_string(figure)
+            .unwrap()
+            .contains("(dB in 16.3 kHz)")
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `tritone paper`, `tritone array` and `tritone tec`, as a user runs them.
 
 mod array;
+mod links;
 mod paper;
 mod scenario;
 mod shortcut;

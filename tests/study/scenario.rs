@@ -78,8 +78,40 @@ fn bad_scenarios_are_refused_with_the_key_and_leave_no_report() {
             &["trials", "5 to"],
         ),
         (
-            SMALL.replace("35786e3", "300e3"),
-            &["link.range_m", "below the shell"],
+            SMALL.replace("35786e3", "1500"),
+            &["link.range_m", "from 2000"],
+        ),
+        (
+            SMALL.replace("range_m = 35786e3,", ""),
+            &["range_m", "altitude_m"],
+        ),
+        (
+            SMALL.replace("range_m", "altitude_m = 450e3, range_m"),
+            &["range_m and altitude_m", "only one"],
+        ),
+        (
+            SMALL.replace("range_m = 35786e3", "altitude_m = 450"),
+            &["link.altitude_m is 450", "from 100000"],
+        ),
+        (
+            format!("{SMALL}[ionosphere]\nuniform_tecu = 4e17"),
+            &["uniform_tecu is 4e17", "electrons/m²"],
+        ),
+        (
+            format!("{SMALL}[ionosphere]\nuniform_tecu = -999"),
+            &["uniform_tecu is -999", "0 to 10000"],
+        ),
+        (
+            format!("{SMALL}[ionosphere.turbulence]\nrms_tecu = 3e15"),
+            &["rms_tecu is 3e15", "electrons/m²"],
+        ),
+        (
+            format!("{SMALL}[ionosphere.wedge]\ngradient_tecu_per_km = 1e300"),
+            &["gradient_tecu_per_km is 1e300;"],
+        ),
+        (
+            format!("{SMALL}[ionosphere.depletion]\ndepth_tecu = 5e16\nradius_m = 100"),
+            &["depth_tecu is 5e16", "electrons/m²"],
         ),
         (
             SMALL.replace("= 10e3", "= 5000e3"),
@@ -103,6 +135,14 @@ fn bad_scenarios_are_refused_with_the_key_and_leave_no_report() {
 }
 
 #[test]
+fn a_series_in_electrons_per_square_metre_is_refused_by_name() {
+    let folder = Folder::new();
+    folder.file("si.csv", "time_s,tec_tecu\n0,4e17\n100,5e17\n");
+    let toml = format!("{SMALL}[ionosphere.series]\nfile = 'si.csv'");
+    assert_refused(&["array", &folder.file("si.toml", toml)], &["si.csv", "m²"]);
+}
+
+#[test]
 fn a_report_never_replaces_the_scenario() {
     let folder = Folder::new();
     let scenario = folder.file("scenario.toml", SMALL);
@@ -116,10 +156,13 @@ fn a_report_never_replaces_the_scenario() {
 #[test]
 #[ignore = "needs TRITONE_DATA"]
 fn shared_data_map_gives_the_array_the_slant_tec_that_tec_reads() {
-    let (folder, map) = (
-        Folder::new(),
-        shared_data("ionex/IGS0OPSFIN_20243490000_01D_02H_GIM.INX.gz"),
-    );
+    let igs = "ionex/IGS0OPSFIN_20243490000_01D_02H_GIM.INX.gz";
+    assert_same_slant_tec(&shared_data(igs), "2024-12-14T19:30:00Z");
+    assert_same_slant_tec(&shared_data("ionex/codg0080.20i.Z"), "2020-01-08T19:30:00Z");
+}
+
+fn assert_same_slant_tec(map: &str, time: &str) {
+    let folder = Folder::new();
     let scenario = |time| {
         let sight = "elevation_deg = 40, azimuth_deg = 20, latitude_deg = -23, longitude_deg = -46, range_m";
         let toml = format!(
@@ -128,7 +171,6 @@ fn shared_data_map_gives_the_array_the_slant_tec_that_tec_reads() {
         );
         folder.file("map.toml", toml)
     };
-    let time = "2024-12-14T19:30:00Z";
     let sight = [
         "--lat",
         "-23",
@@ -140,7 +182,7 @@ fn shared_data_map_gives_the_array_the_slant_tec_that_tec_reads() {
         "20",
     ];
     let slant_tecu =
-        json(&[&["tec", &map, "--time", time], &sight[..]].concat())["slant_tecu"].as_f64();
+        json(&[&["tec", map, "--time", time], &sight[..]].concat())["slant_tecu"].as_f64();
     let found = json(&["array", &scenario(time)]);
     assert_near(&found["ionosphere"]["tec_tecu"], slant_tecu.unwrap(), 1e-3);
     assert_eq!(found["compensation"], "not-needed");

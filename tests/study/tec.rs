@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{Folder, assert_near, assert_refused, json, shared_data};
+use crate::{Folder, assert_near, assert_refused, json, shared_data, tritone};
 
 const IGS: &str = "ionex/IGS0OPSFIN_20243490000_01D_02H_GIM.INX.gz";
 const CODE: &str = "ionex/codg0080.20i.Z";
@@ -40,6 +40,30 @@ fn shared_data_slant_tec_at_the_zenith_is_the_vertical_tec() {
         answer["vertical_tecu"].as_f64().unwrap(),
         1e-6,
     );
+}
+
+#[test]
+#[ignore = "needs TRITONE_DATA"]
+fn shared_data_maps_follow_their_mapping_function_or_state_the_bias() {
+    for (name, day, function, obliquity) in [
+        (IGS, "2024-12-14", "single-layer", 1.7008),
+        (CODE, "2020-01-08", "modified-single-layer", 1.6360),
+        (JPL, "2017-01-01", "unknown", 1.7008),
+    ] {
+        let map = shared_data(name);
+        let sight = [&tec(&map, "0", "0", day)[..], &["--elevation", "30"]].concat();
+        // Looking south at 30°, the ray crosses a 450 km shell 6.012° away.
+        let vertical_tecu = json(&tec(&map, "-6.012", "0", day))["vertical_tecu"].as_f64();
+        let answer = json(&sight);
+        assert_eq!(answer["mapping_function"], function);
+        assert_near(
+            &answer["slant_tecu"],
+            obliquity * vertical_tecu.unwrap(),
+            0.005,
+        );
+        let warning = String::from_utf8(tritone(&sight).stderr).unwrap();
+        assert_eq!(warning.contains("4.0% high"), function == "unknown");
+    }
 }
 
 #[test]

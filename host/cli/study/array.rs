@@ -2,23 +2,29 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, bail};
 use tritone::model::PlanSpec;
 use tritone::output::Outputs;
 use tritone::report::ArrayReport;
 use tritone::{plans, typed};
-use tritone_array::{Ionex, Measurements, Scenario, TecSeries, study};
+use tritone_array::{Ionex, Measurements, Scenario, TecSeries, study_with_progress};
 
-const PRESETS: [(&str, &str); 3] = [
+use crate::cli::signals::console::progress;
+
+const PROGRESS_STEPS: u64 = 1_000;
+const PRESETS: [(&str, &str); 5] = [
     ("sps", include_str!("presets/sps.toml")),
     ("sps-wedge", include_str!("presets/sps-wedge.toml")),
     ("ground", include_str!("presets/ground.toml")),
+    ("leo", include_str!("presets/leo.toml")),
+    ("lab", include_str!("presets/lab.toml")),
 ];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A TOML file, or a preset: sps, sps-wedge or ground
+    /// A TOML file, or a preset: sps, sps-wedge, ground, leo or lab
     scenario: PathBuf,
     /// Write a self-contained HTML report
     #[arg(long, value_name = "FILE.html")]
@@ -29,7 +35,7 @@ pub struct Args {
     /// Use this plan, built in or a file, in place of the scenario's
     #[arg(long)]
     plan: Option<String>,
-    /// Use this pilot SNR in place of the scenario's
+    /// Use this pilot SNR, in one tone's filter (⅔ × sample rate / block), in place of the scenario's
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
     snr: Option<f64>,
     /// Use this many elements in place of the scenario's
@@ -84,7 +90,11 @@ impl Args {
             |path: &Option<PathBuf>| path.as_ref().map(|path| outputs.create(path)).transpose();
         let files = [create(&self.report)?, create(&self.figure)?];
 
-        let findings = study(&scenario, &plan, &measurements).context(name.clone())?;
+        let bar = progress(Some(PROGRESS_STEPS));
+        bar.enable_steady_tick(Duration::from_millis(200));
+        let watcher = |share: f64| bar.set_position((share * PROGRESS_STEPS as f64) as u64);
+        let findings =
+            study_with_progress(&scenario, &plan, &measurements, &watcher).context(name.clone())?;
         let report = ArrayReport::new(&name, &scenario, &findings);
         for (file, render) in files.into_iter().zip([ArrayReport::html, ArrayReport::svg]) {
             if let Some(mut file) = file {
@@ -125,7 +135,8 @@ fn measurements(
     let mut measurements = Measurements::default();
     if let Some(series) = &scenario.ionosphere.series {
         let path = folder.join(&series.file);
-        measurements.series = Some(TecSeries::new(typed::read_tec_series(&path)?)?);
+        let series = TecSeries::new(typed::read_tec_series(&path)?);
+        measurements.series = Some(series.with_context(|| path.display().to_string())?);
         inputs.push(path);
     }
     if let Some(map) = &scenario.ionosphere.map {

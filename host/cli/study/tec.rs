@@ -6,6 +6,8 @@ use anyhow::Context;
 use serde_json::json;
 use tritone_array::{Ionex, LineOfSight, Utc};
 
+use crate::cli::signals::console::warn;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// An IONEX file: plain, .gz, .Z or .zip
@@ -61,6 +63,8 @@ impl Args {
         let slant_tecu = sight
             .map(|sight| ionex.slant_tecu(&sight, time))
             .transpose()?;
+        let (mapping, height_m) = (ionex.mapping(), ionex.shell_height_m());
+        warn(sight.and_then(|sight| mapping.doubt(sight.elevation_deg, height_m)));
 
         if self.json {
             return Ok(serde_json::to_string_pretty(&json!({
@@ -70,7 +74,8 @@ impl Args {
                 "latitude_deg": lat,
                 "longitude_deg": lon,
                 "time": time.to_string(),
-                "shell_height_m": ionex.shell_height_m(),
+                "shell_height_m": height_m,
+                "mapping_function": mapping.name(),
                 "maps": ionex.epochs().len(),
                 "peak_tecu": ionex.peak_tecu(),
             }))?);

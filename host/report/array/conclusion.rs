@@ -30,6 +30,7 @@ impl ArrayReport<'_> {
             self.on_compensation(),
             self.on_the_choice(),
             others.join(" "),
+            self.on_aberration(),
         ];
         paragraphs.retain(|paragraph| !paragraph.is_empty());
         paragraphs
@@ -71,6 +72,11 @@ impl ArrayReport<'_> {
 
     fn on_compensation(&self) -> String {
         let findings = self.findings;
+        if !findings.crosses_shell {
+            return "You do not need the ionospheric compensation here: the link ends below the \
+                ionosphere."
+                .into();
+        }
         let verdict = match self.compensation() {
             Compensation::NotNeeded => "You do not need the ionospheric compensation here.",
             Compensation::Helps => {
@@ -93,6 +99,18 @@ impl ArrayReport<'_> {
             );
         }
         text
+    }
+
+    fn on_aberration(&self) -> String {
+        self.findings.orbit.map_or(String::new(), |orbit| {
+            format!(
+                "In every mode the beam goes to where the pilot was. In this orbit that aberration is \
+                 {} µrad, or {} at the rectenna, where λR/D is {}. These figures take it as steered out.",
+                figures(1e6 * orbit.aberration_rad),
+                length(orbit.aberration_m),
+                length(self.findings.beamwidth_m),
+            )
+        })
     }
 
     fn on_the_choice(&self) -> String {
@@ -151,8 +169,8 @@ impl ArrayReport<'_> {
         let name = performance.scheme.name;
         if self.is_muted(performance) {
             return format!(
-                "In {name}, the fail-safe mutes elements under about {:.0} dB.",
-                performance.min_snr_db
+                "In {name}, the fail-safe mutes elements under about {}.",
+                self.snr(performance.min_snr_db, 0)
             );
         }
         format!(

@@ -6,6 +6,7 @@ use tritone_model::Mode;
 
 use super::ArrayReport;
 use crate::report::chart::{Axis, COLOURS, Chart, INK, Maps, Mark, Series};
+use crate::report::text::frequency;
 
 const FLOOR_DB: i32 = -50;
 const GREY: RGBColor = COLOURS[6];
@@ -78,7 +79,9 @@ impl ArrayReport<'_> {
     }
 
     pub(super) fn against_snr(&self) -> Chart {
-        let x = Axis::stepped("Pilot SNR at one element (dB)", 0.0, 90.0, 10.0);
+        let bandwidth = frequency(self.findings.filter_bandwidth_hz);
+        let name = format!("Pilot SNR at one element (dB in {bandwidth})");
+        let x = Axis::stepped(&name, 0.0, 90.0, 10.0);
         self.errors(
             "Phase error against pilot SNR",
             x,

@@ -1,7 +1,7 @@
 //! The study for scripts. `docs/array.md` defines each field.
 
 use serde_json::{Map, Value, json};
-use tritone_array::{Count, Performance, SweepPoint};
+use tritone_array::{Count, Orbit, Performance, SweepPoint};
 
 use super::{ArrayReport, LEFT_OUT};
 
@@ -23,7 +23,10 @@ impl ArrayReport<'_> {
             "beamwidth_m": findings.beamwidth_m,
             "path_spread_m": findings.path_spread_m,
             "perfect_rectenna_fraction": findings.perfect_rectenna_fraction,
+            "range_m": scenario.link.range_m,
+            "orbit": findings.orbit.map(orbit),
             "ionosphere": {
+                "crossed": findings.crosses_shell,
                 "footprint_m": findings.footprint_m,
                 "tec_tecu": findings.tec_tecu,
                 "tec_spread_tecu": findings.tec_spread_tecu,
@@ -64,6 +67,19 @@ impl ArrayReport<'_> {
         }
         fields
     }
+}
+
+fn orbit(orbit: Orbit) -> Value {
+    json!({
+        "altitude_m": orbit.altitude_m,
+        "geostationary": orbit.geostationary,
+        "speed_m_per_s": orbit.speed_m_per_s,
+        "doppler_ppm": orbit.doppler_ppm,
+        "peak_doppler_ppm": orbit.peak_doppler_ppm,
+        "peak_acceleration_m_per_s2": orbit.peak_acceleration_m_per_s2,
+        "aberration_rad": orbit.aberration_rad,
+        "aberration_m": orbit.aberration_m,
+    })
 }
 
 fn sweep(key: &str, points: &[SweepPoint]) -> Value {

@@ -8,7 +8,7 @@ use tritone_array::scenario::End;
 use tritone_array::{Count, Findings, Performance, Scenario, Statistic};
 
 use super::page::Page;
-use super::text::{self, figures, length};
+use super::text::{self, figures, frequency, length};
 
 const KEY: &str = "Count is where the divider's count of whole turns comes from. No hardware can build \
     \"known\": it shows the estimator at its best. Efficiency is power density at the pilot's source, over \
@@ -17,8 +17,8 @@ const KEY: &str = "Count is where the divider's count of whole turns comes from.
 const LEFT_OUT: [&str; 7] = [
     "Diffraction. Rays cross one thin shell, so nothing fades, and the whole beam meets the ionosphere \
      that the pilot's rays do.",
-    "Aberration. A retrodirective beam goes to where the pilot was. Between the ground and geostationary \
-     orbit that is about 17 µrad, or 0.6 km, in every mode; it must be steered out.",
+    "Aberration. A retrodirective beam goes to where the pilot was. The study gives that angle for the \
+     orbit, and its other figures take it as steered out.",
     "The troposphere, the geomagnetic field (Faraday rotation and higher-order terms), and heating by the \
      beam beyond a depletion that the scenario gives.",
     "Distributing the reference and calibrating the receivers. Both are perfect, and the reference never fails.",
@@ -52,7 +52,7 @@ impl<'a> ArrayReport<'a> {
             .iter()
             .map(|(name, value)| format!("{name:12}{value}\n"))
             .collect();
-        let notes = [vec![KEY.into()], self.conclusion(), self.warnings()].concat();
+        let notes = [vec![self.key()], self.conclusion(), self.warnings()].concat();
         format!(
             "{facts}\n{}{}",
             text::table(&self.table()),
@@ -68,7 +68,7 @@ impl<'a> ArrayReport<'a> {
         page.facts(&self.facts());
         page.heading("Modes");
         page.table(&self.table());
-        page.paragraph(KEY);
+        page.paragraph(&self.key());
 
         page.heading("Beam");
         let width = length(2.0 * self.findings.perfect_pattern.reach_m);
@@ -106,6 +106,14 @@ impl<'a> ArrayReport<'a> {
         chart.svg()
     }
 
+    /// How to read the table.
+    fn key(&self) -> String {
+        format!(
+            "{KEY} SNR is the whole pilot at one element over the noise in {}, one tone's filter.",
+            frequency(self.findings.filter_bandwidth_hz)
+        )
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.findings
             .warnings
@@ -114,7 +122,7 @@ impl<'a> ArrayReport<'a> {
             .collect()
     }
 
-    fn facts(&self) -> [(&'static str, String); 6] {
+    fn facts(&self) -> [(&'static str, String); 7] {
         let (
             Scenario {
                 aperture,
@@ -126,10 +134,10 @@ impl<'a> ArrayReport<'a> {
             },
             findings,
         ) = (self.scenario, self.findings);
-        let place = if link.array == End::Ground {
-            "on the ground"
-        } else {
-            "in orbit"
+        let place = match (link.array, findings.orbit) {
+            (End::Ground, _) => "on the ground",
+            (_, Some(_)) => "in orbit",
+            (_, None) => "facing the rectenna",
         };
         let flaws = [
             ("tilt", aperture.tilt_deg, "°"),
@@ -165,6 +173,7 @@ impl<'a> ArrayReport<'a> {
                     length(findings.path_spread_m)
                 ),
             ),
+            ("Motion", self.motion()),
             (
                 "Rectenna",
                 format!(
@@ -173,16 +182,30 @@ impl<'a> ArrayReport<'a> {
                     figures(100.0 * findings.perfect_rectenna_fraction)
                 ),
             ),
-            (
-                "Ionosphere",
-                format!("{:.1} TECU slant{}", findings.tec_tecu, self.ionosphere()),
-            ),
+            ("Ionosphere", self.ionosphere()),
             ("Pilot", format!("plan {plan}, {noise}")),
             ("Trials", format!("{trials}, from seed {seed}")),
         ]
     }
 
+    fn motion(&self) -> String {
+        match self.findings.orbit {
+            None => "none: the link ends below any orbit".into(),
+            Some(orbit) if orbit.geostationary => "a geostationary orbit, with no Doppler".into(),
+            Some(orbit) => format!(
+                "an orbit {} up at {}/s; Doppler is {} ppm here, and up to {} ppm in a pass",
+                length(orbit.altitude_m),
+                length(orbit.speed_m_per_s),
+                figures(orbit.doppler_ppm),
+                figures(orbit.peak_doppler_ppm),
+            ),
+        }
+    }
+
     fn ionosphere(&self) -> String {
+        if !self.findings.crosses_shell {
+            return "none: the link ends below it".into();
+        }
         let parts = &self.scenario.ionosphere;
         let parts = [
             parts
@@ -206,17 +229,21 @@ impl<'a> ArrayReport<'a> {
                 .as_ref()
                 .map(|map| format!("the map {} at {}", map.file.display(), map.time)),
         ];
+        let level = format!("{:.1} TECU slant", self.findings.tec_tecu);
         parts
             .into_iter()
             .flatten()
-            .map(|part| format!(", {part}"))
-            .collect()
+            .fold(level, |text, part| format!("{text}, {part}"))
     }
 
-    /// An SNR, and the same as the C/N₀ of a link budget.
+    /// An SNR with its bandwidth, and the same as the C/N₀ of a link budget.
     fn snr(&self, snr_db: f64, decimals: usize) -> String {
-        let density = snr_db + 10.0 * self.findings.filter_bandwidth_hz.log10();
-        format!("{snr_db:.decimals$} dB SNR (C/N₀ {density:.decimals$} dB-Hz)")
+        let bandwidth_hz = self.findings.filter_bandwidth_hz;
+        let density = snr_db + 10.0 * bandwidth_hz.log10();
+        format!(
+            "{snr_db:.decimals$} dB SNR in {} (C/N₀ {density:.decimals$} dB-Hz)",
+            frequency(bandwidth_hz)
+        )
     }
 
     fn table(&self) -> Vec<Vec<String>> {

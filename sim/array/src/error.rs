@@ -9,7 +9,7 @@ use crate::{IonexError, SeriesError};
 #[non_exhaustive]
 pub enum StudyError {
     /// A value is outside the range that the rest of the scenario leaves it.
-    #[error("{key} is {value}; in this scenario it must be from {} to {}", short(*range.start()), short(*range.end()))]
+    #[error("{key} is {}; in this scenario it must be from {} to {}{}", shown(*value), short(*range.start()), short(*range.end()), unit_hint(key, *value))]
     OutOfRange {
         /// Its name in the TOML file.
         key: &'static str,
@@ -30,6 +30,23 @@ pub enum StudyError {
 }
 
 /// A limit, to six figures.
-fn short(value: f64) -> f64 {
-    format!("{value:.5e}").parse().unwrap_or(value)
+fn short(value: f64) -> String {
+    shown(format!("{value:.5e}").parse().unwrap_or(value))
+}
+
+/// With an exponent, where the zeros would have to be counted.
+fn shown(value: f64) -> String {
+    if value == 0.0 || (1e-6..1e9).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+fn unit_hint(key: &str, value: f64) -> &'static str {
+    if key.contains("tecu") && value.abs() >= 1e12 {
+        "; if it is in electrons/m², divide it by 1e16"
+    } else {
+        ""
+    }
 }

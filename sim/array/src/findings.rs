@@ -1,6 +1,6 @@
 //! What a study finds.
 
-use crate::{Scheme, Statistic};
+use crate::{Orbit, Scheme, Statistic};
 
 /// A study's results. Phase errors are rms over the array, weighted by amplitude, about the
 /// array's common phase.
@@ -9,6 +9,10 @@ use crate::{Scheme, Statistic};
 pub struct Findings {
     /// λR/D at the rectenna.
     pub beamwidth_m: f64,
+    /// The motion of the link's upper end, unless it is too low to be in orbit.
+    pub orbit: Option<Orbit>,
+    /// Whether the link reaches the ionosphere. If not, it has no TEC.
+    pub crosses_shell: bool,
     /// The width of the patch of the shell that the rays cross.
     pub footprint_m: f64,
     /// The greatest difference of any path from the reference's.

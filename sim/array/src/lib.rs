@@ -9,7 +9,9 @@ mod error;
 mod findings;
 mod ionex;
 mod lattice;
+mod orbit;
 pub mod paper;
+mod progress;
 mod receiver;
 pub mod scenario;
 mod scheme;
@@ -27,14 +29,15 @@ mod utc;
 
 pub use error::StudyError;
 pub use findings::{BeamPattern, Findings, Limit, Performance, SweepPoint};
-pub use ionex::{Ionex, IonexError};
+pub use ionex::{Ionex, IonexError, Mapping};
+pub use orbit::Orbit;
 pub use scenario::Scenario;
 pub use scheme::{Count, Scheme};
 pub use series::{SeriesError, TecSeries};
 pub use shell::LineOfSight;
 pub use sky::Measurements;
 pub use statistic::Statistic;
-pub use study::study;
+pub use study::{study, study_with_progress};
 pub use utc::{Utc, UtcError};
 
 /// The rms phase error that the paper allows. It costs 3% of the power.

@@ -33,7 +33,7 @@ pub(crate) struct Receiver {
     config: Config,
     tones: [Tone; 3],
     /// Estimates made before the transmit phase is read.
-    blocks: usize,
+    pub blocks: usize,
 }
 
 impl Receiver {

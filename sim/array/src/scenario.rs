@@ -2,8 +2,10 @@
 
 use std::{ops::RangeInclusive, path::PathBuf};
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de::Error};
 
+use crate::orbit::{self, LOWEST_ORBIT_M};
+use crate::series::MAX_TECU;
 use crate::statistic::MIN_TRIALS;
 use crate::{StudyError, Utc};
 
@@ -26,6 +28,7 @@ pub struct Scenario {
     /// The transmitting array.
     pub aperture: Aperture,
     /// Where the array and the pilot's source are.
+    #[serde(deserialize_with = "link")]
     pub link: Link,
     /// What lies between them.
     #[serde(default)]
@@ -63,7 +66,7 @@ pub struct Aperture {
     pub failed_fraction: f64,
 }
 
-/// The line between the ground and orbit. Its angles are those seen from the ground.
+/// The line from the ground to an orbit, or to anything lower. Its angles are seen from the ground.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -71,8 +74,11 @@ pub struct Link {
     /// Which end the array is at. The pilot and the rectenna are at the other.
     #[serde(default)]
     pub array: End,
-    /// From the array to the rectenna.
+    /// From the array to the rectenna. A scenario's file may give `altitude_m` in its place.
+    #[serde(default = "not_given")]
     pub range_m: f64,
+    /// Of a circular orbit, if the range was worked out from that.
+    pub altitude_m: Option<f64>,
     /// As seen from the array.
     pub rectenna_diameter_m: f64,
     /// Above the horizon.
@@ -94,7 +100,7 @@ pub struct Link {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum End {
-    /// An array in orbit faces the rectenna.
+    /// An array at the upper end faces the rectenna.
     #[default]
     Orbit,
     /// An array on the ground lies flat, and each element is steered to the rectenna.
@@ -191,6 +197,26 @@ pub struct MapFile {
     pub time: Utc,
 }
 
+/// A link with its range, whichever way that is given.
+fn link<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Link, D::Error> {
+    let link = Link::deserialize(deserializer)?;
+    match (link.range_m.is_nan(), link.altitude_m) {
+        (false, None) => Ok(link),
+        (true, Some(altitude_m)) => Ok(Link {
+            range_m: orbit::range_m(altitude_m, link.elevation_deg),
+            ..link
+        }),
+        (true, None) => Err(D::Error::custom("give range_m, or an orbit's altitude_m")),
+        (false, Some(_)) => Err(D::Error::custom(
+            "range_m and altitude_m each set the other; give only one",
+        )),
+    }
+}
+
+fn not_given() -> f64 {
+    f64::NAN
+}
+
 fn harmonic() -> String {
     "harmonic".into()
 }
@@ -254,13 +280,14 @@ impl Scenario {
             0.0..=1.0,
         )?;
 
-        within("link.range_m", link.range_m, 10.0 * diameter_m..=1e10)?;
+        within("link.altitude_m", link.altitude_m, LOWEST_ORBIT_M..=1e9)?;
+        within("link.elevation_deg", link.elevation_deg, 5.0..=90.0)?;
+        within("link.range_m", link.range_m, 2.0 * diameter_m..=1e10)?;
         within(
             "link.rectenna_diameter_m",
             link.rectenna_diameter_m,
             0.01..=link.range_m / 5.0,
         )?;
-        within("link.elevation_deg", link.elevation_deg, 5.0..=90.0)?;
         within("link.azimuth_deg", link.azimuth_deg, -360.0..=360.0)?;
         within("link.latitude_deg", link.latitude_deg, -90.0..=90.0)?;
         within("link.longitude_deg", link.longitude_deg, -360.0..=360.0)?;
@@ -276,6 +303,16 @@ impl Aperture {
 }
 
 impl Ionosphere {
+    /// Whether no part gives any TEC.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.uniform_tecu == 0.0
+            && self.wedge.is_none()
+            && self.turbulence.is_none()
+            && self.depletion.is_none()
+            && self.series.is_none()
+            && self.map.is_none()
+    }
+
     fn check(&self) -> Result<(), StudyError> {
         within(
             "ionosphere.shell_height_m",
@@ -283,7 +320,7 @@ impl Ionosphere {
             50e3..=2_000e3,
         )?;
         within("ionosphere.drift_m_per_s", self.drift_m_per_s, -10e3..=10e3)?;
-        within("ionosphere.uniform_tecu", self.uniform_tecu, 0.0..=10e3)?;
+        within("ionosphere.uniform_tecu", self.uniform_tecu, 0.0..=MAX_TECU)?;
         if let Some(wedge) = &self.wedge {
             within(
                 "ionosphere.wedge.gradient_tecu_per_km",

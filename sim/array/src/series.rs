@@ -1,5 +1,8 @@
 //! Electron content measured along one path over time.
 
+/// Slant TEC is far less than this on any path from the ground.
+pub(crate) const MAX_TECU: f64 = 10e3;
+
 /// TEC against time, linear between its samples.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TecSeries {
@@ -29,6 +32,12 @@ pub enum SeriesError {
         /// The time of the last sample.
         last_s: f64,
     },
+    /// The sample with this number, counted from 1, is more than any ionosphere holds.
+    #[error(
+        "sample {0} of the TEC series is beyond ±{MAX_TECU} TECU; if it is in electrons/m², divide \
+         it by 1e16"
+    )]
+    TooLarge(usize),
 }
 
 impl TecSeries {
@@ -42,6 +51,9 @@ impl TecSeries {
             .position(|(t, tec)| !(t.is_finite() && tec.is_finite()))
         {
             return Err(SeriesError::NotFinite(i + 1));
+        }
+        if let Some(i) = samples.iter().position(|(_, tec)| tec.abs() > MAX_TECU) {
+            return Err(SeriesError::TooLarge(i + 1));
         }
         if let Some(i) = samples.windows(2).position(|pair| pair[1].0 <= pair[0].0) {
             return Err(SeriesError::OutOfOrder(i + 2));
@@ -97,6 +109,10 @@ mod tests {
         assert!(matches!(
             refusal(&[(0.0, 1.0), (1.0, f64::NAN)]),
             SeriesError::NotFinite(2)
+        ));
+        assert!(matches!(
+            refusal(&[(0.0, 40.0), (1.0, 4e17)]),
+            SeriesError::TooLarge(2)
         ));
         assert!(matches!(
             refusal(&[(0.0, 1.0), (0.0, 2.0)]),

@@ -47,6 +47,8 @@ pub(crate) struct Crossing {
     pub point: Vector,
     /// Slant TEC over vertical TEC: the secant of the ray's zenith angle at the shell.
     pub obliquity: f64,
+    /// The ray's zenith angle where it starts, in radians.
+    pub ground_zenith: f64,
 }
 
 impl Crossing {
@@ -57,6 +59,7 @@ impl Crossing {
         Self {
             point: from + along * (half_chord - rise),
             obliquity: shell_radius_m / half_chord,
+            ground_zenith: from.unit().dot(along).min(1.0).acos(),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::lattice::Lattice;
 use crate::scenario::{End, Ionosphere, Scenario, within};
 use crate::shell::{Crossing, EARTH_RADIUS_M, LineOfSight, compass};
 use crate::turbulence::Screen;
-use crate::{Ionex, StudyError, TecSeries};
+use crate::{Ionex, Orbit, StudyError, TecSeries};
 
 const SHELL_HEIGHT_M: f64 = 350e3;
 const DRIFT_M_PER_S: f64 = 100.0;
@@ -49,7 +49,10 @@ pub(crate) struct Sky<'a> {
     scenario: &'a Scenario,
     lattice: &'a Lattice,
     series: Option<&'a TecSeries>,
+    /// One for each element, or none if the link ends below the shell.
     rays: Vec<Ray>,
+    /// Reasons to doubt the TEC.
+    pub warnings: Vec<String>,
     drift_m_per_s: f64,
     /// From the array's centre to the shell.
     to_shell_m: f64,
@@ -70,10 +73,7 @@ impl<'a> Sky<'a> {
         measurements: &'a Measurements,
     ) -> Result<Self, StudyError> {
         let Scenario {
-            link,
-            ionosphere,
-            aperture,
-            ..
+            link, ionosphere, ..
         } = scenario;
         let map = given("map", ionosphere.map.as_ref(), measurements.map.as_ref())?;
         let series = given(
@@ -98,13 +98,7 @@ impl<'a> Sky<'a> {
         let site = up * EARTH_RADIUS_M;
         let centre = Crossing::new(site, skywards, EARTH_RADIUS_M + height_m);
         let ground_to_shell_m = (centre.point - site).dot(skywards);
-        if link.range_m < ground_to_shell_m + aperture.diameter_m {
-            return Err(StudyError::Conflict(format!(
-                "link.range_m is {}, which ends below the shell, {ground_to_shell_m:.0} m away at this \
-                 elevation; raise it, or lower ionosphere.shell_height_m",
-                link.range_m
-            )));
-        }
+        let crosses = link.range_m >= ground_to_shell_m + scenario.aperture.diameter_m;
 
         let (latitude_deg, longitude_deg) = centre.latitude_longitude_deg();
         let [east, north, _] = compass(latitude_deg, longitude_deg);
@@ -117,33 +111,44 @@ impl<'a> Sky<'a> {
             };
             let crossing = Crossing::new(from, towards.unit(), EARTH_RADIUS_M + height_m);
             let crossing_m = [east, north].map(|axis| (crossing.point - centre.point).dot(axis));
-            let mut vertical_tecu = ionosphere.smooth_tecu(crossing_m);
+            let mut steady_tecu = crossing.obliquity * ionosphere.smooth_tecu(crossing_m);
             if let Some((file, map)) = map {
                 let (latitude_deg, longitude_deg) = crossing.latitude_longitude_deg();
-                vertical_tecu += map.vertical_tecu(latitude_deg, longitude_deg, file.time)?;
+                steady_tecu += map.mapping().obliquity(&crossing)
+                    * map.vertical_tecu(latitude_deg, longitude_deg, file.time)?;
             }
-            let obliquity = crossing.obliquity;
             Ok(Ray {
                 crossing_m,
-                obliquity,
-                steady_tecu: obliquity * vertical_tecu,
+                obliquity: crossing.obliquity,
+                steady_tecu,
             })
         };
+        let crossing = if crosses { &lattice.elements[..] } else { &[] };
+        let warning = if crosses {
+            map.and_then(|(_, map)| map.mapping().doubt(link.elevation_deg, height_m))
+        } else {
+            (!ionosphere.is_empty()).then(|| unused(scenario, height_m))
+        };
         Ok(Self {
-            rays: lattice
-                .elements
+            rays: crossing
                 .iter()
                 .map(ray)
                 .collect::<Result<_, StudyError>>()?,
+            warnings: warning.into_iter().collect(),
             drift_m_per_s: ionosphere.drift_m_per_s.unwrap_or(DRIFT_M_PER_S),
             to_shell_m: match link.array {
                 End::Orbit => link.range_m - ground_to_shell_m,
                 End::Ground => ground_to_shell_m,
             },
-            series: series.map(|(_, series)| series),
+            series: series.map(|(_, series)| series).filter(|_| crosses),
             scenario,
             lattice,
         })
+    }
+
+    /// Whether the link reaches the shell. If not, it meets no electrons.
+    pub fn crosses_shell(&self) -> bool {
+        !self.rays.is_empty()
     }
 
     /// The width of the patch of the shell that the rays cross.
@@ -157,14 +162,13 @@ impl<'a> Sky<'a> {
     /// The scintillation index S₄ that the turbulence gives by weak-scatter theory.
     pub fn scintillation_index(&self, wavelength_m: f64, radians_per_tecu: f64) -> f64 {
         let reduced_m = self.to_shell_m * (1.0 - self.to_shell_m / self.scenario.link.range_m);
-        self.scenario
-            .ionosphere
-            .turbulence
-            .as_ref()
-            .map_or(0.0, |turbulence| {
-                let tecu = turbulence.diffracting_tecu((wavelength_m * reduced_m).sqrt());
-                2.0 * radians_per_tecu * self.rays[0].obliquity * tecu
-            })
+        let (Some(turbulence), Some(ray)) =
+            (&self.scenario.ionosphere.turbulence, self.rays.first())
+        else {
+            return 0.0;
+        };
+        let tecu = turbulence.diffracting_tecu((wavelength_m * reduced_m).sqrt());
+        2.0 * radians_per_tecu * ray.obliquity * tecu
     }
 
     /// One trial's paths, for the elements with these numbers.
@@ -199,13 +203,13 @@ impl<'a> Sky<'a> {
             Ok(ray.steady_tecu + ray.obliquity * turbulent + measured)
         };
         let path = |&number: &usize| {
-            let (element, ray) = (&self.lattice.elements[number], &self.rays[number]);
+            let (element, ray) = (&self.lattice.elements[number], self.rays.get(number));
             let rough: f64 = StandardNormal.sample(rng);
             let height_m = aperture.bow_m * element.radius.powi(2) + aperture.roughness_m * rough;
             Ok(RoundTrip {
                 length_m: beyond_range_m(self.lattice.place_m(element, height_m), link.range_m),
-                pilot_tecu: tecu(ray, 0.0)?,
-                beam_tecu: tecu(ray, self.round_trip_s())?,
+                pilot_tecu: ray.map_or(Ok(0.0), |ray| tecu(ray, 0.0))?,
+                beam_tecu: ray.map_or(Ok(0.0), |ray| tecu(ray, self.round_trip_s()))?,
             })
         };
         elements.iter().map(path).collect()
@@ -253,6 +257,21 @@ impl Ionosphere {
         });
         self.uniform_tecu + wedge - hole
     }
+}
+
+/// Says that the scenario's ionosphere is out of the link's reach.
+fn unused(scenario: &Scenario, height_m: f64) -> String {
+    let cure = match Orbit::of(&scenario.link) {
+        Some(_) => {
+            "; to count the electrons under this orbit, put ionosphere.shell_height_m below it"
+        }
+        None => "",
+    };
+    format!(
+        "the link does not pass the shell, {:.0} km up, so it meets none of the scenario's \
+         ionosphere{cure}",
+        height_m / 1e3
+    )
 }
 
 /// The distance to (0, 0, range), less the range, in a form that loses no digits to it.

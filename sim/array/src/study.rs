@@ -10,12 +10,13 @@ use tritone_model::physics::{Path, SPEED_OF_LIGHT};
 
 use crate::beam::Optics;
 use crate::lattice::Lattice;
+use crate::progress::Progress;
 use crate::receiver::{FILTER_BANDWIDTH, Receiver};
 use crate::sky::{RoundTrip, Sky};
 use crate::statistic::Draw;
 use crate::sweep::{self, Sweeps};
 use crate::{
-    BeamPattern, Findings, Limit, Measurements, Performance, Scenario, Scheme, Statistic,
+    BeamPattern, Findings, Limit, Measurements, Orbit, Performance, Scenario, Scheme, Statistic,
     StudyError, spread,
 };
 
@@ -23,12 +24,24 @@ use crate::{
 const WEAK_SCINTILLATION: f64 = 0.3;
 /// A phase error under this costs less than three millionths of the power.
 const NEGLIGIBLE_DEG: f64 = 0.1;
+/// Nearer than this many diameters, the rays are too far from parallel for the beam's optics.
+const PARAXIAL_DIAMETERS: f64 = 10.0;
 
 /// Studies every scheme in a scenario. `plan` and `measurements` are what the scenario names.
 pub fn study(
     scenario: &Scenario,
     plan: &Plan,
     measurements: &Measurements,
+) -> Result<Findings, StudyError> {
+    study_with_progress(scenario, plan, measurements, &|_| ())
+}
+
+/// As [`study`]. It tells `watcher` the share of the work that is done, from any of its threads.
+pub fn study_with_progress(
+    scenario: &Scenario,
+    plan: &Plan,
+    measurements: &Measurements,
+    watcher: &(dyn Fn(f64) + Sync),
 ) -> Result<Findings, StudyError> {
     scenario.check()?;
     let wavelength_m = SPEED_OF_LIGHT / plan.downlink_hz();
@@ -52,8 +65,19 @@ pub fn study(
              no fading or diffraction, so it understates the losses"
         ));
     }
+    warnings.extend_from_slice(&sky.warnings);
+    let diameters = scenario.link.range_m / scenario.aperture.diameter_m;
+    if diameters < PARAXIAL_DIAMETERS {
+        warnings.push(format!(
+            "the rectenna is only {diameters:.1} diameters from the array; the phase errors hold, but \
+             the beam's shape and the rectenna's share take the rays as nearly parallel, and are rough"
+        ));
+    }
 
+    let elements = scenario.trials as usize * lattice.elements.len() + sweeps.elements();
+    let blocks: usize = receivers.iter().map(|receiver| receiver.blocks).sum();
     let array = Array {
+        progress: Progress::new(elements * blocks, watcher),
         scenario,
         lattice: &lattice,
         sky: &sky,
@@ -75,6 +99,8 @@ pub fn study(
     };
     Ok(Findings {
         beamwidth_m: optics.beamwidth_m,
+        orbit: Orbit::of(&scenario.link),
+        crosses_shell: sky.crosses_shell(),
         footprint_m: sky.footprint_m(),
         path_spread_m: trials
             .iter()
@@ -102,6 +128,7 @@ struct Array<'a> {
     sky: &'a Sky<'a>,
     optics: &'a Optics<'a>,
     receivers: &'a [Receiver],
+    progress: Progress<'a>,
 }
 
 struct Trial {
@@ -143,6 +170,7 @@ impl Array<'_> {
 
         let outcome = |receiver: &Receiver| {
             let errors = receiver.errors(&trips, snr_db, &mut Draw::Noise.stream(seed, number));
+            self.progress.add(trips.len() * receiver.blocks);
             let errors = errors
                 .iter()
                 .zip(&faults)
@@ -205,7 +233,7 @@ impl Array<'_> {
             (Limit::Drift, drift_deg),
             (Limit::Hardware, self.scenario.aperture.phase_error_deg),
         ];
-        let against_snr = sweeps.against_snr(receiver);
+        let against_snr = sweeps.against_snr(receiver, &self.progress);
         Performance {
             scheme: receiver.scheme,
             phase_error_deg,
@@ -217,7 +245,7 @@ impl Array<'_> {
             snr_needed_db: sweep::snr_needed_db(&against_snr),
             min_snr_db: receiver.min_snr_db(),
             against_snr,
-            against_tec: sweeps.against_tec(receiver),
+            against_tec: sweeps.against_tec(receiver, &self.progress),
             pattern: outcomes[0]
                 .pattern
                 .clone()
@@ -243,4 +271,27 @@ fn limit(error_deg: f64, causes: [(Limit, f64); 4]) -> Limit {
             |largest, cause| if cause.1 > largest.1 { cause } else { largest },
         )
         .0
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::testing::with;
+
+    #[test]
+    fn progress_rises_in_small_steps_to_the_whole() {
+        let mut scenario = with("trials = 5");
+        scenario.aperture.elements = 200;
+        let (plan, seen) = (Plan::built_in("harmonic").unwrap(), Mutex::new(vec![0.0]));
+        let watcher = |share| seen.lock().unwrap().push(share);
+        study_with_progress(&scenario, &plan, &Measurements::default(), &watcher).unwrap();
+        let seen = seen.into_inner().unwrap();
+        assert!(
+            seen.windows(2)
+                .all(|pair| (0.0..0.02).contains(&(pair[1] - pair[0])))
+        );
+        assert_eq!(seen.last(), Some(&1.0));
+    }
 }

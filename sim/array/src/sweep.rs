@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::lattice::Lattice;
+use crate::progress::Progress;
 use crate::receiver::Receiver;
 use crate::sky::{RoundTrip, Sky};
 use crate::statistic::Draw;
@@ -11,6 +12,10 @@ use crate::{BUDGET_DEG, Scenario, StudyError, SweepPoint, spread};
 const MAX_TRIALS: u32 = 20;
 /// The sample is this many sets of four elements, a quarter turn apart.
 const RINGS: usize = 32;
+/// In steps of 5 dB from 0.
+const SNR_POINTS: u32 = 19;
+/// In steps of half a decade from 0.001 TECU.
+const TEC_POINTS: u32 = 13;
 
 pub(crate) struct Sweeps<'a> {
     scenario: &'a Scenario,
@@ -52,17 +57,22 @@ impl<'a> Sweeps<'a> {
         })
     }
 
+    /// How many elements both sweeps put through a receiver.
+    pub fn elements(&self) -> usize {
+        (SNR_POINTS + TEC_POINTS) as usize * self.trials.len() * self.amplitudes.len()
+    }
+
     /// From 0 to 90 dB.
-    pub fn against_snr(&self, receiver: &Receiver) -> Vec<SweepPoint> {
-        let point = |snr_db| self.point(receiver, snr_db, Some(snr_db), &self.trials);
-        (0..=18)
+    pub fn against_snr(&self, receiver: &Receiver, progress: &Progress) -> Vec<SweepPoint> {
+        let point = |snr_db| self.point(receiver, snr_db, Some(snr_db), &self.trials, progress);
+        (0..SNR_POINTS)
             .into_par_iter()
             .map(|step| point(5.0 * f64::from(step)))
             .collect()
     }
 
     /// From 0.001 to 1,000 TECU.
-    pub fn against_tec(&self, receiver: &Receiver) -> Vec<SweepPoint> {
+    pub fn against_tec(&self, receiver: &Receiver, progress: &Progress) -> Vec<SweepPoint> {
         let point = |spread_tecu: f64| {
             let under_wedge = |(trip, unit): (&RoundTrip, &f64)| RoundTrip {
                 pilot_tecu: unit * spread_tecu,
@@ -77,11 +87,17 @@ impl<'a> Sweeps<'a> {
                     .collect()
             };
             let trials: Vec<_> = self.trials.iter().map(trial).collect();
-            self.point(receiver, spread_tecu, self.scenario.snr_db, &trials)
+            self.point(
+                receiver,
+                spread_tecu,
+                self.scenario.snr_db,
+                &trials,
+                progress,
+            )
         };
-        (-6..=6)
+        (0..TEC_POINTS)
             .into_par_iter()
-            .map(|step| point(10_f64.powf(f64::from(step) / 2.0)))
+            .map(|step| point(10_f64.powf(f64::from(step) / 2.0 - 3.0)))
             .collect()
     }
 
@@ -91,6 +107,7 @@ impl<'a> Sweeps<'a> {
         at: f64,
         snr_db: Option<f64>,
         trials: &[Vec<RoundTrip>],
+        progress: &Progress,
     ) -> SweepPoint {
         let amplitudes = || self.amplitudes.iter().copied();
         let simulated = trials.iter().zip(0..).map(|(trips, trial)| {
@@ -99,6 +116,7 @@ impl<'a> Sweeps<'a> {
                 snr_db,
                 &mut Draw::Noise.stream(self.scenario.seed, trial),
             );
+            progress.add(trips.len() * receiver.blocks);
             spread::circular_deg(amplitudes().zip(errors))
         });
         let ionospheric = trials.iter().map(|trips| {

@@ -2,19 +2,23 @@
 
 mod axis;
 mod lzw;
+mod mapping;
 mod parse;
 #[cfg(test)]
 mod tests;
 mod unpack;
 
-use std::{fs::File, io, path::Path};
+use std::{fs::File, io, ops::RangeInclusive, path::Path};
 
 use self::axis::Axis;
+pub use self::mapping::Mapping;
 use crate::shell::{Crossing, LineOfSight};
 use crate::utc::Utc;
 
 /// The Sun's motion in longitude.
 const SUN_DEG_PER_S: f64 = 360.0 / 86_400.0;
+/// What a cell can hold. A fit may dip a little below zero, and the worst storms reach hundreds.
+const CELLS_TECU: RangeInclusive<f64> = -50.0..=1_000.0;
 
 /// The TEC maps of one IONEX file.
 #[derive(Clone, Debug)]
@@ -23,6 +27,7 @@ pub struct Ionex {
     longitudes: Axis,
     base_radius_m: f64,
     shell_height_m: f64,
+    mapping: Mapping,
     /// At least one, in order of time.
     maps: Vec<Map>,
 }
@@ -74,6 +79,20 @@ pub enum IonexError {
         /// The cell's longitude.
         longitude_deg: f64,
     },
+    /// A cell that the answer depends on holds more or less than any ionosphere does.
+    #[error(
+        "the map of {epoch} has {tecu} TECU near this place, and vertical TEC must be from {} to {}; \
+         check the file's EXPONENT, and that it marks a missing value as 9999",
+        CELLS_TECU.start(),
+        CELLS_TECU.end()
+    )]
+    #[non_exhaustive]
+    Impossible {
+        /// The map's time.
+        epoch: Utc,
+        /// The cell's value.
+        tecu: f64,
+    },
 }
 
 impl Ionex {
@@ -95,6 +114,11 @@ impl Ionex {
     /// The height of the thin shell that the maps describe.
     pub fn shell_height_m(&self) -> f64 {
         self.shell_height_m
+    }
+
+    /// How the maps' vertical TEC becomes slant.
+    pub fn mapping(&self) -> Mapping {
+        self.mapping
     }
 
     /// The largest value in any map, unless no cell has a value.
@@ -132,8 +156,8 @@ impl Ionex {
         Ok(tecu)
     }
 
-    /// TEC along a line of sight: the vertical TEC where it crosses the shell, times the secant
-    /// of its zenith angle there.
+    /// TEC along a line of sight: the vertical TEC where it crosses the shell, times the file's
+    /// [`Mapping`].
     pub fn slant_tecu(&self, sight: &LineOfSight, time: Utc) -> Result<f64, IonexError> {
         for (name, degrees, least) in [
             ("elevation", sight.elevation_deg, 0.0),
@@ -148,7 +172,8 @@ impl Ionex {
         let radius_m = self.base_radius_m + self.shell_height_m;
         let crossing = Crossing::new(up * self.base_radius_m, along, radius_m);
         let (latitude_deg, longitude_deg) = crossing.latitude_longitude_deg();
-        Ok(crossing.obliquity * self.vertical_tecu(latitude_deg, longitude_deg, time)?)
+        let vertical_tecu = self.vertical_tecu(latitude_deg, longitude_deg, time)?;
+        Ok(self.mapping.obliquity(&crossing) * vertical_tecu)
     }
 
     fn maps_around(&self, time: Utc) -> Result<[(&Map, f64); 2], IonexError> {
@@ -183,16 +208,23 @@ impl Ionex {
             for (column, column_weight) in columns {
                 let weight = row_weight * column_weight;
                 if weight > 0.0 {
-                    let cell = map.cells_tecu[row * self.longitudes.len() + column];
-                    tecu += weight
-                        * cell.ok_or_else(|| IonexError::NoValue {
-                            epoch: map.epoch,
-                            latitude_deg: self.latitudes.at(row),
-                            longitude_deg: self.longitudes.at(column),
-                        })?;
+                    tecu += weight * self.cell(map, row, column)?;
                 }
             }
         }
         Ok(tecu)
+    }
+
+    fn cell(&self, map: &Map, row: usize, column: usize) -> Result<f64, IonexError> {
+        let epoch = map.epoch;
+        match map.cells_tecu[row * self.longitudes.len() + column] {
+            Some(tecu) if CELLS_TECU.contains(&tecu) => Ok(tecu),
+            Some(tecu) => Err(IonexError::Impossible { epoch, tecu }),
+            None => Err(IonexError::NoValue {
+                epoch,
+                latitude_deg: self.latitudes.at(row),
+                longitude_deg: self.longitudes.at(column),
+            }),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The records of an IONEX file: 60 columns of content, then a label.
 
-use super::{Axis, Ionex, IonexError, Map};
+use super::{Axis, Ionex, IonexError, Map, Mapping};
 use crate::shell::EARTH_RADIUS_M;
 use crate::utc::Utc;
 
@@ -92,10 +92,15 @@ impl<'a> Reader<'a> {
         }
         let (mut latitudes, mut longitudes, mut height_km, mut promised) = (None, None, None, None);
         let mut base_radius_m = EARTH_RADIUS_M;
+        let (mut function, mut description) = ("", String::new());
         loop {
             let line = self.more("in its header, before any map")?;
             if line.ends_with("END OF HEADER") {
                 break;
+            } else if let Some(text) = content(line, "DESCRIPTION") {
+                description += text;
+            } else if let Some(text) = content(line, "MAPPING FUNCTION") {
+                function = text;
             } else if let Some(text) = content(line, "LAT1 / LAT2 / DLAT") {
                 latitudes = degrees(text).and_then(Axis::new);
             } else if let Some(text) = content(line, "LON1 / LON2 / DLON") {
@@ -125,6 +130,7 @@ impl<'a> Reader<'a> {
             longitudes: longitudes.ok_or_else(|| lacks("LON1 / LON2 / DLON"))?,
             shell_height_m: 1e3 * height_km.ok_or_else(|| lacks("HGT1 / HGT2 / DHGT"))?,
             base_radius_m,
+            mapping: Mapping::of(function, &description),
             maps: Vec::new(),
         };
         Ok((ionex, promised.ok_or_else(|| lacks("# OF MAPS IN FILE"))?))

@@ -127,10 +127,10 @@ fn five_digit_cells_that_run_together_take_the_exponent_in_force() {
     assert!(text.contains("123452345634567"));
     let before = |line: String, exponent| (line.clone(), record(exponent, "EXPONENT") + &line);
     let (header, in_header) = before(record("", "END OF HEADER"), "    -3");
-    let (epoch, in_map) = before(record(SIX, "EPOCH OF CURRENT MAP"), "     1");
+    let (epoch, in_map) = before(record(SIX, "EPOCH OF CURRENT MAP"), "    -2");
     let text = text.replace(&header, &in_header).replace(&epoch, &in_map);
     assert_eq!(tecu(&text, 10.0, -90.0, "00:00").unwrap(), 23.456);
-    assert_eq!(tecu(&text, 10.0, -90.0, "06:00").unwrap(), 234_560.0);
+    assert_eq!(tecu(&text, 10.0, -90.0, "06:00").unwrap(), 234.56);
 }
 
 #[test]
@@ -159,6 +159,18 @@ fn a_missing_cell_is_an_error_only_where_it_counts() {
     ));
     assert_eq!(tecu(&text, 10.0, 90.0, "00:00").unwrap(), 40.0);
     assert_eq!(tecu(&text, 10.0, 0.0, "06:00").unwrap(), 40.0);
+}
+
+#[test]
+fn a_fill_value_or_a_wrong_exponent_is_not_interpolated() {
+    let end = record("", "END OF HEADER");
+    for text in [
+        two_maps().replacen("  300", " -999", 1),
+        two_maps().replace(&end, &(record("     1", "EXPONENT") + &end)),
+    ] {
+        let found = tecu(&text, 9.0, 1.0, "00:00");
+        assert!(matches!(found, Err(IonexError::Impossible { .. })));
+    }
 }
 
 #[test]
@@ -204,20 +216,44 @@ fn a_lost_line_or_cell_is_named_by_its_line() {
 }
 
 #[test]
-fn slant_tec_is_vertical_tec_times_the_secant_at_the_shell() {
-    let ionex = read(&file(GLOBAL, &[(MIDNIGHT, [100; 5])])).unwrap();
-    let east = |elevation_deg| {
-        let sight = LineOfSight {
-            latitude_deg: 0.0,
-            longitude_deg: 0.0,
-            elevation_deg,
-            azimuth_deg: 90.0,
+fn slant_tec_follows_the_mapping_function_that_the_header_names() {
+    let function = |name: &str| record(&format!("  {name}"), "MAPPING FUNCTION");
+    let prose = record("The mapping is that of a Modified", "DESCRIPTION")
+        + &record("Single-Layer model.", "DESCRIPTION");
+    for (header, mapping, at_30_deg) in [
+        (function("COSZ"), Mapping::SingleLayer, 1.7008),
+        (function("MSLM"), Mapping::ModifiedSingleLayer, 1.6360),
+        (
+            prose + &function("NONE"),
+            Mapping::ModifiedSingleLayer,
+            1.6360,
+        ),
+        (function("QFAC"), Mapping::Unknown, 1.7008),
+        (String::new(), Mapping::Unknown, 1.7008),
+    ] {
+        let end = record("", "END OF HEADER");
+        let text = file(GLOBAL, &[(MIDNIGHT, [100; 5])]).replace(&end, &(header + &end));
+        let ionex = read(&text).unwrap();
+        let east = |elevation_deg| {
+            let sight = LineOfSight {
+                latitude_deg: 0.0,
+                longitude_deg: 0.0,
+                elevation_deg,
+                azimuth_deg: 90.0,
+            };
+            ionex.slant_tecu(&sight, "2024-03-01".parse().unwrap())
         };
-        ionex.slant_tecu(&sight, "2024-03-01".parse().unwrap())
-    };
-    assert!((east(90.0).unwrap() - 15.0).abs() < 1e-9);
-    assert!((east(30.0).unwrap() - 15.0 * 1.7008).abs() < 1e-3);
-    assert!(east(-1.0).is_err());
+        assert_eq!(ionex.mapping(), mapping);
+        assert!((east(90.0).unwrap() - 15.0).abs() < 1e-9);
+        assert!((east(30.0).unwrap() - 15.0 * at_30_deg).abs() < 1e-3);
+        assert!(east(-1.0).is_err());
+
+        let stated = mapping
+            .doubt(30.0, 450e3)
+            .map(|text| text.contains("4.0% high"));
+        assert_eq!(stated, (mapping == Mapping::Unknown).then_some(true));
+        assert_eq!(mapping.doubt(90.0, 450e3), None);
+    }
 }
 
 #[test]

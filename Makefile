@@ -8,16 +8,22 @@ export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 RELEASE_1 := 12907c5
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-.PHONY: demo test bench semver
+.PHONY: demo test module bench semver
 
 demo:
 	cargo run --release -- setup verilator
 	cargo run --release -- demo
 
-test: $(VENV)/installed
+test: module
 	cargo test --no-run
 	$(BUILT)/debug/tritone setup $(TOOLS) iverilog
 	cargo test -- $(TEST_FLAGS)
+	TRITONE_COMMAND=$(BUILT)/debug/tritone $(VENV)/bin/pytest --quiet -p no:cacheprovider tests/python
+
+# The Python module, installed for the tests. In the dev profile it shares their build of the crates.
+module: $(VENV)/installed
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" MATURIN_PEP517_ARGS="--profile dev" $(VENV)/bin/python -m pip \
+		install --quiet --disable-pip-version-check --no-build-isolation --no-deps ./host/python
 
 bench: $(VENV)/installed
 	cargo run --release -- setup $(TOOLS)

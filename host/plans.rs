@@ -59,6 +59,12 @@ pub struct Draft {
 }
 
 impl Draft {
+    /// A plan with these keys, which messages call `name`.
+    pub fn new(name: impl Into<String>, spec: PlanSpec) -> Self {
+        let name = name.into();
+        Self { name, spec }
+    }
+
     /// Reads a built-in plan or a TOML file. Write `./paper` for a file with a built-in's name.
     pub fn open(name: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name.as_ref();

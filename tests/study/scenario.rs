@@ -95,7 +95,7 @@ fn bad_scenarios_are_refused_with_the_key_and_leave_no_report() {
         ),
         (
             format!("{SMALL}[ionosphere]\nuniform_tecu = 4e17"),
-            &["uniform_tecu is 4e17", "electrons/m²"],
+            &["uniform_tecu", "el/m², write 40"],
         ),
         (
             format!("{SMALL}[ionosphere]\nuniform_tecu = -999"),
@@ -103,15 +103,15 @@ fn bad_scenarios_are_refused_with_the_key_and_leave_no_report() {
         ),
         (
             format!("{SMALL}[ionosphere.turbulence]\nrms_tecu = 3e15"),
-            &["rms_tecu is 3e15", "electrons/m²"],
+            &["rms_tecu", "el/m², write 0.3"],
         ),
         (
             format!("{SMALL}[ionosphere.wedge]\ngradient_tecu_per_km = 1e300"),
-            &["gradient_tecu_per_km is 1e300;"],
+            &["gradient_tecu_per_km", "1e300 "],
         ),
         (
-            format!("{SMALL}[ionosphere.depletion]\ndepth_tecu = 5e16\nradius_m = 100"),
-            &["depth_tecu is 5e16", "electrons/m²"],
+            format!("{SMALL}[ionosphere.depletion]\ndepth_tecu = 5000\nradius_m = 100"),
+            &["depth_tecu is 5000", "-1000 to 1000"],
         ),
         (
             SMALL.replace("= 10e3", "= 5000e3"),

@@ -11,7 +11,7 @@ use crate::samples::{self, Array};
 /// Samples of all elements made between two looks for Ctrl-C.
 const PIECE: usize = 1 << 20;
 const MAX_PATH_M: f64 = 1e9;
-const MAX_TECU: f64 = 1e4;
+const MAX_TECU: f64 = 1e6;
 
 /// One value for all elements, or one for each.
 #[derive(FromPyObject)]

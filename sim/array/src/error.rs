@@ -9,7 +9,7 @@ use crate::{IonexError, SeriesError};
 #[non_exhaustive]
 pub enum StudyError {
     /// A value is outside the range that the rest of the scenario leaves it.
-    #[error("{key} is {}; in this scenario it must be from {} to {}{}", shown(*value), short(*range.start()), short(*range.end()), unit_hint(key, *value))]
+    #[error("{key} is {}; in this scenario it must be from {} to {}", shown(*value), short(*range.start()), short(*range.end()))]
     OutOfRange {
         /// Its name in the TOML file.
         key: &'static str,
@@ -40,13 +40,5 @@ fn shown(value: f64) -> String {
         format!("{value}")
     } else {
         format!("{value:e}")
-    }
-}
-
-fn unit_hint(key: &str, value: f64) -> &'static str {
-    if key.contains("tecu") && value.abs() >= 1e12 {
-        "; if it is in electrons/m², divide it by 1e16"
-    } else {
-        ""
     }
 }

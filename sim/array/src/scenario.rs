@@ -5,7 +5,6 @@ use std::{ops::RangeInclusive, path::PathBuf};
 use serde::{Deserialize, Deserializer, de::Error};
 
 use crate::orbit::{self, LOWEST_ORBIT_M};
-use crate::series::MAX_TECU;
 use crate::statistic::MIN_TRIALS;
 use crate::{StudyError, Utc};
 
@@ -320,7 +319,7 @@ impl Ionosphere {
             50e3..=2_000e3,
         )?;
         within("ionosphere.drift_m_per_s", self.drift_m_per_s, -10e3..=10e3)?;
-        within("ionosphere.uniform_tecu", self.uniform_tecu, 0.0..=MAX_TECU)?;
+        within("ionosphere.uniform_tecu", self.uniform_tecu, 0.0..=10e3)?;
         if let Some(wedge) = &self.wedge {
             within(
                 "ionosphere.wedge.gradient_tecu_per_km",

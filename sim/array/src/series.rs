@@ -1,7 +1,7 @@
 //! Electron content measured along one path over time.
 
 /// Slant TEC is far less than this on any path from the ground.
-pub(crate) const MAX_TECU: f64 = 10e3;
+const MAX_TECU: f64 = 30e3;
 
 /// TEC against time, linear between its samples.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,8 +34,7 @@ pub enum SeriesError {
     },
     /// The sample with this number, counted from 1, is more than any ionosphere holds.
     #[error(
-        "sample {0} of the TEC series is beyond ±{MAX_TECU} TECU; if it is in electrons/m², divide \
-         it by 1e16"
+        "sample {0} of the TEC series is beyond ±{MAX_TECU} TECU; check its unit, or remove it"
     )]
     TooLarge(usize),
 }

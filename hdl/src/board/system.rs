@@ -131,11 +131,11 @@ impl Logic for System {
             self.bad_frames.d.next = self.bad_frames.q.val() + 1;
         }
 
-        self.registers.reset.next = self.reset.val();
-        self.registers.address.next = self.bridge.address.val().get_bits::<12>(0);
-        self.registers.write.next = self.register_write.q.val();
-        self.registers.write_data.next = self.bridge.write_data.val();
-        self.registers.read.next = self.register_read.q.val();
+        self.registers.bus.next.reset = self.reset.val();
+        self.registers.bus.next.address = self.bridge.address.val().get_bits::<12>(0);
+        self.registers.bus.next.write = self.register_write.q.val();
+        self.registers.bus.next.write_data = self.bridge.write_data.val();
+        self.registers.bus.next.read = self.register_read.q.val();
         self.registers.clock_rate.next = self.clock_hz.val();
         self.registers.features.next = self.features.val();
         self.registers.bad_frames.next = self.bad_frames.q.val();

@@ -3,28 +3,13 @@ use rust_hdl_core::prelude::*;
 use super::conjugator::Conjugator;
 use super::second_difference::SecondDifference;
 use super::util::Lag;
-use super::words::{Age, Element, EstimateWord, Flags, Level, Phase, Settings, Word};
+use super::words::{Element, Entry, EstimateWord, Flags, Phase, Settings, Word};
 use crate::leaf::Target;
-
-/// What an element brings to the back end, most of which only rides along to its result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-struct Arrival {
-    block: Bits<32>,
-    element: Element,
-    age: Age,
-    flags: Flags,
-    centre: Phase,
-    upper: Phase,
-    lower: Phase,
-    centre_level: Level,
-    upper_level: Level,
-    lower_level: Level,
-}
 
 /// From an element's tone phases to its result: the second difference, then the conjugator.
 ///
-/// Inputs are held for 8 clocks from `start`, and `result` from `done`.
-/// Latency: 28 clocks, one element every 8.
+/// `entry` is held for 8 clocks from `start`, and `result` from `done`. `block` is held until the
+/// last element's result. Latency: that of the two blocks, one element every 8 clocks.
 #[derive(LogicBlock, Default)]
 pub struct BackEnd {
     pub clock: Signal<In, Clock>,
@@ -35,23 +20,17 @@ pub struct BackEnd {
     pub tx_offset: Signal<In, Phase>,
     pub start: Signal<In, Bit>,
     pub block: Signal<In, Bits<32>>,
-    pub element: Signal<In, Element>,
-    pub age: Signal<In, Age>,
-    pub flags: Signal<In, Flags>,
-    /// Centre, upper, lower.
-    pub phases: [Signal<In, Phase>; 3],
-    pub levels: [Signal<In, Level>; 3],
+    pub entry: Signal<In, Entry>,
     pub done: Signal<Out, Bit>,
     /// `done`, in its element's bit.
     pub done_for: Signal<Out, Bits<16>>,
     pub result: Signal<Out, EstimateWord>,
     second_difference: SecondDifference,
     conjugator: Conjugator,
-    arrival: Signal<Local, Arrival>,
-    with_delta: Lag<Arrival>,
-    with_result: Lag<Arrival>,
+    with_delta: Lag<Entry>,
+    with_result: Lag<Entry>,
     late_tec: Lag<Word>,
-    faults: Signal<Local, Flags>,
+    flags: Signal<Local, Flags>,
 }
 
 impl BackEnd {
@@ -78,28 +57,13 @@ impl Logic for BackEnd {
         self.second_difference.flush.next = self.flush.val();
         self.second_difference.settings.next = self.settings.val();
         self.second_difference.start.next = self.start.val();
-        self.second_difference.element.next = self.element.val();
-        self.second_difference.age.next = self.age.val();
-        for k in 0..3 {
-            self.second_difference.phases[k].next = self.phases[k].val();
-        }
+        self.second_difference.element.next = self.entry.val().element;
+        self.second_difference.age.next = self.entry.val().age;
+        self.second_difference.phases.next = self.entry.val().phases;
         self.late_tec.start.next = self.second_difference.tec_done.val();
         self.late_tec.d.next = self.second_difference.tec.val();
-
-        self.arrival.next.block = self.block.val();
-        self.arrival.next.element = self.element.val();
-        self.arrival.next.age = self.age.val();
-        self.arrival.next.flags = self.flags.val();
-        self.arrival.next.centre = self.phases[0].val();
-        self.arrival.next.upper = self.phases[1].val();
-        self.arrival.next.lower = self.phases[2].val();
-        self.arrival.next.centre_level = self.levels[0].val();
-        self.arrival.next.upper_level = self.levels[1].val();
-        self.arrival.next.lower_level = self.levels[2].val();
         self.with_delta.start.next = self.start.val();
-        self.with_delta.d.next = self.arrival.val();
-        self.with_result.start.next = self.second_difference.done.val();
-        self.with_result.d.next = self.with_delta.q.val();
+        self.with_delta.d.next = self.entry.val();
 
         self.tx_element.next = self.with_delta.q.val().element;
         self.conjugator.flush.next = self.flush.val();
@@ -107,31 +71,22 @@ impl Logic for BackEnd {
         self.conjugator.start.next = self.second_difference.done.val();
         self.conjugator.element.next = self.with_delta.q.val().element;
         self.conjugator.age.next = self.with_delta.q.val().age;
-        self.conjugator.phases[0].next = self.with_delta.q.val().centre;
-        self.conjugator.phases[1].next = self.with_delta.q.val().upper;
-        self.conjugator.phases[2].next = self.with_delta.q.val().lower;
+        self.conjugator.phases.next = self.with_delta.q.val().phases;
         self.conjugator.delta.next = self.second_difference.delta.val();
         self.conjugator.tx_offset.next = self.tx_offset.val();
+        self.with_result.start.next = self.second_difference.done.val();
+        self.with_result.d.next = self.with_delta.q.val();
 
+        self.flags.next = self.with_result.q.val().flags;
+        self.flags.next.acquiring = !self.conjugator.locked.val();
         self.done.next = self.conjugator.done.val();
         self.done_for.next = self.conjugator.done_for.val();
-        self.result.next.block = self.with_result.q.val().block;
+        self.result.next.block = self.block.val();
         self.result.next.element = self.with_result.q.val().element;
-        self.faults.next = self.with_result.q.val().flags;
-        self.result.next.valid =
-            self.conjugator.locked.val() & !self.faults.val().get_bits::<5>(1).any();
-        if self.conjugator.locked.val() {
-            self.result.next.flags = self.faults.val();
-        } else {
-            self.result.next.flags = self.faults.val() | 0b10_0000;
-        }
+        self.result.next.flags = self.flags.val();
         self.result.next.tx_phase = self.conjugator.tx_phase.val();
         self.result.next.tec = self.late_tec.q.val();
-        self.result.next.centre_phase = self.with_result.q.val().centre;
-        self.result.next.upper_phase = self.with_result.q.val().upper;
-        self.result.next.lower_phase = self.with_result.q.val().lower;
-        self.result.next.centre_level = self.with_result.q.val().centre_level;
-        self.result.next.upper_level = self.with_result.q.val().upper_level;
-        self.result.next.lower_level = self.with_result.q.val().lower_level;
+        self.result.next.phases = self.with_result.q.val().phases;
+        self.result.next.levels = self.with_result.q.val().levels;
     }
 }

@@ -1,17 +1,27 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
-use tritone_model::timing::RESULT_INTERVAL;
+use tritone_model::timing::{RESULT_CLOCKS, RESULT_INTERVAL, TRANSMIT_CLOCKS};
 
 use super::back_end::BackEnd;
-use super::calibrator::Calibrator;
+use super::conjugator::Conjugator;
 use super::extractor::TonePhaseExtractor;
-use super::monitor::Monitor;
-use super::phasing::Phasing;
-use super::seeder::Seeder;
+use super::phasing::{Calibrator, Monitor, Phasing};
+use super::second_difference::SecondDifference;
 use super::transmitter::Transmitter;
-use super::util::{Alarm, PhaseAccumulator, Sleeper, Steps, several};
-use super::words::{Element, EstimateWord, Phase, ReferenceWord, Settings};
+use super::util::{Alarm, Idling, PhaseAccumulator, Sleeper, schedule, several};
+use super::words::{Element, EstimateWord, Flags, Phase, ReferenceWord, Settings, Source, Tones};
 use crate::leaf::Target;
+
+/// From a measurement to the back end.
+const PHASED: usize = Monitor::LATENCY + Phasing::LATENCY;
+
+const _: () = assert!(
+    TonePhaseExtractor::LATENCY + PHASED + BackEnd::LATENCY == RESULT_CLOCKS
+        && Transmitter::LATENCY == TRANSMIT_CLOCKS,
+    "the latencies differ from those in tritone_model::timing"
+);
+
+schedule! { SampleSteps { sent = Transmitter::LATENCY, } }
 
 /// The whole conjugator, with its registers as ports. It equals `tritone_model::Core`, on the
 /// clocks that `tritone_model::timing` gives.
@@ -30,8 +40,7 @@ pub struct Datapath {
     pub amplitudes: Vec<Signal<In, Bits<15>>>,
     /// The datapath asks for one element's offsets at a time, and takes them 3 clocks later.
     pub rx_element: Signal<Out, Element>,
-    /// Centre, upper, lower.
-    pub rx_offsets: [Signal<In, Phase>; 3],
+    pub rx_offsets: Signal<In, Tones>,
     pub tx_element: Signal<Out, Element>,
     pub tx_offset: Signal<In, Phase>,
     pub rx_valid: Signal<In, Bit>,
@@ -63,16 +72,17 @@ pub struct Datapath {
     back_end: Sleeper<BackEnd>,
     carrier: PhaseAccumulator,
     transmitters: Vec<Transmitter>,
-    sent: Steps,
+    samples: SampleSteps,
     /// Clocks since the last sample. Its top bit means that the phases have gone stale.
     idle: DFF<Bits<17>>,
+    flags: Signal<Local, Flags>,
     mute: Signal<Local, Bit>,
 }
 
 impl Datapath {
     /// A datapath of 1 to 16 elements.
-    pub fn new(elements: usize, target: Target) -> Self {
-        let last_turn = Monitor::LATENCY + Phasing::LATENCY + RESULT_INTERVAL * elements;
+    pub fn new(elements: usize, target: Target, idling: Idling) -> Self {
+        let last_turn = PHASED + RESULT_INTERVAL * elements;
         Self {
             amplitudes: several(elements, Signal::default),
             rx_i: several(elements, Signal::default),
@@ -81,8 +91,11 @@ impl Datapath {
             tx_q: several(elements, Signal::default),
             tx_enable: several(elements, Signal::default),
             tx_phase: several(elements, Signal::default),
-            extractor: TonePhaseExtractor::new(target, elements),
-            alarm: Alarm::new(target, last_turn + BackEnd::LATENCY + Seeder::LATENCY),
+            extractor: TonePhaseExtractor::new(target, idling, elements),
+            alarm: Alarm::new(
+                idling,
+                last_turn + SecondDifference::LATENCY + Conjugator::BUSY,
+            ),
             monitor: Monitor::new(target, elements).into(),
             phasing: Phasing::new(target, elements).into(),
             back_end: BackEnd::new(target, elements).into(),
@@ -96,7 +109,7 @@ impl Logic for Datapath {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, extractor, alarm, monitor, calibrator, phasing, back_end, carrier, sent
+            self, clock, extractor, alarm, monitor, calibrator, phasing, back_end, carrier, samples
         );
         dff_setup!(self, clock, idle);
 
@@ -115,7 +128,7 @@ impl Logic for Datapath {
         self.alarm.ring.next = self.extractor.awake.val()
             | self.sync.val()
             | self.restart.val()
-            | (self.settings.val().reference > 1);
+            | (self.settings.val().reference_source == Source::External);
         self.monitor.clock_enable.next = self.alarm.awake.val();
         self.calibrator.clock_enable.next = self.alarm.awake.val();
         self.phasing.clock_enable.next = self.alarm.awake.val();
@@ -126,10 +139,13 @@ impl Logic for Datapath {
         self.monitor.start.next = self.extractor.done.val();
         self.monitor.fresh.next = self.extractor.fresh.val();
         self.monitor.element.next = self.extractor.element.val();
-        self.monitor.envelope.next = self.extractor.envelope.val();
-        self.monitor.clipped.next = self.extractor.clipped.val();
-        self.monitor.overloaded.next = self.extractor.overloaded.val();
+        self.monitor.phases.next = self.extractor.phases.val();
+        self.monitor.levels.next = self.extractor.levels.val();
+        self.monitor.band.next = self.extractor.band.val();
         self.calibrator.start.next = self.extractor.done.val();
+        self.calibrator.phases.next = self.extractor.phases.val();
+        self.calibrator.levels.next = self.extractor.levels.val();
+        self.calibrator.offsets.next = self.rx_offsets.val();
         self.rx_element.next = self.extractor.element.val();
 
         self.phasing.flush.next = self.extractor.flush.val();
@@ -138,6 +154,8 @@ impl Logic for Datapath {
         self.phasing.coming.next = self.monitor.coming.val();
         self.phasing.block.next = self.extractor.block.val();
         self.phasing.fresh.next = self.extractor.fresh.val();
+        self.phasing.phases.next = self.calibrator.out_phases.val();
+        self.phasing.levels.next = self.calibrator.out_levels.val();
         self.phasing.flags.next = self.monitor.flags.val();
         self.phasing.ref_in_valid.next = self.ref_in_valid.val();
         self.phasing.ref_in.next = self.ref_in.val();
@@ -148,40 +166,26 @@ impl Logic for Datapath {
         self.back_end.settings.next = self.settings.val();
         self.back_end.start.next = self.phasing.done.val();
         self.back_end.block.next = self.phasing.out_block.val();
-        self.back_end.element.next = self.phasing.out_element.val();
-        self.back_end.age.next = self.phasing.age.val();
-        self.back_end.flags.next = self.phasing.out_flags.val();
+        self.back_end.entry.next = self.phasing.entry.val();
         self.tx_element.next = self.back_end.tx_element.val();
         self.back_end.tx_offset.next = self.tx_offset.val();
         self.result_valid.next = self.back_end.done.val();
         self.result_for.next = self.back_end.done_for.val();
         self.result.next = self.back_end.result.val();
 
-        for k in 0..3 {
-            self.monitor.phases[k].next = self.extractor.phases[k].val();
-            self.monitor.levels[k].next = self.extractor.levels[k].val();
-            self.calibrator.phases[k].next = self.extractor.phases[k].val();
-            self.calibrator.offsets[k].next = self.rx_offsets[k].val();
-            self.calibrator.levels[k].next = self.extractor.levels[k].val();
-            self.phasing.phases[k].next = self.calibrator.out_phases[k].val();
-            self.phasing.levels[k].next = self.calibrator.out_levels[k].val();
-            self.back_end.phases[k].next = self.phasing.out_phases[k].val();
-            self.back_end.levels[k].next = self.phasing.out_levels[k].val();
-        }
-
         // The downlink NCO counts the same samples from the same sync as the receive NCOs.
         self.carrier.sync.next = self.sync.val();
         self.carrier.advance.next = self.rx_valid.val();
         self.carrier.step.next = self.settings.val().downlink_step;
-        self.sent.flush.next = false;
-        self.sent.start.next = self.rx_valid.val();
-        self.tx_valid.next = self.sent.at.val().get_bit(12);
+        self.samples.start.next = self.rx_valid.val();
+        self.tx_valid.next = self.samples.sent.val();
 
         if self.rx_valid.val() {
             self.idle.d.next = 0.into();
         } else if !self.idle.q.val().get_bit(16) {
             self.idle.d.next = self.idle.q.val() + 1;
         }
+        self.flags.next = self.back_end.result.val().flags;
         self.mute.next = self.sync.val()
             | self.restart.val()
             | self.extractor.flush.val()
@@ -191,7 +195,7 @@ impl Logic for Datapath {
             self.transmitters[e].carrier.next = self.carrier.phase.val();
             self.transmitters[e].mute.next = self.mute.val();
             self.transmitters[e].load.next = self.back_end.done_for.val().get_bit(e);
-            self.transmitters[e].valid.next = self.back_end.result.val().valid;
+            self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
             self.transmitters[e].new_phase.next = self.back_end.result.val().tx_phase;
             self.tx_enable[e].next = self.transmitters[e].enable.val();
             self.tx_phase[e].next = self.transmitters[e].phase.val();

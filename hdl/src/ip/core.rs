@@ -5,13 +5,14 @@ use tritone_model::{Config, Trim};
 use super::control::Control;
 use super::element::ElementSettings;
 use super::offsets::Offsets;
-use super::plan::PlanSettings;
 use crate::Target;
-use crate::datapath::util::{Parameter, several};
+use crate::datapath::util::{Idling, Parameter, several};
+use crate::datapath::words::{Levels, Tones};
 use crate::datapath::{Datapath, ReferenceWord};
+use crate::registers::settings::PlanSettings;
 use crate::registers::{
     CORE_ID, CoreRegisters, ELEMENT, MAP_VERSION, PLAN, RX_OFFSET_CENTRE, RX_OFFSET_LOWER,
-    RX_OFFSET_UPPER, Resize, TX_OFFSET, element_address,
+    RX_OFFSET_UPPER, Request, TX_OFFSET, element_address,
 };
 
 /// `tritone_core`: the datapath and its registers, on a simple bus.
@@ -126,6 +127,9 @@ pub struct TritoneCore {
     /// The three receive offsets, and then the transmit offset.
     offsets: Vec<Offsets>,
 
+    bus: Signal<Local, Request>,
+    phases: Signal<Local, Tones>,
+    levels: Signal<Local, Levels>,
     sample_valid: DFF<Bit>,
     sample_i: Vec<DFF<Bits<16>>>,
     sample_q: Vec<DFF<Bits<16>>>,
@@ -162,7 +166,7 @@ impl TritoneCore {
             element_count: Parameter::new(count.to_bits()),
             first_setting: Parameter::new(PLAN[0].address.to_bits()),
             element_base: (0..count).map(base).collect(),
-            datapath: Datapath::new(count, target),
+            datapath: Datapath::new(count, target, Idling::of_export(target)),
             plan: PlanSettings::new(config),
             elements: trims.iter().map(ElementSettings::new).collect(),
             offsets: [
@@ -183,16 +187,8 @@ impl Logic for TritoneCore {
     fn update(&mut self) {
         dff_setup!(self, clock, reference, latest_block, dropped);
         clock!(self, clock, datapath, control, registers, plan);
-        clock!(
-            self,
-            clock,
-            sample_valid,
-            reference_valid,
-            forget,
-            dropping,
-            reading,
-            answer
-        );
+        clock!(self, clock, sample_valid, reference_valid, forget);
+        clock!(self, clock, dropping, reading, answer);
 
         // Samples and references in.
         self.sample_valid.d.next = self.rx_valid.val();
@@ -227,15 +223,17 @@ impl Logic for TritoneCore {
         self.result_valid.next = self.datapath.result_valid.val();
         self.result_block.next = self.datapath.result.val().block;
         self.result_element.next = self.datapath.result.val().element;
-        self.result_flags.next = self.datapath.result.val().flags.to_bits();
+        self.result_flags.next = self.datapath.result.val().flags.into();
+        self.phases.next = self.datapath.result.val().phases;
+        self.levels.next = self.datapath.result.val().levels;
         self.result_tx_phase.next = self.datapath.result.val().tx_phase;
         self.result_tec.next = self.datapath.result.val().tec;
-        self.result_phase_centre.next = self.datapath.result.val().centre_phase;
-        self.result_phase_upper.next = self.datapath.result.val().upper_phase;
-        self.result_phase_lower.next = self.datapath.result.val().lower_phase;
-        self.result_level_centre.next = self.datapath.result.val().centre_level;
-        self.result_level_upper.next = self.datapath.result.val().upper_level;
-        self.result_level_lower.next = self.datapath.result.val().lower_level;
+        self.result_phase_centre.next = self.phases.val().centre;
+        self.result_phase_upper.next = self.phases.val().upper;
+        self.result_phase_lower.next = self.phases.val().lower;
+        self.result_level_centre.next = self.levels.val().centre;
+        self.result_level_upper.next = self.levels.val().upper;
+        self.result_level_lower.next = self.levels.val().lower;
         self.ref_out_valid.next = self.datapath.ref_out_valid.val();
         self.ref_out_block.next = self.datapath.ref_out.val().block;
         self.ref_out_good.next = self.datapath.ref_out.val().good;
@@ -245,9 +243,9 @@ impl Logic for TritoneCore {
 
         // Commit, sync and restart.
         self.control.reset.next = self.reset.val();
-        self.control.commit.next = self.registers.control.val().get_bit(0);
-        self.control.sync.next = self.sync.val() | self.registers.control.val().get_bit(1);
-        self.control.restart.next = self.restart.val() | self.registers.control.val().get_bit(2);
+        self.control.command.next = self.registers.control.val().into();
+        self.control.sync.next = self.sync.val();
+        self.control.restart.next = self.restart.val();
         self.control.edit.next = self.bus_write.val()
             & (self.bus_address.val() >= self.first_setting.val())
             & !self.bus_address.val().get_bit(11);
@@ -281,26 +279,20 @@ impl Logic for TritoneCore {
         self.registers.dropped_results.next = self.dropped.q.val();
 
         // The bus. Each bank answers 0 unless it is read.
-        self.registers.reset.next = self.reset.val();
-        self.registers.address.next = self.bus_address.val();
-        self.registers.write.next = self.bus_write.val();
-        self.registers.write_data.next = self.bus_write_data.val();
-        self.registers.read.next = self.bus_read.val();
-        self.plan.reset.next = self.reset.val();
-        self.plan.address.next = self.bus_address.val();
-        self.plan.write.next = self.bus_write.val();
-        self.plan.write_data.next = self.bus_write_data.val();
-        self.plan.read.next = self.bus_read.val();
+        self.bus.next.reset = self.reset.val();
+        self.bus.next.address = self.bus_address.val();
+        self.bus.next.write = self.bus_write.val();
+        self.bus.next.write_data = self.bus_write_data.val();
+        self.bus.next.read = self.bus_read.val();
+        self.registers.bus.next = self.bus.val();
+        self.plan.bus.next = self.bus.val();
         self.plan.load.next = self.control.load.val();
         self.datapath.settings.next = self.plan.settings.val();
         self.answers.next = self.registers.read_data.val() | self.plan.read_data.val();
         for i in 0..self.elements.len() {
             self.elements[i].clock.next = self.clock.val();
-            self.elements[i].reset.next = self.reset.val();
-            self.elements[i].address.next = self.bus_address.val() ^ self.element_base[i].val();
-            self.elements[i].write.next = self.bus_write.val();
-            self.elements[i].write_data.next = self.bus_write_data.val();
-            self.elements[i].read.next = self.bus_read.val();
+            self.elements[i].bus.next = self.bus.val();
+            self.elements[i].base.next = self.element_base[i].val();
             self.elements[i].load.next = self.control.load.val();
             self.elements[i].forget.next = self.forget.q.val();
             self.elements[i].reported.next = self.datapath.result_for.val().get_bit(i);
@@ -311,18 +303,17 @@ impl Logic for TritoneCore {
         }
         for k in 0..self.offsets.len() {
             self.offsets[k].clock.next = self.clock.val();
-            self.offsets[k].reset.next = self.reset.val();
-            self.offsets[k].address.next = self.bus_address.val();
-            self.offsets[k].write.next = self.bus_write.val();
-            self.offsets[k].write_data.next = self.bus_write_data.val();
-            self.offsets[k].read.next = self.bus_read.val();
+            self.offsets[k].bus.next = self.bus.val();
             self.offsets[k].load.next = self.control.load.val();
             self.answers.next = self.answers.val() | self.offsets[k].read_data.val();
         }
         for k in 0..3 {
             self.offsets[k].element.next = self.datapath.rx_element.val();
-            self.datapath.rx_offsets[k].next = self.offsets[k].offset.val();
         }
+        self.datapath.rx_offsets.next.centre = self.offsets[0].offset.val();
+        self.datapath.rx_offsets.next.upper = self.offsets[1].offset.val();
+        self.datapath.rx_offsets.next.lower = self.offsets[2].offset.val();
+
         self.offsets[3].element.next = self.datapath.tx_element.val();
         self.datapath.tx_offset.next = self.offsets[3].offset.val();
         self.answer.d.next = self.answers.val();

@@ -3,18 +3,15 @@ use rust_hdl_widgets::prelude::*;
 use tritone_model::Trim;
 
 use crate::datapath::util::Parameter;
-use crate::registers::{ACQUIRING, ElementRegisters, element_values};
+use crate::registers::{ACQUIRING, ElementRegisters, Request, element_values};
 
 /// One element's registers: its amplitude on the bus, the copy in use, and its status.
 #[derive(Default, LogicBlock)]
 pub(super) struct ElementSettings {
     pub clock: Signal<In, Clock>,
-    pub reset: Signal<In, Bit>,
-    /// Counted from the element's first register.
-    pub address: Signal<In, Bits<12>>,
-    pub write: Signal<In, Bit>,
-    pub write_data: Signal<In, Bits<32>>,
-    pub read: Signal<In, Bit>,
+    pub bus: Signal<In, Request>,
+    /// The address of the element's first register.
+    pub base: Signal<In, Bits<12>>,
     pub read_data: Signal<Out, Bits<32>>,
     /// Takes the copy.
     pub load: Signal<In, Bit>,
@@ -46,11 +43,8 @@ impl Logic for ElementSettings {
     fn update(&mut self) {
         dff_setup!(self, clock, active, latest_flags);
         clock!(self, clock, shadow);
-        self.shadow.reset.next = self.reset.val();
-        self.shadow.address.next = self.address.val();
-        self.shadow.write.next = self.write.val();
-        self.shadow.write_data.next = self.write_data.val();
-        self.shadow.read.next = self.read.val();
+        self.shadow.bus.next = self.bus.val();
+        self.shadow.bus.next.address = self.bus.val().address ^ self.base.val();
         self.read_data.next = self.shadow.read_data.val();
 
         if self.load.val() {

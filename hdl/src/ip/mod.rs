@@ -8,7 +8,6 @@ mod control;
 mod core;
 mod element;
 mod offsets;
-mod plan;
 mod queue;
 
 pub use self::core::TritoneCore;

@@ -15,7 +15,9 @@ use crate::Target;
 use crate::datapath::util::Parameter;
 use crate::datapath::words::{Element, Phase};
 use crate::leaf::Ram;
-use crate::registers::{Register, element_address, element_values};
+use crate::registers::{
+    ELEMENT_STRIDE, Register, Request, Resize, element_address, element_values,
+};
 
 /// Where the values are, with a bit for each element in both fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -100,11 +102,7 @@ impl Logic for Reader {
 #[derive(Default, LogicBlock)]
 pub(super) struct Offsets {
     pub clock: Signal<In, Clock>,
-    pub reset: Signal<In, Bit>,
-    pub address: Signal<In, Bits<12>>,
-    pub write: Signal<In, Bit>,
-    pub write_data: Signal<In, Bits<32>>,
-    pub read: Signal<In, Bit>,
+    pub bus: Signal<In, Request>,
     pub read_data: Signal<Out, Bits<32>>,
     /// Puts the values on the bus to use.
     pub load: Signal<In, Bit>,
@@ -112,6 +110,11 @@ pub(super) struct Offsets {
     /// The value in use for `element`, 3 clocks later.
     pub offset: Signal<Out, Phase>,
     first_address: Parameter<Bits<12>>,
+    /// The bits of an address that are the same in every element, and where the element begins.
+    common_bits: Parameter<Bits<12>>,
+    element_bit: Parameter<Bits<4>>,
+    address: Signal<Local, Bits<12>>,
+    named: Signal<Local, Element>,
     /// A bit for each element that there is.
     present: Parameter<Bits<16>>,
     addressed: Signal<Local, Bits<16>>,
@@ -136,6 +139,8 @@ impl Offsets {
     pub fn new(register: Register, trims: &[Trim], target: Target) -> Self {
         Self {
             first_address: Parameter::new(element_address(0, register).to_bits()),
+            common_bits: Parameter::new((0xffc & !(0xf * ELEMENT_STRIDE)).to_bits()),
+            element_bit: Parameter::new(ELEMENT_STRIDE.ilog2().to_bits()),
             present: Parameter::new(bits((1 << trims.len()) - 1)),
             readers: [target; 2].map(|target| Reader::new(register, trims, target)),
             ..Self::default()
@@ -149,15 +154,19 @@ impl Logic for Offsets {
         dff_setup!(self, clock, accessed, data, shadow, active);
         clock!(self, clock, writing, reading, wanted, found);
 
-        // Bits 6 to 9 of an address are its element.
-        self.addressed.next = self.present.val() >> self.address.val().get_bits::<4>(6);
-        self.hit.next = ((self.address.val() & 0xc3c) == self.first_address.val())
+        self.address.next = self.bus.val().address;
+        self.named.next = self
+            .address
+            .val()
+            .get_bits::<4>(self.element_bit.val().index());
+        self.addressed.next = self.present.val() >> self.named.val();
+        self.hit.next = ((self.address.val() & self.common_bits.val()) == self.first_address.val())
             & self.addressed.val().get_bit(0);
-        self.writing.d.next = self.write.val() & self.hit.val() & !self.reset.val();
-        self.reading.d.next = self.read.val() & self.hit.val() & !self.reset.val();
-        if self.write.val() | self.read.val() {
-            self.accessed.d.next = self.address.val().get_bits::<4>(6);
-            self.data.d.next = self.write_data.val().get_bits::<24>(0);
+        self.writing.d.next = self.bus.val().write & self.hit.val() & !self.bus.val().reset;
+        self.reading.d.next = self.bus.val().read & self.hit.val() & !self.bus.val().reset;
+        if self.bus.val().write | self.bus.val().read {
+            self.accessed.d.next = self.named.val();
+            self.data.d.next = self.bus.val().write_data.to_bits();
         }
 
         self.taken.next = self.active.q.val().slots;
@@ -166,7 +175,7 @@ impl Logic for Offsets {
             self.taken.next = self.shadow.q.val().slots;
         }
         self.changed.next = (bits::<16>(1) << self.accessed.q.val()) & self.present.val();
-        if self.reset.val() {
+        if self.bus.val().reset {
             self.shadow.d.next.written = 0.into();
         } else if self.writing.q.val() {
             self.shadow.d.next.written = self.shadow.q.val().written | self.changed.val();

@@ -20,8 +20,7 @@ pub enum Target {
     /// None of any vendor's: multipliers and memories are left to inference.
     #[default]
     Generic,
-    /// Lattice ECP5 cells, for the DSP and block RAM registers that yosys does not infer. It also
-    /// drops the clock enables that make `Generic` quick to simulate.
+    /// Lattice ECP5 cells, for the DSP and block RAM registers that yosys does not infer.
     Ecp5,
 }
 

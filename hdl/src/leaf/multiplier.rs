@@ -16,6 +16,8 @@ pub struct Multiplier {
 }
 
 impl Multiplier {
+    pub const LATENCY: usize = 3;
+
     pub fn new(target: Target) -> Self {
         Self {
             _target: target,

@@ -1,10 +1,12 @@
 //! From the model's [`Config`] and [`Trim`] to words on the bus, and back.
 
-use tritone_model::format::{Gain, Level, MAX_CORE_ELEMENTS, Unwrapped};
-use tritone_model::{Config, Core, CoreError, Mode, Plan, Reference, Trim, Turns};
+use tritone_model::format::MAX_CORE_ELEMENTS;
+use tritone_model::{Config, Core, CoreError, Plan, Reference, Trim};
 
 use super::definition::{Access, Register};
+use super::field::Field;
 use super::map::*;
+use super::settings::Fields;
 
 /// One word to write.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +40,8 @@ pub fn writes(config: &Config, trims: &[Trim]) -> Vec<RegisterValue> {
                 }));
             }
         };
-    add(PLAN, "", 0, &plan_values(config));
+    let fields = Fields::of(config);
+    add(PLAN, "", 0, &|register| fields.get(register));
     for (element, trim) in trims.iter().enumerate() {
         let base = element_address(element, ELEMENT[0]);
         add(
@@ -70,15 +73,11 @@ pub fn read_back(
 
     // Only a plan can make a `Config`. Every field of this one is overwritten.
     let any_plan = Plan::built_in("harmonic").expect("a built-in plan");
-    let mut config = any_plan.config(match value_at(0, REFERENCE_SOURCE) {
-        0 => Reference::None,
-        1 => Reference::Local(value_at(0, REFERENCE_ELEMENT) as usize),
-        2 => Reference::External,
-        _ => return Err(CoreError::Register("reference_source")),
-    });
-    for (register, field) in plan_fields(&mut config) {
-        field.set(value_at(0, register), register.width);
+    let mut fields = Fields::of(&any_plan.config(Reference::None));
+    for register in PLAN {
+        fields.set(register, value_at(0, *register));
     }
+    let config = fields.into_config()?;
     let mut trims = vec![Trim::default(); elements];
     for (element, trim) in trims.iter_mut().enumerate() {
         for (register, field) in element_fields(trim) {
@@ -90,47 +89,12 @@ pub fn read_back(
     Ok((config, trims))
 }
 
-/// The value of each register of [`PLAN`].
-pub(crate) fn plan_values(config: &Config) -> impl Fn(&Register) -> u64 + use<> {
-    let (source, element) = match config.reference {
-        Reference::None => (0, 0),
-        Reference::Local(element) => (1, element as u64),
-        Reference::External => (2, 0),
-    };
-    let mut values = values(&plan_fields(&mut config.clone()));
-    values.extend([(REFERENCE_SOURCE, source), (REFERENCE_ELEMENT, element)]);
-    look_up(values)
-}
-
 /// The value of each setting of [`ELEMENT`].
 pub(crate) fn element_values(trim: &Trim) -> impl Fn(&Register) -> u64 + use<> {
-    look_up(values(&element_fields(&mut { *trim })))
-}
-
-fn values(fields: &[(Register, &mut dyn Field)]) -> Vec<(Register, u64)> {
-    (fields
-        .iter()
-        .map(|(register, field)| (*register, field.get())))
-    .collect()
-}
-
-fn look_up(values: Vec<(Register, u64)>) -> impl Fn(&Register) -> u64 {
+    let values = element_fields(&mut { *trim }).map(|(register, field)| (register, field.get()));
     move |wanted| {
         let found = values.iter().find(|(register, _)| register == wanted);
         found.expect("every setting has a field").1
-    }
-}
-
-fn plan_fields(config: &mut Config) -> Vec<(Register, &mut dyn Field)> {
-    macro_rules! namesakes {
-        ($($name:ident)*) => {
-            pastey::paste!(vec![$(([<$name:upper>], &mut config.$name)),*])
-        };
-    }
-    namesakes! {
-        centre_step offset_step downlink_step block_log2 mode seeded n acquire_blocks average_log2
-        window_start tec_gain geometry_gain slope_gain direct_gain chernoff_gain ratio state_size
-        seed_gain clip_level clearance max_tilt max_delta_step
     }
 }
 
@@ -144,43 +108,3 @@ fn element_fields(trim: &mut Trim) -> [(Register, &mut dyn Field); 5] {
         (AMPLITUDE, &mut trim.amplitude),
     ]
 }
-
-/// A field of the model that a register holds.
-trait Field {
-    /// The field's bits. Those beyond the register's width are ignored.
-    fn get(&self) -> u64;
-    fn set(&mut self, bits: u64, width: usize);
-}
-
-macro_rules! field {
-    ($type:ty, |$value:ident| $get:expr, |$bits:ident, $width:pat_param| $set:expr) => {
-        impl Field for $type {
-            fn get(&self) -> u64 {
-                let $value = *self;
-                $get
-            }
-
-            fn set(&mut self, $bits: u64, $width: usize) {
-                *self = $set;
-            }
-        }
-    };
-}
-
-field!(u64, |it| it, |bits, _| bits);
-field!(u16, |it| it.into(), |bits, _| bits as u16);
-field!(u8, |it| it.into(), |bits, _| bits as u8);
-field!(bool, |it| it.into(), |bits, _| bits != 0);
-field!(Mode, |it| it as u64, |bits, _| Mode::ALL[bits as usize]);
-field!(Turns, |it| it.bits().into(), |bits, _| Turns::from_bits(
-    bits as u32
-));
-field!(Level, |it| it.to_bits() as u64, |bits, _| Level::from_bits(
-    bits as i16
-));
-field!(Unwrapped, |it| it.to_bits() as u64, |bits, _| {
-    Unwrapped::from_bits(bits as i32)
-});
-field!(Gain, |it| it.to_bits() as u64, |bits, width| {
-    Gain::from_bits((bits << (64 - width)) as i64 >> (64 - width))
-});

@@ -5,6 +5,18 @@ use rust_hdl_widgets::prelude::*;
 
 use super::definition::{Access, Register};
 
+/// One clock of the bus.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Request {
+    /// Cancels any access, and restores the settings that the design was generated with.
+    pub reset: Bit,
+    /// A byte address. Its two low bits are ignored.
+    pub address: Bits<12>,
+    pub write: Bit,
+    pub write_data: Bits<32>,
+    pub read: Bit,
+}
+
 /// The words of a table, behind an address decoder.
 ///
 /// An access takes two clocks: the first selects a word, and the second writes or reads it. One
@@ -12,12 +24,7 @@ use super::definition::{Access, Register};
 #[derive(Default, LogicBlock)]
 pub(crate) struct Bank {
     pub clock: Signal<In, Clock>,
-    pub reset: Signal<In, Bit>,
-    /// A byte address. Its two low bits are ignored.
-    pub address: Signal<In, Bits<12>>,
-    pub write: Signal<In, Bit>,
-    pub write_data: Signal<In, Bits<32>>,
-    pub read: Signal<In, Bit>,
+    pub bus: Signal<In, Request>,
     pub read_data: Signal<Out, Bits<32>>,
     pub settings: Vec<Signal<Out, Bits<32>>>,
     pub status: Vec<Signal<In, Bits<32>>>,
@@ -113,11 +120,11 @@ impl Logic for Bank {
             self.written[i].next = self.command_written[i].q.val();
         }
 
-        self.writing.d.next = self.write.val() & !self.reset.val();
-        self.reading.d.next = self.read.val() & !self.reset.val();
-        self.word_address.next = self.address.val() & 0xffc;
-        if self.write.val() | self.read.val() {
-            self.data.d.next = self.write_data.val();
+        self.writing.d.next = self.bus.val().write & !self.bus.val().reset;
+        self.reading.d.next = self.bus.val().read & !self.bus.val().reset;
+        self.word_address.next = self.bus.val().address & 0xffc;
+        if self.bus.val().write | self.bus.val().read {
+            self.data.d.next = self.bus.val().write_data;
             for i in 0..self.settings.len() {
                 self.setting_selected[i].d.next =
                     self.word_address.val() == self.setting_address[i].val();
@@ -132,7 +139,7 @@ impl Logic for Bank {
             }
         }
 
-        if self.reset.val() {
+        if self.bus.val().reset {
             for i in 0..self.settings.len() {
                 self.setting[i].d.next = self.setting_start[i].val();
             }

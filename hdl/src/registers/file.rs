@@ -79,7 +79,7 @@ macro_rules! register_file {
                 use rust_hdl_core::prelude::*;
 
                 #[allow(unused_imports)]
-                use $crate::registers::{Bank, Register, Resize, narrow, wide};
+                use $crate::registers::{Bank, Register, Request, Resize, narrow, wide};
 
                 const BANKED: &[Register] =
                     &[$(super::[<$w:upper>],)* $(super::[<$r:upper>],)* $(super::[<$c:upper>],)*];
@@ -87,11 +87,7 @@ macro_rules! register_file {
                 #[derive(LogicBlock)]
                 pub(crate) struct $block {
                     pub clock: Signal<In, Clock>,
-                    pub reset: Signal<In, Bit>,
-                    pub address: Signal<In, Bits<12>>,
-                    pub write: Signal<In, Bit>,
-                    pub write_data: Signal<In, Bits<32>>,
-                    pub read: Signal<In, Bit>,
+                    pub bus: Signal<In, Request>,
                     pub read_data: Signal<Out, Bits<32>>,
                     $(pub $w: Signal<Out, Bits<$w_width>>,)*
                     $(pub $r: Signal<In, Bits<$r_width>>,)*
@@ -105,11 +101,7 @@ macro_rules! register_file {
                     pub fn new(start: impl Fn(&Register) -> u64) -> Self {
                         Self {
                             clock: Signal::default(),
-                            reset: Signal::default(),
-                            address: Signal::default(),
-                            write: Signal::default(),
-                            write_data: Signal::default(),
-                            read: Signal::default(),
+                            bus: Signal::default(),
                             read_data: Signal::default(),
                             $($w: Signal::default(),)*
                             $($r: Signal::default(),)*
@@ -130,11 +122,7 @@ macro_rules! register_file {
                     #[hdl_gen]
                     fn update(&mut self) {
                         self.bank.clock.next = self.clock.val();
-                        self.bank.reset.next = self.reset.val();
-                        self.bank.address.next = self.address.val();
-                        self.bank.write.next = self.write.val();
-                        self.bank.write_data.next = self.write_data.val();
-                        self.bank.read.next = self.read.val();
+                        self.bank.bus.next = self.bus.val();
                         self.read_data.next = self.bank.read_data.val();
                         $(
                             for i in narrow(BANKED, super::[<$w:upper>]).start..narrow(BANKED, super::[<$w:upper>]).end {

@@ -1,6 +1,7 @@
 //! The core's registers. Addresses that have been released never change.
 
 use super::register_file;
+use super::settings::settings;
 
 /// What [`ID`] holds: `TRI3` in ASCII.
 pub const CORE_ID: u32 = 0x5452_4933;
@@ -54,11 +55,9 @@ register_file! {
     }
 }
 
-register_file! {
-    PlanRegisters,
+settings! {
     /// The settings that all elements share: a [`Config`](tritone_model::Config).
-    PLAN;
-    settings {
+    PLAN {
         /// The centre tone's step per sample, in 2^-48 turn.
         0x040 centre_step: 48,
         /// The step per sample of the offset between tones, in 2^-48 turn.
@@ -68,9 +67,9 @@ register_file! {
         /// Samples per block, as a power of two from 8 to 16.
         0x058 block_log2: 5,
         /// 0 single-tone, 1 two-tone, 2 chernoff, 3 direct.
-        0x05c mode: 2,
+        0x05c mode: 2 as Mode,
         /// 1 if chernoff seeds its divider from direct, 0 if the count starts at zero.
-        0x060 seeded: 1,
+        0x060 seeded: 1 as Bit,
         /// The divider's ratio is n/(n+2). From 1 to 65,533.
         0x064 n: 16,
         /// Blocks over which the divider's seed is averaged, from 1 to 4,096.
@@ -78,7 +77,7 @@ register_file! {
         /// Blocks over which the second difference is averaged, as a power of two from 0 to 12.
         0x06c average_log2: 4,
         /// The phase reference: 0 none, 1 an element of this core, 2 the ref_in ports.
-        0x070 reference_source: 2,
+        0x070 reference_source: 2 as Source,
         /// The element that is the reference when REFERENCE_SOURCE is 1.
         0x074 reference_element: 4,
         /// Where the turn that holds the second difference begins. Signed, in 2^-24 turn.

@@ -19,17 +19,20 @@ mod access;
 mod bank;
 mod definition;
 mod documents;
+mod field;
 mod file;
 mod map;
 mod record;
+#[allow(missing_docs)]
+pub(crate) mod settings;
 
 pub use access::{RegisterValue, read_back, writes};
-pub(crate) use bank::Bank;
+pub(crate) use bank::{Bank, Request};
 pub use definition::{Access, Register};
 pub(crate) use documents::{c_header, svd};
 pub use documents::{manual, markdown};
 pub use map::*;
 pub use record::{RESULT_WORDS, ResultRecord, estimate_from_words, estimate_to_words};
 
-pub(crate) use access::{element_values, plan_values};
+pub(crate) use access::element_values;
 pub(crate) use file::{Resize, narrow, register_file, wide};

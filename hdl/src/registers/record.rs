@@ -5,6 +5,7 @@ use tritone_model::format::{Level, Tec};
 use tritone_model::{Estimate, Flags, Turns};
 
 use super::Resize;
+use crate::datapath::words;
 
 /// The 32-bit words in one result.
 pub const RESULT_WORDS: usize = 8;
@@ -44,14 +45,16 @@ macro_rules! record {
             $(#[doc = $doc] pub $name: Signal<In, Bits<$width>>,)*
             /// Word 0 is in the lowest bits.
             pub record: Signal<Out, Bits<256>>,
+            named: Signal<Local, words::Flags>,
             valid: Signal<Local, Bits<256>>,
         }
 
         impl Logic for ResultRecord {
             #[hdl_gen]
             fn update(&mut self) {
+                self.named.next = self.flags.val().into();
                 self.valid.next = 0.into();
-                if !self.flags.val().get_bits::<5>(1).any() {
+                if !self.named.val().get_value_faults().any() {
                     self.valid.next = 1.into();
                 }
                 self.record.next =

@@ -1,7 +1,7 @@
 //! The golden model from tone phases onward, for one element.
 
+use crate::blocks::conjugator::divider::divide_known;
 use crate::blocks::conjugator::{Conjugator, correct};
-use crate::blocks::divider::divide_known;
 use crate::blocks::phasing::age;
 use crate::blocks::second_difference::SecondDifference;
 use crate::config::Config;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::back_end::BackEnd;
 use crate::blocks::extractor::{Measurement, TonePhaseExtractor, Window};
-use crate::blocks::monitor::monitor;
+use crate::blocks::phasing::monitor::monitor;
 use crate::blocks::phasing::{calibrate, refer};
 use crate::blocks::transmitter::transmit;
 use crate::config::{Config, Reference, Trim};

@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use tritone::model::{Plan, Reference, Trim};
 use tritone_hdl::Target;
-use tritone_hdl::datapath::cordic::Cordic;
+use tritone_hdl::datapath::extractor::Cordic;
 use tritone_hdl::export::{Export, module};
 
 use measure::{Subject, measure};

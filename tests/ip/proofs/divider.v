@@ -27,12 +27,12 @@ module proof (
         .age(age), .centre(centre), .correction(correction)
     );
     (* hierconn *) wire [17:0] \dut.count , \dut.counts.words[0] , \dut.counts.words[1] ;
-    (* hierconn *) wire [31:0] \dut.steps_at ;
+    (* hierconn *) wire \dut.steps_count ;
 
     reg young = 0, was_young = 0;
     always @(posedge clock) begin
         young <= age < `SETTLE_BLOCKS;
-        was_young <= \dut.steps_at [6] && young;
+        was_young <= \dut.steps_count  && young;
     end
 
     always @(*) begin

@@ -4,11 +4,27 @@ use rust_hdl_widgets::prelude::*;
 use super::Parameter;
 use crate::leaf::Target;
 
+/// What the blocks that work once a block do between blocks. The results are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Idling {
+    /// They stand still on a clock enable, which spares a simulator most of the design.
+    Sleep,
+    /// They run on. Synthesis then removes the enables, which would only cost clock rate.
+    StayAwake,
+}
+
+impl Idling {
+    /// The choice of an export: Verilog with no vendor's cells is the one that gets simulated.
+    pub fn of_export(target: Target) -> Self {
+        match target {
+            Target::Generic => Self::Sleep,
+            _ => Self::StayAwake,
+        }
+    }
+}
+
 /// The clock enable for [`Sleeper`](super::Sleeper)s: high from the clock after `ring`, for at
 /// least a set number of clocks.
-///
-/// Sleep spares a simulator the blocks that work once a block, which are most of the design. On an
-/// ECP5 it would only cost clock rate, so there `awake` is a constant.
 #[derive(LogicBlock, Default)]
 pub struct Alarm {
     pub clock: Signal<In, Clock>,
@@ -22,9 +38,10 @@ pub struct Alarm {
 
 impl Alarm {
     /// An alarm that keeps its sleepers awake for up to 255 clocks.
-    pub fn new(target: Target, clocks: usize) -> Self {
+    pub fn new(idling: Idling, clocks: usize) -> Self {
+        assert!(clocks < 0x100, "an alarm cannot last {clocks} clocks");
         Self {
-            sleepless: Parameter::new(target == Target::Ecp5),
+            sleepless: Parameter::new(idling == Idling::StayAwake),
             longest: Parameter::new((0x100 + clocks).to_bits()),
             ..Self::default()
         }

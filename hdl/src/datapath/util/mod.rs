@@ -5,18 +5,16 @@ mod delay;
 mod lag;
 mod parameter;
 mod phase_accumulator;
-mod select;
+mod schedule;
 mod sleeper;
-mod steps;
 
-pub use alarm::Alarm;
+pub use alarm::{Alarm, Idling};
 pub use delay::Delay;
 pub use lag::Lag;
 pub use parameter::Parameter;
 pub use phase_accumulator::PhaseAccumulator;
-pub use select::Select;
+pub(crate) use schedule::{schedule, step};
 pub use sleeper::Sleeper;
-pub use steps::Steps;
 
 /// `count` blocks, each made alike.
 pub fn several<B>(count: usize, make: impl FnMut() -> B) -> Vec<B> {

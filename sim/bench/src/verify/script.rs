@@ -27,9 +27,9 @@ impl Signal {
     }
 
     /// Each field of a struct on a port, with its value.
-    fn fields(port: &str, word: impl Packed) -> impl Iterator<Item = (Self, u64)> {
+    pub fn fields(port: &str, word: impl Packed) -> impl Iterator<Item = (Self, u64)> {
         word.fields().into_iter().map(|field| {
-            let part = Some((field.offset, field.width, format!(".{}", field.name)));
+            let part = Some((field.offset, field.width, field.name));
             (
                 Self {
                     port: port.to_owned(),

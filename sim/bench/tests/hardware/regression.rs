@@ -19,25 +19,25 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "z_19 <= z_18 - turns_18",
     ),
     ("polar", "(~empty_1 | empty_2)", "~empty_1"),
-    (
-        "extractor",
-        "window <= last_block | found",
-        "window <= found",
-    ),
+    ("extractor", "if (clear) begin", "if (clear | dump) begin"),
     (
         "monitor",
-        "level_step >= max_level_step",
-        "level_step > max_level_step",
+        "level_step_size >= max_level_step",
+        "level_step_size > max_level_step",
     ),
-    ("calibrator", "phases_2 - offsets_2", "phases_2 - offsets_1"),
+    ("calibrator", "if (steps_subtract)", "if (start)"),
     // The right values, a clock early.
     (
         "phasing",
-        "assign done = steps_at[2]",
-        "assign done = steps_at[1]",
+        "assign done = steps_done",
+        "assign done = steps_subtract",
     ),
-    ("scaler", "32'h800000", "32'h0"),
-    ("second-difference", "(fraction ^ 32'hffffff)", "fraction"),
+    ("scaler", "carried | half", "carried"),
+    (
+        "second-difference",
+        "assign complement = ~",
+        "assign complement = ",
+    ),
     (
         "direct",
         "spread <= centre - lower",

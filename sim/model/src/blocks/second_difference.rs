@@ -1,6 +1,6 @@
 //! The second difference of the three tone phases, and the TEC that it measures.
 
-use super::scaler::scale;
+use crate::blocks::math::scaler::scale;
 use crate::config::Config;
 use crate::format::inner::{AVERAGE_BITS, SETTLE_BLOCKS};
 use crate::format::{PHASE_BITS, Tec, Turns, Unwrapped, sign_extend};

@@ -1,6 +1,6 @@
 //! The transmitter: the downlink NCO, turned by an element's phase.
 
-use super::sine::phasor;
+use crate::blocks::math::sine::phasor;
 use crate::format::{NCO_BITS, PHASE_BITS, Sample, Turns, round_shift};
 
 /// One transmit sample. `carrier` is the downlink NCO's 48-bit phase.

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex;
 use rustfft::FftPlanner;
-use tritone_model::blocks::cordic::cordic;
-use tritone_model::blocks::sine::{phasor, sine};
+use tritone_model::blocks::extractor::cordic::cordic;
+use tritone_model::blocks::math::sine::{phasor, sine};
 use tritone_model::blocks::transmitter::transmit;
 use tritone_model::format::inner::CORDIC_GAIN;
 use tritone_model::physics::wrap_turns;

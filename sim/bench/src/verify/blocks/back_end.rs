@@ -2,9 +2,9 @@
 
 use tritone_hdl::datapath as hdl;
 use tritone_model::Reference;
+use tritone_model::blocks::conjugator::divider::Divider;
 use tritone_model::blocks::conjugator::{self, Conjugator};
-use tritone_model::blocks::divider::Divider;
-use tritone_model::blocks::scaler::scale;
+use tritone_model::blocks::math::scaler::scale;
 use tritone_model::blocks::second_difference::SecondDifference;
 use tritone_model::format::Unwrapped;
 use tritone_model::format::inner::AGE_BITS;
@@ -39,7 +39,7 @@ pub fn scaler(draw: &mut Draw) -> Script {
         );
         script.expect(
             "result",
-            start + hdl::scaler::Scaler::LATENCY,
+            start + hdl::math::Scaler::LATENCY,
             HOLD,
             scale(operand as i32, gain).into(),
         );
@@ -58,7 +58,7 @@ pub fn second_difference(draw: &mut Draw) -> Script {
         let (element, age, phases) = (draw.below(ELEMENTS), any_age(draw), draw.phases());
         let inputs = [
             ports([("element", element as i64), ("age", age.into())]),
-            tones("phases", phases, word),
+            tones("phases", phases),
         ];
         let start = turn.take(&mut script, draw, &inputs.concat());
         let (delta, tec) = models[element].step(&config, phases, age);
@@ -90,7 +90,7 @@ pub fn direct(draw: &mut Draw) -> Script {
             ("lower", word(phases[2])),
             ("delta", delta.to_bits().into()),
         ]);
-        let done = turn.take(&mut script, draw, &inputs) + hdl::direct::Direct::LATENCY;
+        let done = turn.take(&mut script, draw, &inputs) + hdl::conjugator::Direct::LATENCY;
         script.expect(
             "phase",
             done,
@@ -117,7 +117,7 @@ pub fn divider(draw: &mut Draw) -> Script {
             ("centre", word(centre)),
             ("correction", correction.into()),
         ]);
-        let done = turn.take(&mut script, draw, &inputs) + hdl::divider::Divider::LATENCY;
+        let done = turn.take(&mut script, draw, &inputs) + hdl::conjugator::Divider::LATENCY;
         script.expect(
             "phase",
             done,
@@ -144,7 +144,7 @@ pub fn conjugator(draw: &mut Draw) -> Script {
                     ("delta", delta.to_bits().into()),
                     ("tx_offset", word(offset)),
                 ]),
-                tones("phases", phases, word),
+                tones("phases", phases),
             ];
             let done = turn.take(&mut script, draw, &inputs.concat())
                 + hdl::conjugator::Conjugator::LATENCY;
@@ -156,8 +156,7 @@ pub fn conjugator(draw: &mut Draw) -> Script {
             script.expect("tx_phase", done, HOLD, word(phase + offset));
             script.expect("locked", done, HOLD, locked.into());
         }
-        // An element may come again after 40 clocks.
-        turn.cycle += 40 - HOLD * ELEMENTS;
+        turn.cycle += hdl::conjugator::Conjugator::BUSY - HOLD * ELEMENTS;
     }
     script
 }

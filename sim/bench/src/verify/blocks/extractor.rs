@@ -5,7 +5,7 @@ use tritone_model::Reference;
 use tritone_model::blocks::extractor::TonePhaseExtractor;
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
-use super::{Draw, ELEMENTS, Script, ports, tones, with_settings, word};
+use super::{Draw, ELEMENTS, Script, measured, ports, with_settings};
 
 pub fn extractor(draw: &mut Draw) -> Script {
     let block = draw.pick(&[256, 256, 512, 1024]);
@@ -33,12 +33,8 @@ pub fn extractor(draw: &mut Draw) -> Script {
                     ("block", window.block.into()),
                     ("fresh", window.fresh.into()),
                     ("element", element as i64),
-                    ("envelope", measurement.envelope.to_bits().into()),
-                    ("clipped", measurement.clipped.into()),
-                    ("overloaded", measurement.overloaded.into()),
                 ]),
-                tones("phases", measurement.phases, word),
-                tones("levels", measurement.levels, |level| level.to_bits().into()),
+                measured(measurement),
             ];
             script.expect_strobes("done", [cycle]);
             for (port, value) in outputs.concat() {

@@ -6,12 +6,15 @@ mod phasing;
 mod streaming;
 
 use tritone_hdl::Target;
+use tritone_hdl::datapath::util::Idling;
+use tritone_hdl::datapath::words::{Band, Levels, Packed, Tones, low_bits};
 use tritone_hdl::datapath::{self as hdl, Settings};
 use tritone_hdl::export::{ExportError, module};
+use tritone_model::blocks::extractor::Measurement;
 use tritone_model::{Config, Turns};
 
 use super::draw::Draw;
-use super::script::Script;
+use super::script::{Script, Signal};
 
 /// Elements in a block that has any. An odd number, so that counters must wrap by themselves.
 const ELEMENTS: usize = 3;
@@ -35,38 +38,42 @@ macro_rules! block {
 
 pub(super) const BLOCKS: [Block; 14] = [
     block!("oscillator", streaming::oscillator, |target| {
-        hdl::oscillator::Oscillator::new(target)
+        hdl::math::Oscillator::new(target)
     }),
-    block!("mixer", streaming::mixer, |target| hdl::mixer::Mixer::new(
-        target
-    )),
-    block!("cordic", streaming::cordic, |_| hdl::cordic::Cordic::new()),
-    block!("polar", streaming::polar, |target| hdl::polar::Polar::new(
-        target
-    )),
+    block!("mixer", streaming::mixer, |target| {
+        hdl::extractor::Mixer::new(target)
+    }),
+    block!(
+        "cordic",
+        streaming::cordic,
+        |_| hdl::extractor::Cordic::new()
+    ),
+    block!("polar", streaming::polar, |target| {
+        hdl::extractor::Polar::new(target)
+    }),
     block!("extractor", extractor::extractor, |target| {
-        hdl::extractor::TonePhaseExtractor::new(target, ELEMENTS)
+        hdl::extractor::TonePhaseExtractor::new(target, Idling::of_export(target), ELEMENTS)
     }),
     block!("monitor", phasing::monitor, |target| {
-        hdl::monitor::Monitor::new(target, ELEMENTS)
+        hdl::phasing::Monitor::new(target, ELEMENTS)
     }),
     block!("calibrator", phasing::calibrator, |_| {
-        hdl::calibrator::Calibrator::default()
+        hdl::phasing::Calibrator::default()
     }),
     block!("phasing", phasing::phasing, |target| {
         hdl::phasing::Phasing::new(target, ELEMENTS)
     }),
     block!("scaler", back_end::scaler, |target| {
-        hdl::scaler::Scaler::new(target)
+        hdl::math::Scaler::new(target)
     }),
     block!("second-difference", back_end::second_difference, |target| {
         hdl::second_difference::SecondDifference::new(target, ELEMENTS)
     }),
     block!("direct", back_end::direct, |target| {
-        hdl::direct::Direct::new(target)
+        hdl::conjugator::Direct::new(target)
     }),
     block!("divider", back_end::divider, |target| {
-        hdl::divider::Divider::new(target, ELEMENTS)
+        hdl::conjugator::Divider::new(target, ELEMENTS)
     }),
     block!("conjugator", back_end::conjugator, |target| {
         hdl::conjugator::Conjugator::new(target, ELEMENTS)
@@ -87,10 +94,33 @@ fn word(phase: Turns) -> i64 {
     phase.bits().into()
 }
 
-/// The ports of an array of three, each with its value.
-fn tones<T>(port: &str, values: [T; 3], bits: impl Fn(T) -> i64) -> Vec<(String, i64)> {
-    let named = |(tone, value)| (format!("{port}_{tone}"), bits(value));
-    values.into_iter().enumerate().map(named).collect()
+/// Signals, each with its value.
+type Values = Vec<(Signal, i64)>;
+
+/// The fields of a struct on a port.
+fn bundle(port: &str, word: impl Packed) -> Values {
+    let fields = Signal::fields(port, word);
+    fields.map(|(signal, bits)| (signal, bits as i64)).collect()
+}
+
+fn tones(port: &str, phases: [Turns; 3]) -> Values {
+    bundle(port, Tones::from(phases))
+}
+
+/// The ports that carry a measurement.
+fn measured(measurement: &Measurement) -> Values {
+    let band = Band {
+        envelope: low_bits(measurement.envelope.to_bits()),
+        clipped: measurement.clipped,
+        overloaded: measurement.overloaded,
+    };
+    let levels = bundle("levels", Levels::from(measurement.levels));
+    [
+        tones("phases", measurement.phases),
+        levels,
+        bundle("band", band),
+    ]
+    .concat()
 }
 
 /// Elements taking turns at a block, as the core makes them.
@@ -114,18 +144,18 @@ impl Turn {
 
     /// Starts the next turn, mostly as early as is allowed. Once the hold is over the inputs turn
     /// to garbage, so that a block that reads them late is caught.
-    fn take(&mut self, script: &mut Script, draw: &mut Draw, inputs: &[(String, i64)]) -> usize {
+    fn take(&mut self, script: &mut Script, draw: &mut Draw, inputs: &[(Signal, i64)]) -> usize {
         self.cycle += self.hold + draw.pick(&[0, 0, 0, 1, 2, 5]);
         script.vectors += 1;
         script.pulse(self.strobe.0, self.cycle - self.strobe.1);
         for (port, value) in inputs {
-            let garbage = if port == "element" {
+            let garbage = if *port == Signal::from("element") {
                 draw.below(ELEMENTS) as i64
             } else {
                 draw.signed(48)
             };
             script.drive_all(
-                port,
+                port.clone(),
                 [(self.cycle, *value), (self.cycle + self.hold, garbage)],
             );
         }
@@ -133,6 +163,6 @@ impl Turn {
     }
 }
 
-fn ports<const N: usize>(values: [(&str, i64); N]) -> Vec<(String, i64)> {
-    values.map(|(port, value)| (port.to_owned(), value)).into()
+fn ports<const N: usize>(values: [(&str, i64); N]) -> Values {
+    values.map(|(port, value)| (port.into(), value)).into()
 }

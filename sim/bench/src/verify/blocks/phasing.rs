@@ -1,20 +1,19 @@
 //! The blocks between the extractor and the second difference.
 
 use tritone_hdl::datapath::ReferenceWord as HardwareWord;
-use tritone_hdl::datapath::calibrator::Calibrator;
-use tritone_hdl::datapath::monitor::Monitor;
-use tritone_hdl::datapath::phasing::Phasing;
+use tritone_hdl::datapath::phasing::{Calibrator, Monitor, Phasing};
+use tritone_hdl::datapath::words::{Entry, Levels, low_bits};
 use tritone_model::blocks::extractor::Measurement;
-use tritone_model::blocks::{monitor, phasing};
+use tritone_model::blocks::phasing::{self, monitor};
 use tritone_model::format::Level;
 use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
 use tritone_model::timing::{MEASUREMENT_INTERVAL, RESULT_INTERVAL};
 use tritone_model::{Config, Flags, Reference, ReferenceWord, Turns};
 
-use super::{Draw, ELEMENTS, Script, Turn, ports, tones, with_settings, word};
+use super::{Draw, ELEMENTS, Script, Turn, Values, bundle, measured, ports, tones, with_settings};
 
-fn levels(port: &str, levels: [Level; 3]) -> Vec<(String, i64)> {
-    tones(port, levels, |level| level.to_bits().into())
+fn levels(port: &str, levels: [Level; 3]) -> Values {
+    bundle(port, Levels::from(levels))
 }
 
 fn any_levels(draw: &mut Draw) -> [Level; 3] {
@@ -63,15 +62,8 @@ pub fn monitor(draw: &mut Draw) -> Script {
         let (element, fresh) = (draw.below(ELEMENTS), draw.chance(0.1));
         let now = near_a_limit(draw, &config, &last[element]);
         let inputs = [
-            ports([
-                ("element", element as i64),
-                ("fresh", fresh.into()),
-                ("envelope", now.envelope.to_bits().into()),
-                ("clipped", now.clipped.into()),
-                ("overloaded", now.overloaded.into()),
-            ]),
-            tones("phases", now.phases, word),
-            levels("levels", now.levels),
+            ports([("element", element as i64), ("fresh", fresh.into())]),
+            measured(&now),
         ];
         let done = turn.take(&mut script, draw, &inputs.concat()) + Monitor::LATENCY;
         let flags = monitor::monitor(&config, &now, (!fresh).then_some(&last[element]));
@@ -88,16 +80,13 @@ pub fn calibrator(draw: &mut Draw) -> Script {
     for _ in 0..200 {
         let (trim, phases, sizes) = (draw.trim(), draw.phases(), any_levels(draw));
         let inputs = [
-            tones("offsets", trim.rx_offsets, word),
-            tones("phases", phases, word),
+            tones("offsets", trim.rx_offsets),
+            tones("phases", phases),
             levels("levels", sizes),
         ];
         let done = turn.take(&mut script, draw, &inputs.concat()) + Calibrator::LATENCY;
         let calibrated = phasing::calibrate(phases, &trim);
-        let outputs = [
-            tones("out_phases", calibrated, word),
-            levels("out_levels", sizes),
-        ];
+        let outputs = [tones("out_phases", calibrated), levels("out_levels", sizes)];
         for (port, value) in outputs.concat() {
             script.expect(port, done, MEASUREMENT_INTERVAL, value);
         }
@@ -139,7 +128,7 @@ pub fn phasing(draw: &mut Draw) -> Script {
                     ("fresh", fresh.into()),
                     ("flags", flags.bits().into()),
                 ]),
-                tones("phases", phases, word),
+                tones("phases", phases),
                 levels("levels", sizes),
             ];
             let start = turn.take(&mut script, draw, &inputs.concat());
@@ -187,16 +176,14 @@ pub fn phasing(draw: &mut Draw) -> Script {
             let (phases, flags) = phasing::refer(&config, phases, flags, offered);
             let age = *ages[element].insert(phasing::age(ages[element].filter(|_| !fresh), flags));
             let done = deadline + Phasing::LATENCY + RESULT_INTERVAL * element;
-            let outputs = [
-                ports([
-                    ("out_block", block.into()),
-                    ("out_element", element as i64),
-                    ("out_flags", flags.bits().into()),
-                    ("age", age.into()),
-                ]),
-                tones("out_phases", phases, word),
-                levels("out_levels", sizes),
-            ];
+            let entry = Entry {
+                element: low_bits(element as i64),
+                age: low_bits(age),
+                flags: flags.into(),
+                phases: phases.into(),
+                levels: sizes.into(),
+            };
+            let outputs = [ports([("out_block", block.into())]), bundle("entry", entry)];
             script.expect_strobes("done", [done]);
             for (port, value) in outputs.concat() {
                 script.expect(port, done, RESULT_INTERVAL, value);

@@ -1,13 +1,12 @@
 //! Blocks that take an operand on every clock.
 
 use num_complex::Complex;
-use tritone_hdl::datapath::cordic::Cordic;
-use tritone_hdl::datapath::mixer::Mixer;
-use tritone_hdl::datapath::polar::Polar;
-use tritone_hdl::datapath::sine::Sine;
+use tritone_hdl::datapath::extractor::{Cordic, Mixer, Polar};
+use tritone_hdl::datapath::math::Sine;
 use tritone_model::Turns;
-use tritone_model::blocks::sine::phasor;
-use tritone_model::blocks::{cordic, mixer, polar, transmitter};
+use tritone_model::blocks::extractor::{cordic, mixer, polar};
+use tritone_model::blocks::math::sine::phasor;
+use tritone_model::blocks::transmitter;
 use tritone_model::format::inner::{CORDIC_BITS, FILTER_BITS};
 use tritone_model::timing::{PHASE_WORD_CLOCKS, TRANSMIT_CLOCKS};
 

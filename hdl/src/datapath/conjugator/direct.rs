@@ -1,0 +1,102 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::timing::RESULT_INTERVAL as HOLD;
+
+use crate::datapath::math::Scaler;
+use crate::datapath::util::schedule;
+use crate::datapath::words::{Phase, Settings, Word};
+use crate::leaf::Target;
+
+schedule! { DirectSteps {
+    /// The last clock on which the inputs are held.
+    last_input = HOLD - 1,
+    /// Both products of δ₂ are ready.
+    scaled = Scaler::LATENCY,
+    geometric = Scaler::LATENCY + 1,
+    /// The last clock before `base` is the next element's.
+    last_base = Scaler::LATENCY + HOLD,
+    sum = Direct::LATENCY - 1,
+} }
+
+// What waits for a scaler here is held for the second turn after it was formed.
+const _: () = assert!(HOLD <= Scaler::LATENCY && Scaler::LATENCY < 2 * HOLD);
+
+/// The estimator with no divider: φ₁ + A·(φ₁ − φ₃) + B·δ₂.
+///
+/// It is computed as φ₁ + A·g + (B − A·C)·δ₂. g = φ₁ − φ₃ + C·δ₂ is pure geometry, and wraps
+/// into ±½ turn, which is the unwrapping that φ₁ − φ₃ needs. Inputs are held for 8 clocks from
+/// `start`, and so is the output. Latency: two scalers and two sums, one element every 8.
+#[derive(LogicBlock, Default)]
+pub struct Direct {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, Settings>,
+    pub start: Signal<In, Bit>,
+    pub centre: Signal<In, Phase>,
+    pub lower: Signal<In, Phase>,
+    pub delta: Signal<In, Word>,
+    pub phase: Signal<Out, Phase>,
+    steps: DirectSteps,
+    ionosphere: Scaler,
+    remainder: Scaler,
+    slope: Scaler,
+    spread: DFF<Phase>,
+    late_centre: DFF<Phase>,
+    geometric: DFF<Phase>,
+    wide: Signal<Local, Signed<32>>,
+    base: DFF<Phase>,
+    late_base: DFF<Phase>,
+    held: DFF<Phase>,
+}
+
+impl Direct {
+    pub const LATENCY: usize = 2 * (Scaler::LATENCY + 1);
+
+    pub fn new(target: Target) -> Self {
+        Self {
+            ionosphere: Scaler::new(target),
+            remainder: Scaler::new(target),
+            slope: Scaler::new(target),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Direct {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, ionosphere, remainder, slope);
+        dff_setup!(self, clock, late_centre);
+        dff_setup!(self, clock, spread, geometric, base, late_base, held);
+        self.steps.start.next = self.start.val();
+
+        self.ionosphere.start.next = self.start.val();
+        self.ionosphere.word.next = self.delta.val();
+        self.ionosphere.gain.next = self.settings.val().geometry_gain;
+        self.remainder.start.next = self.start.val();
+        self.remainder.word.next = self.delta.val();
+        self.remainder.gain.next = self.settings.val().direct_gain;
+        if self.steps.last_input.val() {
+            self.late_centre.d.next = self.centre.val();
+            self.spread.d.next = self.centre.val() - self.lower.val();
+        }
+
+        if self.steps.scaled.val() {
+            self.geometric.d.next =
+                self.spread.q.val() + self.ionosphere.result.val().get_bits::<24>(0);
+            self.base.d.next =
+                self.late_centre.q.val() + self.remainder.result.val().get_bits::<24>(0);
+        }
+        self.wide.next = signed_bit_cast::<32, 24>(signed_cast(self.geometric.q.val()));
+        self.slope.start.next = self.steps.geometric.val();
+        self.slope.word.next = unsigned_cast(self.wide.val());
+        self.slope.gain.next = self.settings.val().slope_gain;
+
+        if self.steps.last_base.val() {
+            self.late_base.d.next = self.base.q.val();
+        }
+        if self.steps.sum.val() {
+            self.held.d.next = self.late_base.q.val() + self.slope.result.val().get_bits::<24>(0);
+        }
+        self.phase.next = self.held.q.val();
+    }
+}

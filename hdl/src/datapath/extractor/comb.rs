@@ -1,0 +1,55 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+use crate::datapath::words::Sum;
+use crate::leaf::{Ram, Target};
+
+/// One comb of the CIC filter, shared by many channels: a value less that channel's last.
+///
+/// `slot` names the channel, and comes with `valid` a clock ahead of `value`.
+/// Latency: 1 clock, one channel per clock.
+#[derive(LogicBlock, Default)]
+pub struct Comb {
+    pub clock: Signal<In, Clock>,
+    pub valid: Signal<In, Bit>,
+    pub slot: Signal<In, Bits<6>>,
+    pub value: Signal<In, Sum>,
+    /// `valid` and `slot` for a comb that follows.
+    pub next_valid: Signal<Out, Bit>,
+    pub next_slot: Signal<Out, Bits<6>>,
+    pub difference: Signal<Out, Sum>,
+    history: Ram<Sum, 6>,
+    held_valid: DFF<Bit>,
+    held_slot: DFF<Bits<6>>,
+    change: DFF<Sum>,
+}
+
+impl Comb {
+    pub const LATENCY: usize = 1;
+
+    pub fn new(target: Target, slots: usize) -> Self {
+        Self {
+            history: Ram::new(target, slots),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Comb {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, history, held_valid, held_slot, change);
+        self.history.read_address.next = self.slot.val();
+        self.held_valid.d.next = self.valid.val();
+        self.held_slot.d.next = self.slot.val();
+
+        self.change.d.next = self.value.val() - self.history.q.val();
+        self.history.write.next = self.held_valid.q.val();
+        self.history.write_address.next = self.held_slot.q.val();
+        self.history.d.next = self.value.val();
+
+        self.next_valid.next = self.held_valid.q.val();
+        self.next_slot.next = self.held_slot.q.val();
+        self.difference.next = self.change.q.val();
+    }
+}

@@ -1,0 +1,132 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+/// Cuts the sample stream into blocks, and tells the filter what to do with each sample.
+///
+/// After a sync or a restart the filter is held clear up to the first sample of a block, which
+/// has no weight in any window. That sample and the end of its block each give a `dump` that
+/// only fills the filter's history; from then on each `dump` is a `report`.
+/// Latency: 2 clocks from the sample to `add`, `clear`, `dump` and `report`.
+#[derive(LogicBlock, Default)]
+pub struct Framer {
+    pub clock: Signal<In, Clock>,
+    pub sync: Signal<In, Bit>,
+    pub restart: Signal<In, Bit>,
+    pub valid: Signal<In, Bit>,
+    /// Taken as 8 if it is less, and as 16 if it is more.
+    pub block_log2: Signal<In, Bits<5>>,
+    /// Samples per block, less one.
+    pub block_mask: Signal<Out, Bits<16>>,
+    /// A sample on the next clock would end a block.
+    pub block_ends_next: Signal<Out, Bit>,
+    /// `sync` or `restart`, a clock later: drop everything in flight.
+    pub flush: Signal<Out, Bit>,
+    pub add: Signal<Out, Bit>,
+    pub clear: Signal<Out, Bit>,
+    pub dump: Signal<Out, Bit>,
+    pub report: Signal<Out, Bit>,
+    /// The number of the block last reported, and whether it is the first since a flush.
+    pub block: Signal<Out, Bits<32>>,
+    pub fresh: Signal<Out, Bit>,
+    all_ones: Signal<Local, Bits<16>>,
+    mask: DFF<Bits<16>>,
+    count: DFF<Bits<16>>,
+    unmet: Signal<Local, Bits<16>>,
+    /// The next sample is the last of its block, or the one before that.
+    last: DFF<Bit>,
+    before_last: DFF<Bit>,
+    last_next: Signal<Local, Bit>,
+    // The inputs and the count, a clock later.
+    synced: DFF<Bit>,
+    flushing: DFF<Bit>,
+    taken: DFF<Bit>,
+    /// The low byte of the sample's count is zero, as it is at the start of any block.
+    taken_round: DFF<Bit>,
+    /// The high byte.
+    taken_count: DFF<Bits<8>>,
+    taken_last: DFF<Bit>,
+    /// Bit k is set once there have been more than k dumps since the flush.
+    dumps: DFF<Bits<3>>,
+    place: Signal<Local, Bits<8>>,
+    boundary: Signal<Local, Bit>,
+    blocks: DFF<Bits<32>>,
+    adding: DFF<Bit>,
+    clearing: DFF<Bit>,
+    dumping: DFF<Bit>,
+    reporting: DFF<Bit>,
+    reported_block: DFF<Bits<32>>,
+    reported_fresh: DFF<Bit>,
+}
+
+impl Framer {
+    pub const LATENCY: usize = 2;
+}
+
+impl Logic for Framer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count, last, before_last, dumps, blocks);
+        dff_setup!(self, clock, reported_block, reported_fresh);
+        clock!(self, clock, mask, synced, flushing, taken);
+        clock!(self, clock, taken_round, taken_count, taken_last);
+        clock!(self, clock, adding, clearing, dumping, reporting);
+
+        self.all_ones.next = 0xffff.into();
+        self.mask.d.next = !(self.all_ones.val() << self.block_log2.val()) | 0xff;
+        // The sample two after this one is the last if this one's count ends in 1…101.
+        self.unmet.next = (self.count.q.val() ^ 0xfffd) & self.mask.q.val();
+        self.last_next.next = self.last.q.val();
+        if self.sync.val() {
+            self.count.d.next = 0.into();
+            self.before_last.d.next = false;
+            self.last_next.next = false;
+        } else if self.valid.val() {
+            self.count.d.next = self.count.q.val() + 1;
+            self.before_last.d.next = !self.unmet.val().any();
+            self.last_next.next = self.before_last.q.val();
+        }
+        self.last.d.next = self.last_next.val();
+        self.synced.d.next = self.sync.val();
+        self.flushing.d.next = self.sync.val() | self.restart.val();
+        self.taken.d.next = self.valid.val();
+        self.taken_round.d.next = self.valid.val() & !self.count.q.val().get_bits::<8>(0).any();
+        self.taken_count.d.next = self.count.q.val().get_bits::<8>(8);
+        self.taken_last.d.next = self.valid.val() & self.last.q.val();
+
+        if self.synced.q.val() {
+            self.blocks.d.next = 0.into();
+        } else if self.taken_last.q.val() {
+            self.blocks.d.next = self.blocks.q.val() + 1;
+        }
+        if self.taken_last.q.val() {
+            self.reported_block.d.next = self.blocks.q.val();
+            self.reported_fresh.d.next = !self.dumps.q.val().get_bit(2);
+        }
+
+        self.place.next = self.taken_count.q.val() & self.mask.q.val().get_bits::<8>(8);
+        self.boundary.next = self.taken_last.q.val();
+        if !self.dumps.q.val().get_bit(0) {
+            self.boundary.next = self.taken_round.q.val() & !self.place.val().any();
+        }
+        if self.flushing.q.val() {
+            self.dumps.d.next = 0.into();
+        } else if self.boundary.val() {
+            self.dumps.d.next = (self.dumps.q.val() << 1) | 1;
+        }
+        self.adding.d.next = self.taken.q.val();
+        self.clearing.d.next = !self.dumps.q.val().get_bit(0);
+        self.dumping.d.next = self.boundary.val() & !self.flushing.q.val();
+        self.reporting.d.next =
+            self.taken_last.q.val() & self.dumps.q.val().get_bit(1) & !self.flushing.q.val();
+
+        self.block_mask.next = self.mask.q.val();
+        self.block_ends_next.next = self.last_next.val();
+        self.flush.next = self.flushing.q.val();
+        self.add.next = self.adding.q.val();
+        self.clear.next = self.clearing.q.val();
+        self.dump.next = self.dumping.q.val();
+        self.report.next = self.reporting.q.val();
+        self.block.next = self.reported_block.q.val();
+        self.fresh.next = self.reported_fresh.q.val();
+    }
+}

@@ -1,0 +1,191 @@
+//! From samples to the phase and level of each tone.
+
+mod clip_detector;
+mod comb;
+mod cordic;
+mod decimator;
+mod framer;
+mod gatherer;
+mod integrator;
+mod mixer;
+mod normaliser;
+mod polar;
+mod receiver;
+
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::timing::MEASUREMENT_INTERVAL;
+
+use super::math::Oscillator;
+use super::util::{Alarm, Delay, Idling, PhaseAccumulator, Sleeper, schedule, several};
+use super::words::{Band, Element, Levels, Mode, Phase, Settings, Tones};
+use crate::leaf::Target;
+pub use cordic::Cordic;
+use decimator::Decimator;
+use framer::Framer;
+use gatherer::Gatherer;
+use integrator::Integrator;
+pub use mixer::Mixer;
+pub use polar::Polar;
+use receiver::Receiver;
+
+/// From the framer's orders about a sample to the clock on which the totals include it.
+const TOTALLED: usize = Receiver::LATENCY - Framer::LATENCY;
+
+// A receiver and the decimator each pass an order through a register of their own.
+schedule! { ToIntegrators { due = TOTALLED - Integrator::LATENCY - 1, } }
+schedule! { ToDecimator, flush { early = TOTALLED - 1, due = TOTALLED, } }
+
+/// The phases and levels of every element's three tones, once a block.
+///
+/// Elements share the NCOs, have their own mixers and integrators, and take turns from there.
+/// The filter is a second-order CIC: a triangular window over two blocks. It takes one sample
+/// per element per clock. Latency: 55 clocks from a window's last sample to element 0, and 4
+/// more to each next element. Outputs are held for those 4.
+#[derive(LogicBlock, Default)]
+pub struct TonePhaseExtractor {
+    pub clock: Signal<In, Clock>,
+    pub sync: Signal<In, Bit>,
+    pub restart: Signal<In, Bit>,
+    pub settings: Signal<In, Settings>,
+    pub rx_valid: Signal<In, Bit>,
+    pub rx_i: Vec<Signal<In, Bits<16>>>,
+    pub rx_q: Vec<Signal<In, Bits<16>>>,
+    /// These five are the [`Framer`]'s.
+    pub block_ends_next: Signal<Out, Bit>,
+    pub block_mask: Signal<Out, Bits<16>>,
+    pub flush: Signal<Out, Bit>,
+    pub block: Signal<Out, Bits<32>>,
+    pub fresh: Signal<Out, Bit>,
+    /// High from well before a block's first `done` until after its last.
+    pub awake: Signal<Out, Bit>,
+    pub done: Signal<Out, Bit>,
+    pub element: Signal<Out, Element>,
+    pub phases: Signal<Out, Tones>,
+    pub levels: Signal<Out, Levels>,
+    pub band: Signal<Out, Band>,
+    framer: Framer,
+    centre_phase: PhaseAccumulator,
+    offset_phase: PhaseAccumulator,
+    late_offset_phase: Delay<Phase>,
+    centre: Oscillator,
+    offset: Oscillator,
+    clips_allowed: DFF<Bits<7>>,
+    receivers: Vec<Receiver>,
+    // The framer's orders, on their way to the filter.
+    adds: ToIntegrators,
+    clears: ToIntegrators,
+    dumps: ToDecimator,
+    reports: ToDecimator,
+    alarm: Alarm,
+    decimator: Sleeper<Decimator>,
+    gatherer: Sleeper<Gatherer>,
+}
+
+impl TonePhaseExtractor {
+    pub const LATENCY: usize = Receiver::LATENCY + Decimator::LATENCY + Gatherer::LATENCY;
+
+    pub fn new(target: Target, idling: Idling, elements: usize) -> Self {
+        Self {
+            rx_i: several(elements, Signal::default),
+            rx_q: several(elements, Signal::default),
+            late_offset_phase: Delay::new(Mixer::OFFSET_LAG),
+            centre: Oscillator::new(target),
+            offset: Oscillator::new(target),
+            receivers: several(elements, || Receiver::new(target)),
+            alarm: Alarm::new(idling, Self::LATENCY + MEASUREMENT_INTERVAL * elements),
+            decimator: Decimator::new(target, elements).into(),
+            gatherer: Gatherer::new(target, elements).into(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for TonePhaseExtractor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, framer, centre_phase, offset_phase);
+        clock!(self, clock, late_offset_phase, centre, offset);
+        clock!(self, clock, adds, clears, dumps, reports, alarm);
+        clock!(self, clock, clips_allowed, decimator, gatherer);
+
+        self.framer.sync.next = self.sync.val();
+        self.framer.restart.next = self.restart.val();
+        self.framer.valid.next = self.rx_valid.val();
+        self.framer.block_log2.next = self.settings.val().block_log2;
+        self.block_ends_next.next = self.framer.block_ends_next.val();
+        self.block_mask.next = self.framer.block_mask.val();
+        self.flush.next = self.framer.flush.val();
+        self.block.next = self.framer.block.val();
+        self.fresh.next = self.framer.fresh.val();
+
+        // The side tones are the centre ± one offset, so rounding the steps cannot bend δ₂.
+        self.centre_phase.sync.next = self.sync.val();
+        self.centre_phase.advance.next = self.rx_valid.val();
+        self.centre_phase.step.next = self.settings.val().centre_step;
+        self.centre.phase.next = self.centre_phase.phase.val();
+        self.offset_phase.sync.next = self.sync.val();
+        self.offset_phase.advance.next = self.rx_valid.val();
+        self.offset_phase.step.next = self.settings.val().offset_step;
+        self.late_offset_phase.d.next = self.offset_phase.phase.val();
+        self.offset.phase.next = self.late_offset_phase.q.val();
+
+        self.adds.start.next = self.framer.add.val();
+        self.clears.start.next = self.framer.clear.val();
+        self.dumps.flush.next = self.framer.flush.val();
+        self.dumps.start.next = self.framer.dump.val();
+        self.reports.flush.next = self.framer.flush.val();
+        self.reports.start.next = self.framer.report.val();
+
+        // Under one sample in 512 may clip, but none in chernoff.
+        self.clips_allowed.d.next = self.framer.block_mask.val().get_bits::<7>(9);
+        if self.settings.val().mode == Mode::Chernoff {
+            self.clips_allowed.d.next = 0.into();
+        }
+
+        for e in 0..self.receivers.len() {
+            self.receivers[e].clock.next = self.clock.val();
+            self.receivers[e].i.next = self.rx_i[e].val();
+            self.receivers[e].q.next = self.rx_q[e].val();
+            self.receivers[e].clip_level.next = self.settings.val().clip_level;
+            self.receivers[e].clips_allowed.next = self.clips_allowed.q.val();
+            self.receivers[e].centre_cos.next = self.centre.cos.val();
+            self.receivers[e].centre_sin.next = self.centre.sin.val();
+            self.receivers[e].offset_cos.next = self.offset.cos.val();
+            self.receivers[e].offset_sin.next = self.offset.sin.val();
+            self.receivers[e].add.next = self.framer.add.val();
+            self.receivers[e].clear.next = self.framer.clear.val();
+            self.receivers[e].dump.next = self.framer.dump.val();
+            self.receivers[e].late_add.next = self.adds.due.val();
+            self.receivers[e].late_clear.next = self.clears.due.val();
+            self.gatherer.clips[e].next = self.receivers[e].clipped.val();
+            self.decimator.totals[7 * e].next = self.receivers[e].cos_re.val();
+            self.decimator.totals[7 * e + 1].next = self.receivers[e].cos_im.val();
+            self.decimator.totals[7 * e + 2].next = self.receivers[e].sin_re.val();
+            self.decimator.totals[7 * e + 3].next = self.receivers[e].sin_im.val();
+            self.decimator.totals[7 * e + 4].next = self.receivers[e].centre_re.val();
+            self.decimator.totals[7 * e + 5].next = self.receivers[e].centre_im.val();
+            self.decimator.totals[7 * e + 6].next = self.receivers[e].envelope.val();
+        }
+
+        self.alarm.ring.next = self.framer.dump.val();
+        self.awake.next = self.alarm.awake.val();
+        self.decimator.clock_enable.next = self.alarm.awake.val();
+        self.decimator.flush.next = self.framer.flush.val();
+        self.decimator.dump_next.next = self.dumps.early.val();
+        self.decimator.report.next = self.reports.due.val();
+
+        self.gatherer.clock_enable.next = self.alarm.awake.val();
+        self.gatherer.flush.next = self.framer.flush.val();
+        self.gatherer.block_log2.next = self.settings.val().block_log2;
+        self.gatherer.start.next = self.decimator.start.val();
+        self.gatherer.vector[0].next = self.decimator.vector[0].val();
+        self.gatherer.vector[1].next = self.decimator.vector[1].val();
+
+        self.done.next = self.gatherer.done.val();
+        self.element.next = self.gatherer.element.val();
+        self.phases.next = self.gatherer.phases.val();
+        self.levels.next = self.gatherer.levels.val();
+        self.band.next = self.gatherer.band.val();
+    }
+}

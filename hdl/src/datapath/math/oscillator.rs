@@ -1,0 +1,41 @@
+use rust_hdl_core::prelude::*;
+
+use super::sine::Sine;
+use crate::datapath::words::Phase;
+use crate::leaf::Target;
+
+/// The cosine and sine of a phase, of which the top 19 bits count. Latency: that of [`Sine`].
+#[derive(LogicBlock, Default)]
+pub struct Oscillator {
+    pub clock: Signal<In, Clock>,
+    pub phase: Signal<In, Phase>,
+    pub cos: Signal<Out, Bits<18>>,
+    pub sin: Signal<Out, Bits<18>>,
+    quadrant: Signal<Local, Bits<2>>,
+    leading: Sine,
+    lagging: Sine,
+}
+
+impl Oscillator {
+    pub fn new(target: Target) -> Self {
+        Self {
+            leading: Sine::new(target),
+            lagging: Sine::new(target),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Oscillator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, leading, lagging);
+        self.lagging.phase.next = self.phase.val().get_bits::<19>(5);
+        // A quarter turn on.
+        self.quadrant.next = self.phase.val().get_bits::<2>(22) + 1;
+        self.leading.phase.next = (bit_cast::<19, 2>(self.quadrant.val()) << 17)
+            | bit_cast::<19, 17>(self.phase.val().get_bits::<17>(5));
+        self.cos.next = self.leading.value.val();
+        self.sin.next = self.lagging.value.val();
+    }
+}

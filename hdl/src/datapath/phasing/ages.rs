@@ -1,0 +1,64 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::format::inner::SETTLE_BLOCKS;
+
+use crate::datapath::util::{Parameter, schedule};
+use crate::datapath::words::{Age, Element, low_bits};
+use crate::leaf::{Ram, Target};
+
+schedule! { AgesSteps { store = Ages::LATENCY, } }
+
+/// Each element's age: its run of fault-free blocks, up to the most that the word holds.
+///
+/// `element` comes a clock ahead of `start`, and is held for 2 more. A `fresh` element has no
+/// fault behind it, and so is a block short of settled. Latency: 1 clock.
+#[derive(LogicBlock, Default)]
+pub struct Ages {
+    pub clock: Signal<In, Clock>,
+    pub element: Signal<In, Element>,
+    pub start: Signal<In, Bit>,
+    pub faulty: Signal<In, Bit>,
+    pub fresh: Signal<In, Bit>,
+    pub age: Signal<Out, Age>,
+    steps: AgesSteps,
+    age_when_fresh: Parameter<Age>,
+    ages: Ram<Age, 4>,
+    held: DFF<Age>,
+}
+
+impl Ages {
+    pub const LATENCY: usize = 1;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            age_when_fresh: Parameter::new(low_bits(SETTLE_BLOCKS - 1)),
+            ages: Ram::new(target, elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Ages {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, ages);
+        dff_setup!(self, clock, held);
+        self.steps.start.next = self.start.val();
+        if self.start.val() {
+            if self.faulty.val() {
+                self.held.d.next = 0.into();
+            } else if self.fresh.val() {
+                self.held.d.next = self.age_when_fresh.val();
+            } else if self.ages.q.val().all() {
+                self.held.d.next = self.ages.q.val();
+            } else {
+                self.held.d.next = self.ages.q.val() + 1;
+            }
+        }
+        self.ages.read_address.next = self.element.val();
+        self.ages.write.next = self.steps.store.val();
+        self.ages.write_address.next = self.element.val();
+        self.ages.d.next = self.held.q.val();
+        self.age.next = self.held.q.val();
+    }
+}

@@ -1,0 +1,47 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+use super::Monitor;
+use crate::datapath::util::schedule;
+use crate::datapath::words::{Levels, Tones};
+
+schedule! { CalibratorSteps { subtract = Calibrator::LATENCY - 1, } }
+
+/// Takes an element's receive offsets out of its phases, and keeps its levels in step with them.
+///
+/// Inputs are held for 4 clocks from `start`, and `offsets` are read only on the last of them.
+/// Latency: the monitor's.
+#[derive(LogicBlock, Default)]
+pub struct Calibrator {
+    pub clock: Signal<In, Clock>,
+    pub start: Signal<In, Bit>,
+    pub phases: Signal<In, Tones>,
+    pub offsets: Signal<In, Tones>,
+    pub levels: Signal<In, Levels>,
+    pub out_phases: Signal<Out, Tones>,
+    pub out_levels: Signal<Out, Levels>,
+    steps: CalibratorSteps,
+    held: DFF<Tones>,
+    held_levels: DFF<Levels>,
+}
+
+impl Calibrator {
+    pub const LATENCY: usize = Monitor::LATENCY;
+}
+
+impl Logic for Calibrator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps);
+        dff_setup!(self, clock, held, held_levels);
+        self.steps.start.next = self.start.val();
+        if self.steps.subtract.val() {
+            self.held.d.next.centre = self.phases.val().centre - self.offsets.val().centre;
+            self.held.d.next.upper = self.phases.val().upper - self.offsets.val().upper;
+            self.held.d.next.lower = self.phases.val().lower - self.offsets.val().lower;
+            self.held_levels.d.next = self.levels.val();
+        }
+        self.out_phases.next = self.held.q.val();
+        self.out_levels.next = self.held_levels.q.val();
+    }
+}

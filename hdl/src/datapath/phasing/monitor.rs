@@ -1,0 +1,135 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+
+use super::tone_monitor::{Failures, ToneMonitor};
+use crate::datapath::util::schedule;
+use crate::datapath::words::{Band, Element, Flags, Levels, Mode, Phase, Settings, Tones};
+use crate::leaf::{Ram, Target};
+
+schedule! { MonitorSteps, flush { judge = ToneMonitor::LATENCY, } }
+
+/// The fail-safe's tests on one element's own tones, and on their change since its last block.
+///
+/// Inputs are held for 4 clocks from `start`, and `flags` when they come. With `fresh` there is no
+/// last block to compare with. Latency: 4 clocks, one element every 4.
+#[derive(LogicBlock, Default)]
+pub struct Monitor {
+    pub clock: Signal<In, Clock>,
+    pub flush: Signal<In, Bit>,
+    pub settings: Signal<In, Settings>,
+    pub start: Signal<In, Bit>,
+    pub fresh: Signal<In, Bit>,
+    pub element: Signal<In, Element>,
+    pub phases: Signal<In, Tones>,
+    pub levels: Signal<In, Levels>,
+    pub band: Signal<In, Band>,
+    /// `flags` come on the next clock.
+    pub coming: Signal<Out, Bit>,
+    pub flags: Signal<Out, Flags>,
+    steps: MonitorSteps,
+    /// Centre, upper, lower.
+    tones: [ToneMonitor; 3],
+    /// What the tones that the mode needs have failed.
+    failed: Signal<Local, Failures>,
+    last_delta: Ram<Phase, 4>,
+    sides: DFF<Phase>,
+    delta: DFF<Phase>,
+    delta_step: DFF<Phase>,
+    /// δ₂'s step is tested both ways at once, and its sign says which test counts.
+    room_to_rise: Signal<Local, Bits<25>>,
+    room_to_fall: Signal<Local, Bits<25>>,
+    fall: Signal<Local, Phase>,
+    delta_counts: Signal<Local, Bit>,
+    /// Bit 0 is for a rise, and bit 1 for a fall.
+    too_far: DFF<Bits<2>>,
+    moved: DFF<Bits<2>>,
+    /// The flags, but for a jump of δ₂.
+    held: DFF<Flags>,
+}
+
+impl Monitor {
+    pub const LATENCY: usize = ToneMonitor::LATENCY + 1;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            tones: [target; 3].map(|target| ToneMonitor::new(target, elements)),
+            last_delta: Ram::new(target, elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Monitor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, last_delta, sides, delta, delta_step);
+        dff_setup!(self, clock, held, too_far, moved);
+        self.steps.flush.next = self.flush.val();
+        self.steps.start.next = self.start.val();
+
+        for k in 0..3 {
+            self.tones[k].clock.next = self.clock.val();
+            self.tones[k].settings.next = self.settings.val();
+            self.tones[k].element.next = self.element.val();
+            self.tones[k].store.next = self.steps.judge.val();
+            self.tones[k].envelope.next = self.band.val().envelope;
+        }
+        self.tones[0].phase.next = self.phases.val().centre;
+        self.tones[1].phase.next = self.phases.val().upper;
+        self.tones[2].phase.next = self.phases.val().lower;
+        self.tones[0].level.next = self.levels.val().centre;
+        self.tones[1].level.next = self.levels.val().upper;
+        self.tones[2].level.next = self.levels.val().lower;
+        self.tones[0].next_level.next = self.levels.val().upper;
+        self.tones[1].next_level.next = self.levels.val().lower;
+        self.tones[2].next_level.next = self.levels.val().centre;
+        self.failed.next = self.tones[0].failures.val()
+            | self.tones[1].failures.val()
+            | self.tones[2].failures.val();
+        if self.settings.val().mode == Mode::SingleTone {
+            self.failed.next = self.tones[0].failures.val();
+            self.failed.next.tilted = false;
+        } else if self.settings.val().mode == Mode::TwoTone {
+            self.failed.next = self.tones[1].failures.val() | self.tones[2].failures.val();
+            self.failed.next.tilted = self.tones[1].failures.val().tilted;
+        }
+
+        self.sides.d.next = self.phases.val().upper + self.phases.val().lower;
+        self.delta.d.next = self.sides.q.val() - (self.phases.val().centre << 1);
+        self.last_delta.read_address.next = self.element.val();
+        self.last_delta.write.next = self.steps.judge.val();
+        self.last_delta.write_address.next = self.element.val();
+        self.last_delta.d.next = self.delta.q.val();
+        self.delta_step.d.next = self.delta.q.val() - self.last_delta.q.val();
+        self.fall.next = !self.delta_step.q.val();
+        self.room_to_rise.next = bit_cast::<25, 24>(self.settings.val().max_delta_step)
+            - bit_cast::<25, 24>(self.delta_step.q.val());
+        self.room_to_fall.next = bit_cast::<25, 24>(self.settings.val().max_delta_step)
+            - bit_cast::<25, 24>(self.fall.val());
+        self.delta_counts.next = !self.fresh.val()
+            & ((self.settings.val().mode == Mode::Chernoff)
+                | (self.settings.val().mode == Mode::Direct));
+
+        if self.steps.judge.val() {
+            self.held.d.next.clipped = self.band.val().clipped;
+            self.held.d.next.weak = self.failed.val().weak;
+            self.held.d.next.disturbed = self.band.val().overloaded
+                | self.failed.val().tilted
+                | (self.failed.val().faded & !self.fresh.val());
+            self.held.d.next.phase_step = self.failed.val().stepped & !self.fresh.val();
+            self.held.d.next.no_tec = (self.settings.val().mode == Mode::TwoTone)
+                | self.tones[0].failures.val().weak
+                | self.tones[1].failures.val().weak
+                | self.tones[2].failures.val().weak;
+            self.too_far.d.next = (bit_cast::<2, 1>(self.room_to_fall.val().get_bits::<1>(24))
+                << 1)
+                | bit_cast::<2, 1>(self.room_to_rise.val().get_bits::<1>(24));
+            self.moved.d.next = bit_cast::<2, 1>(self.delta_counts.val().into())
+                << self.delta_step.q.val().get_bits::<1>(23);
+        }
+        self.coming.next = self.steps.judge.val();
+        self.flags.next = self.held.q.val();
+        self.flags.next.disturbed =
+            self.held.q.val().disturbed | (self.moved.q.val() & self.too_far.q.val()).any();
+    }
+}

@@ -1,0 +1,118 @@
+use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
+use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
+
+use crate::datapath::util::Parameter;
+use crate::datapath::words::{Element, Level, Phase, Settings, low_bits};
+use crate::leaf::{Ram, Target};
+
+/// The tests that one tone failed. `stepped` and `faded` compare it with its last block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Failures {
+    pub weak: Bit,
+    /// Its level is too far from the next tone's.
+    pub tilted: Bit,
+    pub stepped: Bit,
+    pub faded: Bit,
+}
+
+/// The monitor's tests on one tone. Inputs are held until `store`. Latency: 3 clocks.
+#[derive(LogicBlock, Default)]
+pub struct ToneMonitor {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, Settings>,
+    pub element: Signal<In, Element>,
+    /// Keeps this block's tone for the element's next.
+    pub store: Signal<In, Bit>,
+    pub phase: Signal<In, Phase>,
+    pub level: Signal<In, Level>,
+    pub next_level: Signal<In, Level>,
+    pub envelope: Signal<In, Level>,
+    pub failures: Signal<Out, Failures>,
+    /// Flipping both sign bits makes a signed comparison of an unsigned one.
+    sign: Parameter<Level>,
+    floor: Parameter<Level>,
+    max_level_step: Parameter<Level>,
+    last_phase: Ram<Phase, 4>,
+    last_level: Ram<Level, 4>,
+    clearance: DFF<Level>,
+    tilt: DFF<Level>,
+    tilt_size: DFF<Level>,
+    room_to_tilt: Signal<Local, Bits<17>>,
+    phase_step: DFF<Phase>,
+    level_step: DFF<Level>,
+    level_step_size: Signal<Local, Level>,
+    found: DFF<Failures>,
+}
+
+impl ToneMonitor {
+    pub const LATENCY: usize = 3;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            sign: Parameter::new(low_bits(i16::MIN)),
+            floor: Parameter::new(low_bits(LEVEL_FLOOR)),
+            max_level_step: Parameter::new(low_bits(MAX_LEVEL_STEP)),
+            last_phase: Ram::new(target, elements),
+            last_level: Ram::new(target, elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for ToneMonitor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, last_phase, last_level, clearance);
+        clock!(self, clock, tilt, tilt_size, phase_step, level_step);
+        dff_setup!(self, clock, found);
+        self.last_phase.read_address.next = self.element.val();
+        self.last_phase.write.next = self.store.val();
+        self.last_phase.write_address.next = self.element.val();
+        self.last_phase.d.next = self.phase.val();
+        self.last_level.read_address.next = self.element.val();
+        self.last_level.write.next = self.store.val();
+        self.last_level.write_address.next = self.element.val();
+        self.last_level.d.next = self.level.val();
+
+        self.clearance.d.next = self.level.val() - self.envelope.val();
+        self.found.d.next.weak = ((self.clearance.q.val() ^ self.sign.val())
+            < (self.settings.val().clearance ^ self.sign.val()))
+            | ((self.level.val() ^ self.sign.val()) < (self.floor.val() ^ self.sign.val()));
+
+        self.tilt.d.next = self.level.val() - self.next_level.val();
+        self.tilt_size.d.next = self.tilt.q.val();
+        if self.tilt.q.val().get_bit(15) {
+            self.tilt_size.d.next = !self.tilt.q.val();
+        }
+        self.room_to_tilt.next = bit_cast::<17, 15>(self.settings.val().max_tilt)
+            - bit_cast::<17, 16>(self.tilt_size.q.val());
+        self.found.d.next.tilted = self.room_to_tilt.val().get_bit(16);
+
+        // Within a quarter turn either way, the top two bits agree.
+        self.phase_step.d.next = self.phase.val() - self.last_phase.q.val();
+        self.found.d.next.stepped = self.phase_step.q.val().get_bits::<2>(22).xor();
+
+        self.level_step.d.next = self.level.val() - self.last_level.q.val();
+        self.level_step_size.next = self.level_step.q.val();
+        if self.level_step.q.val().get_bit(15) {
+            self.level_step_size.next = !self.level_step.q.val();
+        }
+        self.found.d.next.faded = self.level_step_size.val() >= self.max_level_step.val();
+        self.failures.next = self.found.q.val();
+    }
+}
+
+/// In the Verilog this is the OR of the packed words.
+impl std::ops::BitOr for Failures {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            weak: self.weak | other.weak,
+            tilted: self.tilted | other.tilted,
+            stepped: self.stepped | other.stepped,
+            faded: self.faded | other.faded,
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The tone-phase extractor: NCOs, mixers, a triangular window over two blocks, and phases.
+
+pub mod cordic;
+mod fast;
+pub mod mixer;
+pub mod polar;
+
+use std::ops::AddAssign;
+
+use num_complex::Complex;
+use rayon::prelude::*;
+
+use crate::blocks::math::sine::phasor;
+use crate::config::Config;
+use crate::format::{Level, Sample, Turns};
+use mixer::{Channels, is_clipped, mix};
+use polar::polar;
+
+const SAMPLES_WORTH_THREADS: usize = 1 << 16;
+
+/// One element's tones over one window, in the order centre, upper, lower.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Measurement {
+    /// Phase lags.
+    pub phases: [Turns; 3],
+    /// Amplitudes.
+    pub levels: [Level; 3],
+    /// The mean of |I| + |Q|: pilot, noise and interference together.
+    pub envelope: Level,
+    /// Whether either block holds a clipped sample, and whether it holds more than are allowed.
+    pub clipped: bool,
+    pub overloaded: bool,
+}
+
+/// Every element's measurement over one window.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// The later of its two blocks.
+    pub block: u32,
+    /// Whether it is the first since a start or a restart.
+    pub fresh: bool,
+    /// One for each element.
+    pub measurements: Vec<Measurement>,
+}
+
+/// Where the receive NCOs and the block stand, before a sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Position {
+    pub sample: u64,
+    pub centre: u64,
+    pub offset: u64,
+}
+
+impl Position {
+    pub fn after(self, config: &Config, samples: u64) -> Self {
+        Self {
+            sample: self.sample.wrapping_add(samples),
+            centre: self
+                .centre
+                .wrapping_add(config.centre_step.wrapping_mul(samples)),
+            offset: self
+                .offset
+                .wrapping_add(config.offset_step.wrapping_mul(samples)),
+        }
+    }
+
+    pub fn in_block(self, config: &Config) -> usize {
+        (self.sample % config.block() as u64) as usize
+    }
+}
+
+/// One element's sums over a block, or part of one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sums {
+    pub plain: Channels,
+    /// Each sample weighted by its place in the block.
+    pub rising: Channels,
+    pub clips: i64,
+}
+
+impl AddAssign for Sums {
+    fn add_assign(&mut self, other: Self) {
+        for channel in 0..self.plain.len() {
+            self.plain[channel] += other.plain[channel];
+            self.rising[channel] += other.rising[channel];
+        }
+        self.clips += other.clips;
+    }
+}
+
+/// Adds interleaved samples, all of one block, to each element's sums. This is the definition.
+pub(crate) fn accumulate(config: &Config, mut at: Position, samples: &[Sample], sums: &mut [Sums]) {
+    for frame in samples.chunks_exact(sums.len()) {
+        let (centre, offset) = (phasor(at.centre), phasor(at.offset));
+        for (&sample, sums) in frame.iter().zip(&mut *sums) {
+            for (channel, value) in mix(sample, centre, offset).into_iter().enumerate() {
+                sums.plain[channel] += value;
+                sums.rising[channel] += value * at.in_block(config) as i64;
+            }
+            sums.clips += i64::from(is_clipped(sample, config.clip_level));
+        }
+        at = at.after(config, 1);
+    }
+}
+
+/// The window rises through the earlier block and falls through the later, as a second-order
+/// CIC filter's does.
+fn measure(config: &Config, earlier: &Sums, later: &Sums) -> Measurement {
+    let [cos_re, cos_im, sin_re, sin_im, re, im, envelope] = std::array::from_fn(|channel| {
+        let falling = (later.plain[channel] << config.block_log2) - later.rising[channel];
+        earlier.rising[channel] + falling
+    });
+    let (cos, j_sin) = (Complex::new(cos_re, cos_im), Complex::new(-sin_im, sin_re));
+    let tones = [Complex::new(re, im), cos + j_sin, cos - j_sin];
+    let tones = tones.map(|tone| polar(tone, config.block_log2));
+    Measurement {
+        phases: tones.map(|(phase, _)| phase),
+        levels: tones.map(|(_, level)| level),
+        envelope: polar(envelope.into(), config.block_log2).1,
+        clipped: earlier.clips + later.clips > 0,
+        overloaded: earlier.clips.max(later.clips) > config.clips_allowed(),
+    }
+}
+
+/// Measures the three tones of every element, once a block.
+#[derive(Clone, Debug)]
+pub struct TonePhaseExtractor {
+    at: Position,
+    block: u32,
+    sums: Vec<Sums>,
+    earlier: Option<Vec<Sums>>,
+    /// Whether the current block has been summed from its first sample.
+    whole: bool,
+    fresh: bool,
+}
+
+impl TonePhaseExtractor {
+    /// An extractor just out of reset.
+    pub fn new(elements: usize) -> Self {
+        Self {
+            at: Position::default(),
+            block: 0,
+            sums: vec![Sums::default(); elements],
+            earlier: None,
+            whole: true,
+            fresh: true,
+        }
+    }
+
+    /// Takes interleaved samples. Returns each window that they complete, with the number of
+    /// samples per element up to its end.
+    pub fn process(&mut self, config: &Config, samples: &[Sample]) -> Vec<(usize, Window)> {
+        let elements = self.sums.len();
+        let (mut pieces, mut rest) = (Vec::new(), &samples[..samples.len() / elements * elements]);
+        while !rest.is_empty() {
+            let count = (config.block() - self.at.in_block(config)).min(rest.len() / elements);
+            let piece;
+            (piece, rest) = rest.split_at(count * elements);
+            pieces.push((self.at, piece));
+            self.at = self.at.after(config, count as u64);
+        }
+
+        // An NCO's phase is known at any sample, so blocks can be summed side by side.
+        let sum = |&(at, piece): &(Position, &[Sample])| {
+            let mut sums = vec![Sums::default(); elements];
+            fast::accumulate(config, at, piece, &mut sums);
+            sums
+        };
+        let sums: Vec<_> =
+            if samples.len() >= SAMPLES_WORTH_THREADS && rayon::current_num_threads() > 1 {
+                pieces.par_iter().map(sum).collect()
+            } else {
+                pieces.iter().map(sum).collect()
+            };
+
+        let (mut windows, mut taken) = (Vec::new(), 0);
+        for ((at, piece), sums) in pieces.into_iter().zip(sums) {
+            self.sums
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(total, part)| *total += part);
+            taken += piece.len() / elements;
+            if at.in_block(config) + piece.len() / elements == config.block() {
+                windows.extend(self.close_block(config).map(|window| (taken, window)));
+            }
+        }
+        windows
+    }
+
+    /// Lets `samples` go by unseen, and forgets all before them. NCOs and blocks keep time.
+    pub fn restart(&mut self, config: &Config, samples: u64) {
+        let passed = (self.at.in_block(config) as u128 + u128::from(samples)) >> config.block_log2;
+        self.block = self.block.wrapping_add(passed as u32);
+        self.at = self.at.after(config, samples);
+        self.sums.fill(Sums::default());
+        self.earlier = None;
+        self.whole = self.at.in_block(config) == 0;
+        self.fresh = true;
+    }
+
+    fn close_block(&mut self, config: &Config) -> Option<Window> {
+        let empty = vec![Sums::default(); self.sums.len()];
+        let later = std::mem::replace(&mut self.sums, empty);
+        let window = self.earlier.as_ref().map(|earlier| Window {
+            block: self.block,
+            fresh: std::mem::take(&mut self.fresh),
+            measurements: earlier
+                .iter()
+                .zip(&later)
+                .map(|(a, b)| measure(config, a, b))
+                .collect(),
+        });
+        self.earlier = self.whole.then_some(later);
+        self.whole = true;
+        self.block = self.block.wrapping_add(1);
+        window
+    }
+}

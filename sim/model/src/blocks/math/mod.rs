@@ -1,0 +1,4 @@
+//! Arithmetic that several parts of the datapath use.
+
+pub mod scaler;
+pub mod sine;

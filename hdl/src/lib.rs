@@ -8,6 +8,7 @@ pub mod export;
 pub mod ip;
 #[doc(hidden)]
 pub mod leaf;
+mod prelude;
 pub mod registers;
 
 pub use leaf::Target;

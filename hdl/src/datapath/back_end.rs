@@ -1,10 +1,6 @@
-use rust_hdl_core::prelude::*;
-
 use super::conjugator::Conjugator;
 use super::second_difference::SecondDifference;
-use super::util::Lag;
-use super::words::{Element, Entry, EstimateWord, Flags, Phase, Settings, Word};
-use crate::leaf::Target;
+use crate::prelude::*;
 
 /// From an element's tone phases to its result: the second difference, then the conjugator.
 ///

@@ -1,5 +1,3 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::{RESULT_CLOCKS, RESULT_INTERVAL, TRANSMIT_CLOCKS};
 
 use super::back_end::BackEnd;
@@ -8,9 +6,7 @@ use super::extractor::TonePhaseExtractor;
 use super::phasing::{Calibrator, Monitor, Phasing};
 use super::second_difference::SecondDifference;
 use super::transmitter::Transmitter;
-use super::util::{Alarm, Idling, PhaseAccumulator, Sleeper, schedule, several};
-use super::words::{Element, EstimateWord, Flags, Phase, ReferenceWord, Settings, Source, Tones};
-use crate::leaf::Target;
+use crate::prelude::*;
 
 /// From a measurement to the back end.
 const PHASED: usize = Monitor::LATENCY + Phasing::LATENCY;
@@ -108,9 +104,8 @@ impl Datapath {
 impl Logic for Datapath {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, extractor, alarm, monitor, calibrator, phasing, back_end, carrier, samples
-        );
+        clock!(self, clock, extractor, alarm, monitor, calibrator, phasing);
+        clock!(self, clock, back_end, carrier, samples);
         dff_setup!(self, clock, idle);
 
         self.extractor.sync.next = self.sync.val();

@@ -1,6 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
+use crate::prelude::*;
 use crate::registers::{COMMIT, RESTART, SYNC};
 
 /// A write to the CONTROL register, on the clock that it acts.

@@ -1,14 +1,10 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::{Config, Trim};
 
 use super::control::Control;
 use super::element::ElementSettings;
 use super::offsets::Offsets;
-use crate::Target;
-use crate::datapath::util::{Idling, Parameter, several};
-use crate::datapath::words::{Levels, Tones};
-use crate::datapath::{Datapath, ReferenceWord};
+use crate::datapath::Datapath;
+use crate::prelude::*;
 use crate::registers::settings::PlanSettings;
 use crate::registers::{
     CORE_ID, CoreRegisters, ELEMENT, MAP_VERSION, PLAN, RX_OFFSET_CENTRE, RX_OFFSET_LOWER,

@@ -1,8 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::Trim;
 
-use crate::datapath::util::Parameter;
+use crate::prelude::*;
 use crate::registers::{ACQUIRING, ElementRegisters, Request, element_values};
 
 /// One element's registers: its amplitude on the bus, the copy in use, and its status.

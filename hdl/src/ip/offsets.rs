@@ -7,14 +7,9 @@
 //! [`Directory`] says where its value is. A write goes to the slot that is not in use. A commit
 //! copies only the directory, and a reset only empties it.
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::Trim;
 
-use crate::Target;
-use crate::datapath::util::Parameter;
-use crate::datapath::words::{Element, Phase};
-use crate::leaf::Ram;
+use crate::prelude::*;
 use crate::registers::{
     ELEMENT_STRIDE, Register, Request, Resize, element_address, element_values,
 };

@@ -1,9 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use crate::Target;
-use crate::datapath::util::several;
-use crate::leaf::Ram;
+use crate::prelude::*;
 
 /// Beats that a [`Queue`] holds.
 pub(super) const DEPTH: usize = 32;

@@ -1,11 +1,7 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use crate::datapath::math::Scaler;
-use crate::datapath::util::schedule;
-use crate::datapath::words::{Phase, Settings, Word};
-use crate::leaf::Target;
+use crate::prelude::*;
 
 schedule! { DirectSteps {
     /// The last clock on which the inputs are held.

@@ -1,13 +1,9 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::SETTLE_BLOCKS;
 use tritone_model::timing::RESULT_INTERVAL;
 
 use super::modular_add::{Count, ModularAdd};
 use crate::datapath::math::Scaler;
-use crate::datapath::util::{Parameter, schedule};
-use crate::datapath::words::{Age, Element, Phase, Settings, Word, low_bits};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 /// The RAMs and `jump` take 2 clocks, then come the two sums, and `count` takes one.
 const COUNTED: usize = 2 + 2 * ModularAdd::LATENCY + 1;

@@ -5,15 +5,11 @@ mod divider;
 mod modular_add;
 mod seeder;
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::SETTLE_BLOCKS;
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use super::math::Scaler;
-use super::util::{Lag, Parameter, schedule};
-use super::words::{Age, Element, Mode, Phase, Settings, Tones, Word, low_bits};
-use crate::leaf::Target;
+use crate::prelude::*;
 pub use direct::Direct;
 pub use divider::Divider;
 use modular_add::Count;
@@ -110,12 +106,10 @@ impl Conjugator {
 impl Logic for Conjugator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, steps, seeding, locks_at, old_enough, seeds_now, correction
-        );
-        clock!(
-            self, clock, direct, divider, seeder, ionosphere, spread, mean, late
-        );
+        clock!(self, clock, steps, seeding, locks_at, old_enough, seeds_now);
+        clock!(self, clock, correction);
+        clock!(self, clock, direct, divider, seeder, ionosphere, spread);
+        clock!(self, clock, mean, late);
         dff_setup!(self, clock, late_ionosphere, divided, held, held_locked);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();

@@ -1,5 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
+use crate::prelude::*;
 
 /// A signed number of divider states.
 pub type Count = Bits<18>;

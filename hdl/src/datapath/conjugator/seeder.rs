@@ -1,12 +1,8 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::{RESIDUAL_BITS, SETTLE_BLOCKS};
 
 use super::modular_add::Count;
 use crate::datapath::math::Scaler;
-use crate::datapath::util::{Lag, Parameter, schedule};
-use crate::datapath::words::{Age, Element, Phase, Settings, Word, low_bits};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 type Residual = Bits<RESIDUAL_BITS>;
 
@@ -77,9 +73,8 @@ impl Seeder {
 impl Logic for Seeder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, steps, begins, firsts, sums, first, earlier, deviation, partial
-        );
+        clock!(self, clock, steps, begins, firsts, sums, first, earlier);
+        clock!(self, clock, deviation, partial);
         clock!(self, clock, mean, rounded, late_element, corrections);
         dff_setup!(self, clock, residual, sum);
         self.steps.start.next = self.start.val();

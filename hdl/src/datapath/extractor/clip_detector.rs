@@ -1,5 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
+use crate::prelude::*;
 
 /// Whether some samples hold one that clipped, and more than are allowed in one block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]

@@ -1,8 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use crate::datapath::words::Sum;
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 /// One comb of the CIC filter, shared by many channels: a value less that channel's last.
 ///

@@ -1,12 +1,9 @@
 use std::f64::consts::TAU;
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::Turns;
 use tritone_model::format::inner::{CORDIC_BITS, CORDIC_GROWING_STAGES, CORDIC_STAGES};
 
-use crate::datapath::util::Parameter;
-use crate::datapath::words::{Phase, phase};
+use crate::prelude::*;
 
 /// The angle and length of a signed 21-bit vector. No input overflows it.
 ///

@@ -1,11 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::comb::Comb;
 use super::mixer::CHANNELS;
-use crate::datapath::util::{Parameter, schedule, several};
-use crate::datapath::words::Sum;
-use crate::leaf::{Replica, Target};
+use crate::prelude::*;
 
 /// An element's y·cos is out of both combs this long after it is at the queue's head. Its y·sin,
 /// y and envelope follow, a clock apart.

@@ -1,5 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
+use crate::prelude::*;
 
 /// Cuts the sample stream into blocks, and tells the filter what to do with each sample.
 ///

@@ -1,11 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::clip_detector::Clips;
 use super::polar::Polar;
-use crate::datapath::util::{Parameter, schedule, several};
-use crate::datapath::words::{Band, Element, Level, Levels, Phase, Sum, Tones};
-use crate::leaf::Target;
+use crate::prelude::*;
 
 schedule! { GathererSteps, flush {
     /// The element's fourth vector leaves `polar`.

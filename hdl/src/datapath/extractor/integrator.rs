@@ -1,8 +1,5 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::mixer::Mixed;
-use crate::datapath::words::Sum;
+use crate::prelude::*;
 
 /// The two integrators of one channel's CIC filter. They wrap by design; the combs undo it.
 ///

@@ -1,8 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use crate::datapath::util::Delay;
-use crate::leaf::{Multiplier, Target};
+use crate::prelude::*;
 
 /// A mixer output: 20 signed bits above one more, which the filter rounds as it adds.
 pub type Mixed = Bits<21>;

@@ -12,14 +12,10 @@ mod normaliser;
 mod polar;
 mod receiver;
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
 use super::math::Oscillator;
-use super::util::{Alarm, Delay, Idling, PhaseAccumulator, Sleeper, schedule, several};
-use super::words::{Band, Element, Levels, Mode, Phase, Settings, Tones};
-use crate::leaf::Target;
+use crate::prelude::*;
 pub use cordic::Cordic;
 use decimator::Decimator;
 use framer::Framer;

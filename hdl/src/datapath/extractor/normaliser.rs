@@ -1,9 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::CORDIC_BITS;
 
-use crate::datapath::util::Delay;
-use crate::datapath::words::Sum;
+use crate::prelude::*;
 
 /// Shifts a vector left until its larger part fills the word, and keeps the top 21 bits.
 ///

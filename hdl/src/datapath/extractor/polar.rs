@@ -1,13 +1,10 @@
-use rust_hdl_core::prelude::*;
 use tritone_model::format::inner::{
     CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS, MIXED_FRACTION_BITS,
 };
 
 use super::cordic::Cordic;
 use super::normaliser::Normaliser;
-use crate::datapath::util::Delay;
-use crate::datapath::words::{Level, Phase, Sum};
-use crate::leaf::{Rom, Target};
+use crate::prelude::*;
 
 /// The phase of a filter output, and the level at the input that it stands for.
 ///
@@ -54,9 +51,8 @@ fn logarithm(index: u32) -> u64 {
 impl Logic for Polar {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, normaliser, cordic, logarithms, gain, late_level
-        );
+        clock!(self, clock, normaliser, cordic, logarithms, gain);
+        clock!(self, clock, late_level);
         for part in 0..2 {
             self.normaliser.vector[part].next = self.vector[part].val();
             self.cordic.vector[part].next = self.normaliser.normal[part].val();

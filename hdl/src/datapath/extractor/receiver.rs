@@ -1,12 +1,8 @@
-use rust_hdl_core::prelude::*;
-
 use super::clip_detector::{ClipDetector, Clips};
 use super::integrator::Integrator;
 use super::mixer::{CHANNELS, Mixer};
 use crate::datapath::math::Sine;
-use crate::datapath::util::Delay;
-use crate::datapath::words::Sum;
-use crate::leaf::{Replica, Target};
+use crate::prelude::*;
 
 /// All that one element has to itself on the way in: mixers, integrators and a clip detector.
 ///

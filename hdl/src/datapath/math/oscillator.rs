@@ -1,8 +1,5 @@
-use rust_hdl_core::prelude::*;
-
 use super::sine::Sine;
-use crate::datapath::words::Phase;
-use crate::leaf::Target;
+use crate::prelude::*;
 
 /// The cosine and sine of a phase, of which the top 19 bits count. Latency: that of [`Sine`].
 #[derive(LogicBlock, Default)]

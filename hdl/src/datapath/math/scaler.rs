@@ -1,10 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::PHASE_BITS;
 
-use crate::datapath::util::{Parameter, schedule};
-use crate::datapath::words::{Gain, Word};
-use crate::leaf::{Multiplier, Replica, Target};
+use crate::prelude::*;
 
 /// The step on which the first product comes. Each next one comes a clock later.
 const PRODUCT: usize = Multiplier::LATENCY;
@@ -72,9 +68,8 @@ impl Scaler {
 impl Logic for Scaler {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, steps, high, middle, top, multiplier, heavier, total
-        );
+        clock!(self, clock, steps, high, middle, top, multiplier, heavier);
+        clock!(self, clock, total);
         dff_setup!(self, clock, lowest, held);
         self.steps.start.next = self.start.val();
 

@@ -1,13 +1,10 @@
 use std::f64::consts::FRAC_PI_2;
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::{
     SINE_FRACTION_BITS, SINE_INDEX_BITS, SINE_PEAK, SINE_PHASE_BITS,
 };
 
-use crate::datapath::util::{Delay, schedule};
-use crate::leaf::{Rom, Target};
+use crate::prelude::*;
 
 schedule! { SignSteps { negate = Sine::LATENCY - 1, } }
 

@@ -1,10 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::SETTLE_BLOCKS;
 
-use crate::datapath::util::{Parameter, schedule};
-use crate::datapath::words::{Age, Element, low_bits};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 schedule! { AgesSteps { store = Ages::LATENCY, } }
 

@@ -1,9 +1,5 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::Monitor;
-use crate::datapath::util::schedule;
-use crate::datapath::words::{Levels, Tones};
+use crate::prelude::*;
 
 schedule! { CalibratorSteps { subtract = Calibrator::LATENCY - 1, } }
 

@@ -6,13 +6,9 @@ mod monitor;
 mod reference;
 mod tone_monitor;
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::RESULT_INTERVAL;
 
-use super::util::{Parameter, schedule};
-use super::words::{Element, Entry, Flags, Levels, ReferenceWord, Settings, Source, Tones};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 use ages::Ages;
 pub use calibrator::Calibrator;
 pub use monitor::Monitor;

@@ -1,10 +1,5 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::tone_monitor::{Failures, ToneMonitor};
-use crate::datapath::util::schedule;
-use crate::datapath::words::{Band, Element, Flags, Levels, Mode, Phase, Settings, Tones};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 schedule! { MonitorSteps, flush { judge = ToneMonitor::LATENCY, } }
 

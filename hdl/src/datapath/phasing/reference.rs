@@ -1,7 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use crate::datapath::words::{ReferenceWord, Settings, Source};
+use crate::prelude::*;
 
 /// The word that a block's elements are referred to, from this core or from another.
 ///

@@ -1,10 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
 
-use crate::datapath::util::Parameter;
-use crate::datapath::words::{Element, Level, Phase, Settings, low_bits};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 /// The tests that one tone failed. `stepped` and `faded` compare it with its last block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]

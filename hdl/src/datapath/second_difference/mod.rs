@@ -1,13 +1,9 @@
 //! From three tone phases to δ₂ and TEC.
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::inner::{AVERAGE_BITS, SETTLE_BLOCKS};
 
 use super::math::Scaler;
-use super::util::{Parameter, schedule};
-use super::words::{Age, Element, Phase, Settings, Tones, Word, low_bits};
-use crate::leaf::{Ram, Target};
+use crate::prelude::*;
 
 /// δ₂ takes 2 clocks, its error 1, the two shifts 2, and the new average 1.
 const AVERAGED: usize = 6;
@@ -78,9 +74,8 @@ impl SecondDifference {
 impl Logic for SecondDifference {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, steps, blocks, shift, sides, latest, averages, error
-        );
+        clock!(self, clock, steps, blocks, shift, sides, latest, averages);
+        clock!(self, clock, error);
         clock!(self, clock, coarse_nudge, nudge, average, to_tec);
         dff_setup!(self, clock, blocks_log2, held);
         self.steps.flush.next = self.flush.val();

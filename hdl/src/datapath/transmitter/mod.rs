@@ -1,12 +1,7 @@
 //! From a transmit phase to samples.
 
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
 use super::math::{Oscillator, Sine};
-use super::util::Delay;
-use super::words::Phase;
-use crate::leaf::{Multiplier, Target};
+use crate::prelude::*;
 
 /// One element's transmitter: the shared downlink phase, turned by the element's and scaled.
 ///

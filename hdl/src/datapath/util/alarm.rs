@@ -1,8 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use super::Parameter;
-use crate::leaf::Target;
+use crate::prelude::*;
 
 /// What the blocks that work once a block do between blocks. The results are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

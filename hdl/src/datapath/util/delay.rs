@@ -1,7 +1,4 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
-
-use super::several;
+use crate::prelude::*;
 
 /// A delay of one clock or more, for a value that changes every clock.
 #[derive(LogicBlock, Default)]

@@ -1,8 +1,7 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::RESULT_INTERVAL;
 
-use super::{Parameter, several, step};
+use super::step;
+use crate::prelude::*;
 
 /// A delay of 2 to 64 clocks for a value that is held for 8, with one register for every 8.
 ///

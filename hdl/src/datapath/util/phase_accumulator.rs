@@ -1,8 +1,6 @@
-use rust_hdl_core::prelude::*;
-use rust_hdl_widgets::prelude::*;
 use tritone_model::format::NCO_BITS;
 
-use crate::datapath::words::Phase;
+use crate::prelude::*;
 
 /// An NCO's 48-bit phase. `phase` is its top, and belongs to the sample of the same clock.
 #[derive(LogicBlock, Default)]

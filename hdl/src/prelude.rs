@@ -1,0 +1,13 @@
+//! What nearly every block of the core is made from.
+
+pub(crate) use rust_hdl_core::prelude::*;
+pub(crate) use rust_hdl_widgets::prelude::{DFF, dff_setup};
+
+pub(crate) use crate::datapath::util::{
+    Alarm, Delay, Idling, Lag, Parameter, PhaseAccumulator, Sleeper, schedule, several,
+};
+pub(crate) use crate::datapath::words::{
+    Age, Band, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Mode, Phase,
+    ReferenceWord, Settings, Source, Sum, Tones, Word, low_bits, phase,
+};
+pub(crate) use crate::leaf::{Multiplier, Ram, Replica, Rom, Target};

@@ -84,10 +84,12 @@ impl Draft {
         } else {
             Sampling::Real
         };
+        let [stated, noted] = recording.stated_and_noted_lo_hz();
+        let lo_hz = stated.or(noted.filter(|_| self.spec.lo_hz.is_none()));
         self.with_receiver(
             recording.name(),
             recording.sample_rate_hz(),
-            recording.lo_hz(),
+            lo_hz,
             Some(sampling),
         )
     }

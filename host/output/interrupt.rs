@@ -85,6 +85,11 @@ impl Drop for Scratch {
     }
 }
 
+/// Whether a [`StopRequest`] lives, and has been made.
+pub(crate) fn stop_requested() -> bool {
+    DEFERRED.load(Ordering::SeqCst) && REQUESTED.load(Ordering::SeqCst)
+}
+
 /// For jobs that run until they are stopped: while this lives, the first interrupt only asks.
 ///
 /// A second interrupt ends the process as usual.

@@ -28,6 +28,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use interrupt::Scratch;
+pub(crate) use interrupt::stop_requested;
 pub use interrupt::{StopRequest, clean_up_on_interrupt};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -118,6 +119,25 @@ impl Outputs {
             Some((temporary, _)) => temporary.path().to_owned(),
             None => path.to_owned(),
         })
+    }
+
+    /// Puts what `file` holds so far in its place now, for a log that is read as it grows.
+    /// From the first call on it stays, whatever becomes of the set.
+    pub fn publish(&mut self, file: &OutputFile) -> Result<(), Error> {
+        file.writer().flush().map_err(refused(&file.path))?;
+        let _uninterrupted = interrupt::hold();
+        let is_it = |staged: &&mut Staged| Arc::ptr_eq(&staged.file.writer, &file.writer);
+        match self
+            .staged
+            .iter_mut()
+            .find(is_it)
+            .and_then(|staged| staged.rename.take())
+        {
+            Some((temporary, destination)) => {
+                fs::rename(temporary.path(), destination).map_err(refused(&file.path))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Puts every file in its place, once all of them are safely on the disk.

@@ -20,7 +20,7 @@ const MAX_HEADER_BYTES: u64 = 1 << 20;
 /// An archive's files, by their names inside it.
 pub(super) type Members = BTreeMap<String, Extent>;
 
-pub(super) fn members(archive: &Extent) -> Result<Members, Error> {
+pub(super) fn members(archive: &Extent, progress: &dyn Fn(u64, u64)) -> Result<Members, Error> {
     let mut index = Index {
         archive,
         members: Members::new(),
@@ -28,7 +28,7 @@ pub(super) fn members(archive: &Extent) -> Result<Members, Error> {
         unpacked: 0,
         spool: None,
     };
-    let file = BufReader::new(&*archive.file);
+    let file = BufReader::with_capacity(1 << 16, Watched { archive, progress });
     let magic = archive.head(6)?;
     let listed = match magic.as_slice() {
         [0x1f, 0x8b, ..] => index.unpack_tar(flate2::bufread::MultiGzDecoder::new(file)),
@@ -183,6 +183,26 @@ impl Index<'_> {
 
 fn name_of(entry: &tar::Entry<impl Read>) -> String {
     String::from_utf8_lossy(&entry.path_bytes()).into_owned()
+}
+
+/// An archive's file, which reports how far it has been read.
+struct Watched<'a> {
+    archive: &'a Extent,
+    progress: &'a dyn Fn(u64, u64),
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let got = (&*self.archive.file).read(buffer)?;
+        (self.progress)((&*self.archive.file).stream_position()?, self.archive.len);
+        Ok(got)
+    }
+}
+
+impl Seek for Watched<'_> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        (&*self.archive.file).seek(to)
+    }
 }
 
 /// Bounds what the tar reader may take, since it holds a member's extended header in memory.

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 
 use super::meta::{Capture, Global};
+use super::options::Options;
+use super::stamps::{Clock, Stamp};
 use super::stream::{Run, whole_frames};
 
 /// Frame numbers stay below this, so that adding a length never overflows.
@@ -31,17 +33,9 @@ pub(super) fn runs(
     global: &Global,
     captures: &[Capture],
     bytes: u64,
+    options: &Options,
     warnings: &mut Vec<String>,
 ) -> Result<VecDeque<Run>, String> {
-    let padding = captures.iter().fold(global.trailing_bytes, |sum, capture| {
-        sum.saturating_add(capture.header_bytes)
-    });
-    let sample_bytes = bytes
-        .checked_sub(padding)
-        .ok_or("the dataset is shorter than its header and trailing bytes; it is cut off")?;
-    let frames = whole_frames(sample_bytes, global.datatype, global.channels)?;
-    let frame_bytes = sample_bytes / frames;
-
     // With core:offset, some writers count captures from the offset and some from the file.
     let origin = if captures[0].sample_start >= global.offset {
         global.offset
@@ -55,15 +49,35 @@ pub(super) fn runs(
             "capture {n} starts before the one above it; sort the captures by core:sample_start"
         ));
     }
-    if let Some(n) = captures
-        .iter()
-        .position(|capture| capture.sample_start - origin > frames)
-    {
-        return Err(format!(
-            "capture {n} starts at sample {}, but the dataset has only {frames}; it is cut off",
-            captures[n].sample_start
-        ));
+    // A capture is there if all that comes before its samples is.
+    let frame_bytes = (global.datatype.bytes() * global.channels) as u64;
+    let mut padding = global.trailing_bytes;
+    let is_present = |capture: &&Capture| {
+        let padded = padding.saturating_add(capture.header_bytes);
+        let before = (capture.sample_start - origin).saturating_mul(frame_bytes);
+        let present = before.saturating_add(padded) <= bytes;
+        padding = if present { padded } else { padding };
+        present
+    };
+    let present = captures.iter().take_while(is_present).count();
+    let mut frames = whole_frames(
+        bytes.saturating_sub(padding),
+        global.datatype,
+        global.channels,
+        warnings,
+    )?;
+    if let Some(absent) = captures.get(present) {
+        let problem = format!(
+            "capture {present} starts at sample {}, but the dataset ends before it does, at {frames}; it is cut off",
+            absent.sample_start - origin
+        );
+        if present == 0 {
+            return Err(problem);
+        }
+        frames = frames.min(absent.sample_start - origin);
+        warnings.push(format!("{problem}, and what is there is read"));
     }
+    let captures = &captures[..present];
     let start = |n: usize| {
         captures
             .get(n)
@@ -71,9 +85,14 @@ pub(super) fn runs(
     };
 
     // Samples before the first capture are taken to lead straight into it.
-    let first_index = captures[0]
-        .global_index
-        .unwrap_or(captures[0].sample_start + global.offset - origin);
+    let index = captures[0].sample_start + global.offset - origin;
+    let first_index = captures[0].global_index.unwrap_or(index);
+    if global.offset > 0 && first_index != index {
+        warnings.push(format!(
+            "time counts from core:offset, but core:global_index puts sample {index} at {first_index}; \
+             if an earlier part has a gap, phase steps between the parts"
+        ));
+    }
     let mut runs = VecDeque::from([Run {
         first_frame: first_index.saturating_sub(start(0)),
         frames: start(0),
@@ -83,8 +102,21 @@ pub(super) fn runs(
     // How far our frame numbers stand ahead of core:global_index.
     let mut ahead = next_frame - first_index;
     let mut headers = 0;
-    let mut timed_gaps = Vec::new();
+    let (mut clock, rate_hz) = (
+        Clock::default(),
+        global.sample_rate_hz.or(options.sample_rate_hz),
+    );
+    let timed = !options.trust_samples
+        && captures[1..]
+            .iter()
+            .any(|capture| capture.global_index.is_none());
     for (n, capture) in captures.iter().enumerate() {
+        let stamp = match timed {
+            true => Stamp::of(capture).map_err(|problem| {
+                format!("capture {n}: {problem}, so a gap could hide there; mend it, or pass --trust-samples")
+            })?,
+            false => None,
+        };
         let dropped = match capture.global_index {
             Some(index) => index
                 .saturating_add(ahead)
@@ -94,11 +126,9 @@ pub(super) fn runs(
                         "core:global_index goes backwards in capture {n}; split the recording there"
                     )
                 })?,
-            None if n == 0 => 0,
             None => {
-                let dropped =
-                    dropped_by_the_clock(&captures[n - 1], capture, global.sample_rate_hz);
-                timed_gaps.extend((dropped > 0).then_some(n));
+                let by_clock = |stamp| clock.dropped(n, stamp, next_frame, rate_hz);
+                let dropped = stamp.map_or(0, by_clock);
                 ahead = ahead.saturating_add(dropped);
                 dropped
             }
@@ -109,6 +139,9 @@ pub(super) fn runs(
         if next_frame > MAX_FRAME {
             return Err(format!("the sample index of capture {n} is too large"));
         }
+        if let Some(stamp) = stamp {
+            clock.set(stamp, first_frame);
+        }
         headers += capture.header_bytes;
         runs.push_back(Run {
             first_frame,
@@ -116,45 +149,7 @@ pub(super) fn runs(
             byte_offset: start(n) * frame_bytes + headers,
         });
     }
-    if let Some(n) = timed_gaps.first() {
-        warnings.push(format!(
-            "{} gap(s), first before capture {n}, show only in core:datetime; without core:global_index, phase may step across them",
-            timed_gaps.len()
-        ));
-    }
+    warnings.extend(clock.warnings());
     runs.retain(|run| run.frames > 0);
     Ok(runs)
-}
-
-/// The samples missing between two captures by their time stamps, if more than rounding explains.
-fn dropped_by_the_clock(before: &Capture, after: &Capture, sample_rate_hz: Option<f64>) -> u64 {
-    let (Some(from), Some(to), Some(rate)) = (timestamp(before), timestamp(after), sample_rate_hz)
-    else {
-        return 0;
-    };
-    let decimals = |capture: &Capture| {
-        let fraction = capture
-            .datetime
-            .as_deref()
-            .and_then(|text| text.split_once('.'));
-        fraction.map_or(0, |(_, digits)| {
-            digits
-                .bytes()
-                .take_while(u8::is_ascii_digit)
-                .take(9)
-                .count()
-        })
-    };
-    let resolution_s = 0.1f64.powi(decimals(before).max(decimals(after)) as i32);
-    let missing = to.duration_since(from).as_secs_f64() * rate
-        - (after.sample_start - before.sample_start) as f64;
-    if missing > resolution_s * rate {
-        missing.round() as u64
-    } else {
-        0
-    }
-}
-
-pub(super) fn timestamp(capture: &Capture) -> Option<jiff::Timestamp> {
-    capture.datetime.as_deref()?.trim().parse().ok()
 }

@@ -31,6 +31,10 @@ impl Extent {
             ));
         }
         let file = File::open(path).map_err(Error::unreadable(&name))?;
+        Self::whole(name, file)
+    }
+
+    pub(super) fn whole(name: String, file: File) -> Result<Self, Error> {
         let len = file.metadata().map_err(Error::unreadable(&name))?.len();
         Ok(Self {
             name,

@@ -1,35 +1,46 @@
 //! From the name that a user gives to the streams of samples behind it.
 
 use std::fs::File;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::datatype::Datatype;
 use super::extent::Extent;
 use super::meta::{self, Meta};
 use super::names::{COLLECTION, DATA, META, with, without};
 use super::opener::{Opener, Place};
-use super::stream::{Source, Stream};
+use super::pipe::Pipe;
+use super::source::Source;
+use super::stream::Stream;
 use super::{Error, MAX_CHANNELS, wav};
 
+const STDIN: &str = "standard input";
 const ARCHIVES: [&str; 4] = [".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"];
 
 impl Opener<'_> {
-    pub(super) fn open(&mut self, path: &Path) -> Result<(), Error> {
-        let lower = path.to_string_lossy().to_lowercase();
-        if lower == "-" {
-            // If the shell has redirected a file, this name stands for it.
-            self.files.push("/dev/stdin".into());
-            return self.raw(
-                "standard input".to_owned(),
-                Source::Pipe(Box::new(std::io::stdin())),
-                None,
-            );
+    pub(super) fn open_all(&mut self, paths: &[PathBuf]) -> Result<(), Error> {
+        // One writer may open all its pipes before it writes to any.
+        let pipes: Vec<_> = paths.iter().map(|path| named_pipe(path)).collect();
+        for (path, pipe) in paths.iter().zip(pipes) {
+            match pipe {
+                Some(pipe) => self.bare(path.display().to_string(), path, Source::Pipe(pipe))?,
+                None if path == Path::new("-") => {
+                    // If the shell has redirected a file, this name stands for it.
+                    self.files.push("/dev/stdin".into());
+                    self.bare(STDIN.to_owned(), path, standard_input()?)?;
+                }
+                None => self.open(path)?,
+            }
         }
+        Ok(())
+    }
+
+    fn open(&mut self, path: &Path) -> Result<(), Error> {
+        let lower = path.to_string_lossy().to_lowercase();
         if lower.ends_with(META) {
             self.sigmf(Place::Disk, path)
         } else if lower.ends_with(COLLECTION) {
             self.collection(Place::Disk, path)
-        } else if let Some(meta) = metadata_of(path) {
+        } else if let Some(meta) = metadata_of(path, &mut self.warnings) {
             self.sigmf(Place::Disk, &meta)
         } else if !path.exists() || path.is_dir() {
             // A base name, perhaps as the shell's completion leaves it.
@@ -54,22 +65,20 @@ impl Opener<'_> {
         } else if ARCHIVES.iter().any(|ending| lower.ends_with(ending)) {
             self.archive(path)
         } else {
-            self.bare_file(path)
+            let file = self.extent(Place::Disk, path)?;
+            self.bare(file.name.clone(), path, Source::File(file))
         }
     }
 
-    fn bare_file(&mut self, path: &Path) -> Result<(), Error> {
-        let name = path.display().to_string();
-        let by_extension = path
-            .extension()
-            .and_then(|extension| extension.to_str()?.parse().ok());
-        if !path.is_file() {
-            let pipe = File::open(path).map_err(Error::unreadable(&name))?;
-            return self.raw(name, Source::Pipe(Box::new(pipe)), by_extension);
+    /// Samples with no metadata beside them: WAV or raw.
+    fn bare(&mut self, name: String, path: &Path, mut source: Source) -> Result<(), Error> {
+        if wav::is_wav(&mut source).map_err(Error::unreadable(&name))? {
+            return self.add(Stream::wav(name, source)?);
         }
-        let extent = self.extent(Place::Disk, path)?;
-        if wav::is_wav(&extent)? || without(path, ".wav").is_some() {
-            return self.add(wav::open(&extent)?);
+        if without(path, ".wav").is_some() && source.file().is_some() {
+            let problem =
+                "it has no WAV header; if it holds raw samples, rename it and give --format";
+            return Err(Error::new(name, problem));
         }
         if let (Some(base), None) = (without(path, DATA), self.options.format) {
             let problem = format!(
@@ -78,15 +87,9 @@ impl Opener<'_> {
             );
             return Err(Error::new(name, problem));
         }
-        self.raw(name, Source::File(extent), by_extension)
-    }
-
-    fn raw(
-        &mut self,
-        name: String,
-        source: Source,
-        by_extension: Option<Datatype>,
-    ) -> Result<(), Error> {
+        let by_extension = path
+            .extension()
+            .and_then(|extension| extension.to_str()?.parse().ok());
         let Some(datatype) = self.options.format.or(by_extension) else {
             return Err(Error::new(
                 name,
@@ -105,17 +108,57 @@ impl Opener<'_> {
 }
 
 /// The metadata that describes a data file: by the standard ending, or by its `core:dataset`.
-fn metadata_of(data: &Path) -> Option<PathBuf> {
+fn metadata_of(data: &Path, warnings: &mut Vec<String>) -> Option<PathBuf> {
     if let Some(base) = without(data, DATA) {
         return Some(with(&base, META)).filter(|meta| meta.is_file());
     }
-    let names_it = |meta: &PathBuf| {
-        let dataset = Extent::open(meta)
-            .and_then(|file| meta::read::<Meta>(&file))
-            .map(|meta| meta.global.dataset);
-        dataset.is_ok_and(|name| name.is_some_and(|name| data.file_name() == Some(name.as_ref())))
+    let mut names_it = |meta: &PathBuf| {
+        let read = Extent::open(meta).and_then(|file| meta::read::<Meta>(&file));
+        let dataset = read
+            .map(|meta| meta.global.dataset)
+            .unwrap_or_else(|error| {
+                warnings.push(format!("{error}; {} is read without it", data.display()));
+                None
+            });
+        dataset.is_some_and(|name| data.file_name() == Some(name.as_ref()))
     };
     [data.with_extension(&META[1..]), with(data, META)]
         .into_iter()
-        .find(names_it)
+        .find(|meta| data.is_file() && meta.is_file() && names_it(meta))
+}
+
+fn named_pipe(path: &Path) -> Option<Pipe> {
+    let kind = path.metadata().ok()?;
+    let path = path.to_owned();
+    (!kind.is_file() && !kind.is_dir()).then(|| Pipe::start(move || File::open(path)))
+}
+
+/// A file that the shell has redirected is still a file.
+fn standard_input() -> Result<Source, Error> {
+    if io::stdin().is_terminal() {
+        return Err(Error::new(
+            STDIN,
+            "it is a terminal; pipe the samples in, or name a file",
+        ));
+    }
+    #[cfg(unix)]
+    {
+        use std::io::Seek;
+        use std::os::fd::AsFd;
+
+        let unreadable = Error::unreadable(STDIN);
+        let mut file = File::from(
+            io::stdin()
+                .as_fd()
+                .try_clone_to_owned()
+                .map_err(&unreadable)?,
+        );
+        if file.metadata().is_ok_and(|kind| kind.is_file()) {
+            let start = file.stream_position().map_err(unreadable)?;
+            return Ok(Source::File(
+                Extent::whole(STDIN.to_owned(), file)?.after(start),
+            ));
+        }
+    }
+    Ok(Source::Pipe(Pipe::start(|| Ok(io::stdin()))))
 }

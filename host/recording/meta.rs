@@ -1,14 +1,20 @@
 //! The JSON of SigMF metadata and collections, down to the fields that matter here.
 
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use std::fmt;
+
+use serde::de::{self, DeserializeOwned, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 use serde_json::error::Category;
-use serde_json::{Map, Value};
 
 use super::datatype::Datatype;
 use super::extent::Extent;
+use super::json::{Object, Shallow};
 use super::{Error, MAX_CHANNELS};
 use crate::typed::{self, MAX_TEXT_BYTES, quoted};
+
+/// Our namespace, which docs/tritone.sigmf-ext.md describes.
+pub(super) const EXTENSION: &str = "tritone";
 
 /// Our writer records the length under this key, so a cut-off copy shows without hashing.
 pub(super) const SAMPLE_COUNT_KEY: &str = "tritone:sample_count";
@@ -21,13 +27,19 @@ const GLOBAL_KEYS: [&str; 19] = [
     "core:trailing_bytes", "core:version", "core:geolocation", "core:extensions",
 ];
 
+#[rustfmt::skip]
+const CAPTURE_KEYS: [&str; 6] = [
+    "core:sample_start", "core:datetime", "core:frequency", "core:global_index",
+    "core:header_bytes", "core:geolocation",
+];
+
 /// Annotations, which can run to millions, are passed over without being stored.
 #[derive(Deserialize)]
 pub(super) struct Meta {
     #[serde(alias = "Global", alias = "GLOBAL")]
     pub(super) global: Global,
     #[serde(default, alias = "Captures", alias = "CAPTURES")]
-    pub(super) captures: Option<Vec<Capture>>,
+    pub(super) captures: Option<Captures>,
 }
 
 #[derive(Deserialize)]
@@ -42,11 +54,19 @@ pub(super) struct Global {
     pub(super) offset: u64,
     pub(super) trailing_bytes: u64,
     pub(super) sample_count: Option<u64>,
+    /// Extensions that the samples cannot be read without.
+    pub(super) unknown_extensions: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
 
-#[derive(Clone, Default, Deserialize)]
-#[serde(try_from = "Object")]
+/// All but the first must say where they start, so the file's size bounds their number.
+#[derive(Default)]
+pub(super) struct Captures {
+    pub(super) list: Vec<Capture>,
+    pub(super) warnings: Vec<String>,
+}
+
+#[derive(Clone, Default)]
 pub(super) struct Capture {
     pub(super) sample_start: u64,
     pub(super) global_index: Option<u64>,
@@ -62,7 +82,7 @@ pub(super) struct CollectionFile {
 
 #[derive(Deserialize)]
 pub(super) struct Collection {
-    #[serde(rename = "core:streams")]
+    #[serde(rename = "core:streams", deserialize_with = "members")]
     pub(super) streams: Vec<Member>,
 }
 
@@ -72,6 +92,11 @@ pub(super) struct Member {
     pub(super) name: String,
     #[serde(default)]
     pub(super) hash: Option<String>,
+}
+
+fn members<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Member>, D::Error> {
+    let Shallow::<2>(list) = Shallow::deserialize(deserializer)?;
+    serde_json::from_value(list).map_err(de::Error::custom)
 }
 
 pub(super) fn read<T: DeserializeOwned>(extent: &Extent) -> Result<T, Error> {
@@ -100,70 +125,6 @@ pub(super) fn read<T: DeserializeOwned>(extent: &Extent) -> Result<T, Error> {
     })
 }
 
-/// A JSON object whose values may be spelt loosely: `2.0` or `"2"` for 2, `null` for absent.
-#[derive(Deserialize)]
-struct Object(Map<String, Value>);
-
-impl Object {
-    fn get<T>(
-        &self,
-        key: &str,
-        wanted: &str,
-        read: impl Fn(&Value) -> Option<T>,
-    ) -> Result<Option<T>, String> {
-        let found = self
-            .0
-            .iter()
-            .find(|(name, value)| name.trim().eq_ignore_ascii_case(key) && !value.is_null());
-        found
-            .map(|(_, value)| {
-                read(value).ok_or_else(|| format!("{key} must be {wanted}, not {}", shown(value)))
-            })
-            .transpose()
-    }
-
-    fn text(&self, key: &str) -> Result<Option<String>, String> {
-        Ok(self
-            .get(key, "text", |value| value.as_str().map(str::to_owned))?
-            .filter(|text| !text.is_empty()))
-    }
-
-    fn hertz(&self, key: &str) -> Result<Option<f64>, String> {
-        self.get(key, "a number of hertz", |value| {
-            value
-                .as_f64()
-                .or_else(|| typed::hertz(value.as_str()?).ok())
-        })
-    }
-
-    /// SigMF's counts fit a signed 64-bit integer, so the sum of two cannot overflow.
-    fn count(&self, key: &str) -> Result<Option<u64>, String> {
-        let whole = |value: &Value| {
-            let float = || {
-                value
-                    .as_f64()
-                    .filter(|float| float.fract() == 0.0 && float.abs() < 1e15)
-            };
-            value
-                .as_i64()
-                .or_else(|| float().map(|float| float as i64))
-                .or_else(|| value.as_str()?.trim().parse().ok())
-        };
-        self.get(key, "a whole number from 0 up", |value| {
-            u64::try_from(whole(value)?).ok()
-        })
-    }
-}
-
-fn shown(value: &Value) -> String {
-    match value {
-        Value::String(text) => quoted(text),
-        Value::Array(_) => "a list".to_owned(),
-        Value::Object(_) => "an object".to_owned(),
-        other => other.to_string(),
-    }
-}
-
 impl TryFrom<Object> for Global {
     type Error = String;
 
@@ -181,24 +142,6 @@ impl TryFrom<Object> for Global {
         if sample_rate_hz.is_some_and(|rate| rate <= 0.0) {
             return Err("core:sample_rate must be above zero".to_owned());
         }
-        let is_misspelt = |key: &&String| {
-            key.starts_with("core:")
-                && !GLOBAL_KEYS
-                    .iter()
-                    .any(|known| known.eq_ignore_ascii_case(key.trim()))
-        };
-        let warnings = object
-            .0
-            .keys()
-            .filter(is_misspelt)
-            .take(GLOBAL_KEYS.len())
-            .map(|key| {
-                let nearest = typed::nearest(key, GLOBAL_KEYS).unwrap_or_default();
-                format!(
-                    "{} is not a global SigMF key and was ignored; the nearest is {nearest}",
-                    quoted(key)
-                )
-            });
         Ok(Self {
             datatype: Datatype::from_sigmf(&datatype)
                 .map_err(|problem| format!("core:datatype: {problem}"))?,
@@ -212,17 +155,77 @@ impl TryFrom<Object> for Global {
             offset: object.count("core:offset")?.unwrap_or(0),
             trailing_bytes: object.count("core:trailing_bytes")?.unwrap_or(0),
             sample_count: object.count(SAMPLE_COUNT_KEY)?,
-            warnings: warnings.collect(),
+            unknown_extensions: object
+                .get(
+                    "core:extensions",
+                    "a list of objects, each with a name and whether it is optional",
+                    unknown_extensions,
+                )?
+                .unwrap_or_default(),
+            warnings: object.misspelt(&GLOBAL_KEYS).collect(),
         })
     }
 }
 
-impl TryFrom<Object> for Capture {
-    type Error = String;
+/// The names in `core:extensions` that a reader must know, and that we do not.
+fn unknown_extensions(list: &Value) -> Option<Vec<String>> {
+    let needed = |extension: &Value| {
+        let optional = extension["optional"].as_bool();
+        let spelt = || extension["optional"].as_str()?.to_lowercase().parse().ok();
+        // The key is required. Without it, nothing says that the extension is needed.
+        let optional = optional
+            .or_else(spelt)
+            .or(extension["optional"].is_null().then_some(true));
+        let name = extension["name"].as_str().or(extension.as_str());
+        Some((name?.to_owned(), !optional?))
+    };
+    let all: Vec<_> = match list {
+        Value::Array(list) => list.iter().map(needed).collect::<Option<_>>()?,
+        // Before SigMF 1.0, each name had the version needed, or "optional".
+        Value::Object(old) => (old.iter())
+            .map(|(name, version)| (name.clone(), version != "optional"))
+            .collect(),
+        _ => return None,
+    };
+    let unknown = all
+        .into_iter()
+        .filter(|(name, needed)| *needed && name != EXTENSION);
+    Some(unknown.map(|(name, _)| name).collect())
+}
 
-    fn try_from(object: Object) -> Result<Self, String> {
+impl<'de> Deserialize<'de> for Captures {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Captures {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list of captures")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
+        while let Some(object) = list.next_element::<Object>()? {
+            let n = self.list.len();
+            let capture = Capture::new(&object, n == 0);
+            let named = |problem| format!("capture {n}: {problem}");
+            (self.list).push(capture.map_err(|problem| de::Error::custom(named(problem)))?);
+            if self.warnings.is_empty() {
+                self.warnings
+                    .extend(object.misspelt(&CAPTURE_KEYS).map(named));
+            }
+        }
+        Ok(self)
+    }
+}
+
+impl Capture {
+    fn new(object: &Object, first: bool) -> Result<Self, String> {
+        let sample_start = object.count("core:sample_start")?.or(first.then_some(0));
         Ok(Self {
-            sample_start: object.count("core:sample_start")?.unwrap_or(0),
+            sample_start: sample_start.ok_or("core:sample_start is missing")?,
             global_index: object.count("core:global_index")?,
             header_bytes: object.count("core:header_bytes")?.unwrap_or(0),
             frequency_hz: object.hertz("core:frequency")?,

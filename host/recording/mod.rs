@@ -3,19 +3,24 @@
 //! [`Recording`] reads SigMF (files, archives and collections), WAV and raw IQ. [`Writer`] writes
 //! SigMF. [`Spectrum`] says which tones a recording holds.
 
+mod agreement;
 mod archive;
 mod captures;
 mod datatype;
 mod extent;
+mod json;
 mod locate;
 mod meta;
 mod names;
 mod opener;
 mod options;
+mod pipe;
 mod reader;
 mod scale;
 mod sigmf;
+mod source;
 mod spectrum;
+mod stamps;
 mod stream;
 mod wav;
 mod writer;
@@ -31,6 +36,9 @@ pub use writer::{Header, Writer};
 
 /// The most channels that a recording may hold, over all its files.
 pub const MAX_CHANNELS: usize = 1024;
+
+/// The most captures and WAV chunks, over all its files: eight days of a KiwiSDR's.
+const MAX_RUNS: usize = 1 << 24;
 
 /// The most that a compressed archive may unpack to: 64 GiB. Nothing else is limited in length.
 pub const MAX_UNPACKED_BYTES: u64 = 64 << 30;

@@ -6,12 +6,14 @@ use super::archive::Members;
 use super::extent::Extent;
 use super::options::Options;
 use super::stream::Stream;
-use super::{Error, MAX_CHANNELS};
+use super::{Error, MAX_CHANNELS, MAX_RUNS};
 use crate::typed::quoted;
 
 /// Gathers streams, the files that they came from, and remarks on them.
 pub(super) struct Opener<'a> {
     pub(super) options: &'a Options,
+    /// Told how much of a compressed archive has been read, and its size.
+    pub(super) unpacking: &'a dyn Fn(u64, u64),
     pub(super) streams: Vec<Stream>,
     pub(super) files: Vec<PathBuf>,
     pub(super) warnings: Vec<String>,
@@ -57,6 +59,18 @@ impl Opener<'_> {
         {
             return fail(format!(
                 "with it the recording has more than the limit of {MAX_CHANNELS} channels"
+            ));
+        }
+        if self
+            .streams
+            .iter()
+            .chain([&stream])
+            .map(|stream| stream.runs.len())
+            .sum::<usize>()
+            > MAX_RUNS
+        {
+            return fail(format!(
+                "with it the recording has more than the limit of {MAX_RUNS} captures or chunks"
             ));
         }
         self.streams.push(stream);

@@ -20,6 +20,9 @@ pub struct Options {
     pub swap_iq: bool,
     /// Gain before rounding to 16 bits.
     pub gain_db: f64,
-    /// Does not compare the data with the checksums and the length in its metadata.
+    /// Does not compare the data with the checksums and the length in its metadata, and reads on
+    /// past a SigMF extension that it needs and does not know.
     pub skip_checks: bool,
+    /// Takes no gap from `core:datetime`. One that `core:global_index` shows still counts.
+    pub trust_samples: bool,
 }

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use num_complex::Complex;
 
 use super::Error;
+use super::agreement::{agreed, check_agreement};
 use super::datatype::Datatype;
 use super::opener::Opener;
 use super::options::Options;
 use super::scale::{Quality, Scaler};
-use super::stream::{Source, Stream};
+use super::stream::Stream;
 
 /// Frames in a chunk: for one element, 256 KiB, which stays in the cache while it is worked on.
 const CHUNK_FRAMES: usize = 1 << 16;
@@ -18,14 +19,15 @@ const CHUNK_FRAMES: usize = 1 << 16;
 /// The most bytes that are read from a file at once, however wide its frames.
 const CHUNK_BYTES: usize = 8 << 20;
 
-const MAX_GAIN_DB: f64 = 300.0;
+const ENDS_FIRST: &str = "it ends before the other pipes do, and the rest of those is not used";
 
 /// The next piece of a recording.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chunk<'a> {
     /// Whole frames: a sample of element 0, one of element 1, and so on. Real samples have Q = 0.
     Samples(&'a [Complex<i16>]),
-    /// The receiver dropped this many frames here.
+    /// This many frames are missing here: the receiver dropped them or, ahead of the first
+    /// samples, earlier parts of the recording hold them.
     Gap(u64),
 }
 
@@ -43,7 +45,10 @@ pub struct Recording {
     elements: Vec<(usize, usize)>,
     sample_rate_hz: Option<f64>,
     lo_hz: Option<f64>,
+    noted_lo_hz: Option<f64>,
     frames: Option<u64>,
+    /// The frames in earlier parts, until [`read`](Self::read) has given them as a gap.
+    offset: u64,
     files: Vec<PathBuf>,
     warnings: Vec<String>,
     options: Options,
@@ -65,15 +70,27 @@ impl Recording {
         names: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
     ) -> Result<Self, Error> {
+        Self::open_with_progress(names, options, |_, _| ())
+    }
+
+    /// The same, calling `unpacking` with the bytes read of a compressed archive, and its size.
+    pub fn open_with_progress(
+        names: impl IntoIterator<Item = impl AsRef<Path>>,
+        options: &Options,
+        unpacking: impl Fn(u64, u64),
+    ) -> Result<Self, Error> {
         let mut opener = Opener {
             options,
+            unpacking: &unpacking,
             streams: Vec::new(),
             files: Vec::new(),
             warnings: Vec::new(),
         };
-        for name in names {
-            opener.open(name.as_ref())?;
-        }
+        let paths: Vec<_> = names
+            .into_iter()
+            .map(|name| name.as_ref().to_owned())
+            .collect();
+        opener.open_all(&paths)?;
         let Opener {
             streams,
             files,
@@ -108,8 +125,25 @@ impl Recording {
             });
             elements = selected.collect::<Result<_, _>>()?;
         }
-        Ok(Self {
+        let mut noted = streams.iter().filter_map(|stream| stream.noted_lo_hz);
+        let noted_lo_hz = noted.next().filter(|&first| {
+            let alike = noted.all(|other| other == first);
+            warnings.extend((!alike).then(|| {
+                format!(
+                    "{}: the files' auxi chunks give different frequencies, so none is used",
+                    streams[0].name
+                )
+            }));
+            alike
+        });
+        let mut recording = Self {
             elements,
+            noted_lo_hz,
+            offset: streams
+                .iter()
+                .map(|stream| stream.offset)
+                .max()
+                .unwrap_or(0),
             sample_rate_hz: agreed(&streams, "sample rate", options.sample_rate_hz, |stream| {
                 stream.sample_rate_hz
             })?,
@@ -124,7 +158,39 @@ impl Recording {
             bytes: Vec::new(),
             samples: Vec::new(),
             ahead: VecDeque::new(),
+        };
+        recording.gather_warnings();
+        Ok(recording)
+    }
+
+    /// A second reader of files that have not been read from. A pipe has none.
+    pub(crate) fn twin(&self) -> Option<Self> {
+        Some(Self {
+            streams: self
+                .streams
+                .iter()
+                .map(Stream::twin)
+                .collect::<Option<_>>()?,
+            elements: self.elements.clone(),
+            files: Vec::new(),
+            warnings: Vec::new(),
+            options: self.options.clone(),
+            scaler: Scaler::new(self.options.gain_db, self.options.swap_iq),
+            bytes: Vec::new(),
+            samples: Vec::new(),
+            ahead: VecDeque::new(),
+            ..*self
         })
+    }
+
+    fn gather_warnings(&mut self) {
+        for Stream { name, warnings, .. } in &mut self.streams {
+            self.warnings.extend(
+                warnings
+                    .drain(..)
+                    .map(|warning| format!("{name}: {warning}")),
+            );
+        }
     }
 
     /// What messages call it: the name of its first file.
@@ -149,7 +215,13 @@ impl Recording {
 
     /// The frequency that the receiver was tuned to, if the files or the options give it.
     pub fn lo_hz(&self) -> Option<f64> {
-        self.lo_hz
+        self.lo_hz.or(self.noted_lo_hz)
+    }
+
+    /// The LO that the options or the metadata state, and the one that a WAV's recorder noted.
+    /// That one gives way to any other, since a converter may stand ahead of the radio.
+    pub(crate) fn stated_and_noted_lo_hz(&self) -> [Option<f64>; 2] {
+        [self.lo_hz, self.noted_lo_hz]
     }
 
     /// The number of frames in its shortest file. A pipe's is not known.
@@ -162,7 +234,7 @@ impl Recording {
         &self.files
     }
 
-    /// Oddities in the metadata that a user should hear of.
+    /// Oddities that a user should hear of. A pipe adds to them as it is read.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -177,7 +249,13 @@ impl Recording {
     }
 
     /// The next chunk, or `None` once the end is reached and the checksums have matched.
+    ///
+    /// A pipe gives its frames as they come, and ends early on a
+    /// [`StopRequest`](crate::output::StopRequest).
     pub fn read(&mut self) -> Result<Option<Chunk<'_>>, Error> {
+        if self.offset > 0 {
+            return Ok(Some(Chunk::Gap(std::mem::take(&mut self.offset))));
+        }
         let piece = match self.ahead.pop_front() {
             Some((piece, samples)) => {
                 self.samples = samples;
@@ -247,11 +325,7 @@ impl Recording {
         if frames > 0 {
             self.position = Some(frame + frames as u64);
         }
-        if frames < wanted {
-            self.streams
-                .iter_mut()
-                .for_each(|stream| stream.runs.clear());
-        }
+        self.gather_warnings();
         match frames {
             0 => self.finish().map(|()| None),
             _ => Ok(Some(Piece::Samples(frames * self.elements()))),
@@ -272,13 +346,20 @@ impl Recording {
                 .map(|&(_, channel)| channel)
                 .eq(0..only.channels)
         {
-            return only.read(bytemuck::cast_slice_mut(
-                &mut self.samples[..frames * width],
-            ));
+            return only.read(
+                bytemuck::cast_slice_mut(&mut self.samples[..frames * width]),
+                1,
+            );
         }
         for (n, stream) in self.streams.iter_mut().enumerate() {
             self.bytes.resize(frames * stream.frame_bytes(), 0);
-            frames = stream.read(&mut self.bytes)?;
+            // The first pipe sets the pace, and the others must keep up.
+            let got = stream.read(&mut self.bytes, if n == 0 { 1 } else { frames })?;
+            if n > 0 && got < frames {
+                stream.runs.clear();
+                stream.warnings.push(ENDS_FIRST.to_owned());
+            }
+            frames = got;
             if frames == 0 {
                 break;
             }
@@ -310,92 +391,22 @@ impl Recording {
             };
             return Err(Error::new(self.name(), problem));
         }
+        // Of pipes that all had the same so far, the first has now ended.
+        if self.streams[0].source.file().is_none()
+            && self.streams.iter().all(|stream| !stream.runs.is_empty())
+        {
+            if self.streams[1..]
+                .iter_mut()
+                .any(|other| other.read(&mut vec![0; other.frame_bytes()], 1) == Ok(1))
+            {
+                self.streams[0].warnings.push(ENDS_FIRST.to_owned());
+            }
+            self.streams[0].runs.clear();
+            self.gather_warnings();
+        }
         self.streams
             .iter_mut()
             .filter_map(|stream| stream.checksum.take())
             .try_for_each(|checksum| checksum.finish())
     }
-}
-
-/// Refuses streams and options that cannot go together, and warns of doubtful ones.
-fn check_agreement(
-    streams: &[Stream],
-    options: &Options,
-    warnings: &mut Vec<String>,
-) -> Result<(), Error> {
-    let first = &streams[0];
-    if !(-MAX_GAIN_DB..=MAX_GAIN_DB).contains(&options.gain_db) {
-        return Err(Error::new(
-            &first.name,
-            format!("the gain must be within ±{MAX_GAIN_DB} dB"),
-        ));
-    }
-    if options.swap_iq && !first.datatype.complex {
-        return Err(Error::new(
-            &first.name,
-            "its samples are real, so there is no I and Q to swap",
-        ));
-    }
-    let is_pipe = |stream: &Stream| matches!(stream.source, Source::Pipe(_));
-    for stream in &streams[1..] {
-        let (name, other) = (&stream.name, &first.name);
-        if stream.datatype.complex != first.datatype.complex {
-            return Err(Error::new(
-                name,
-                format!(
-                    "it is {} and {other} is {}; real and complex samples cannot be mixed",
-                    stream.datatype, first.datatype
-                ),
-            ));
-        }
-        if is_pipe(stream) != is_pipe(first) {
-            return Err(Error::new(
-                name,
-                format!(
-                    "a pipe and a file ({other}) cannot be kept in step; save the pipe to a file"
-                ),
-            ));
-        }
-        if stream
-            .runs
-            .iter()
-            .map(|run| (run.first_frame, run.frames))
-            .ne(first.runs.iter().map(|run| (run.first_frame, run.frames)))
-        {
-            warnings.push(format!("{name}: its length or its gaps differ from those of {other}; only the samples that all files have are used"));
-        }
-        if stream
-            .start_time
-            .zip(first.start_time)
-            .is_some_and(|(one, other)| one != other)
-        {
-            warnings.push(format!("{name}: its core:datetime differs from that of {other}; the files are aligned by sample index, not by time"));
-        }
-    }
-    Ok(())
-}
-
-/// The one value that the option and the streams give, if any of them gives it.
-fn agreed(
-    streams: &[Stream],
-    what: &str,
-    option: Option<f64>,
-    of: impl Fn(&Stream) -> Option<f64>,
-) -> Result<Option<f64>, Error> {
-    let mut known = option.map(|value| (value, "the flag"));
-    for stream in streams {
-        match (of(stream), known) {
-            (Some(value), Some((expected, from))) if value != expected => {
-                return Err(Error::new(
-                    &stream.name,
-                    format!(
-                        "its {what} is {value} Hz, but {from} gives {expected} Hz; they must agree"
-                    ),
-                ));
-            }
-            (Some(value), None) => known = Some((value, &stream.name)),
-            _ => {}
-        }
-    }
-    Ok(known.map(|(value, _)| value))
 }

@@ -5,17 +5,19 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha512};
 
 use super::extent::{Checksum, hex};
-use super::meta::{self, Capture, CollectionFile, Meta};
+use super::meta::{self, Capture, Captures, CollectionFile, Meta};
 use super::names::{COLLECTION, DATA, META, with, without};
 use super::opener::{Opener, Place};
-use super::stream::{Source, Stream};
+use super::source::Source;
+use super::stamps::Stamp;
+use super::stream::Stream;
 use super::{Error, MAX_CHANNELS, archive, captures};
 use crate::typed::quoted;
 
 impl Opener<'_> {
     pub(super) fn archive(&mut self, path: &Path) -> Result<(), Error> {
         let archive = self.extent(Place::Disk, path)?;
-        let members = archive::members(&archive)?;
+        let members = archive::members(&archive, self.unpacking)?;
         let place = Place::Archive(&archive, &members);
         let named = |ending| -> Vec<&Path> {
             members
@@ -90,9 +92,26 @@ impl Opener<'_> {
             mut global,
             captures,
         } = meta::read(&file)?;
-        let captures = captures
-            .filter(|list| !list.is_empty())
-            .unwrap_or_else(|| vec![Capture::default()]);
+        let Captures {
+            list: mut captures,
+            mut warnings,
+        } = captures.unwrap_or_default();
+        if captures.is_empty() {
+            captures.push(Capture::default());
+        }
+        warnings.append(&mut global.warnings);
+        for name in &global.unknown_extensions {
+            let problem = format!(
+                "it needs the SigMF extension {}, which Tritone does not know",
+                quoted(name)
+            );
+            if !self.options.skip_checks {
+                return Err(fail(format!(
+                    "{problem}; if that does not change what the samples mean, pass --skip-checks"
+                )));
+            }
+            warnings.push(problem);
+        }
 
         let data_path = match &global.dataset {
             Some(name) if name.contains(['/', '\\']) => {
@@ -111,15 +130,13 @@ impl Opener<'_> {
         };
         let data = self.extent(place, &data_path)?;
 
-        let mut warnings = std::mem::take(&mut global.warnings);
         let lo_hz = captures::frequency(&captures).map_err(fail)?;
-        let runs = captures::runs(&global, &captures, data.len, &mut warnings)
+        let runs = captures::runs(&global, &captures, data.len, self.options, &mut warnings)
             .map_err(|problem| Error::new(&data.name, problem))?;
-        self.warnings.extend(
-            warnings
-                .iter()
-                .map(|warning| format!("{}: {warning}", file.name)),
-        );
+        let start = Stamp::of(&captures[0]).unwrap_or_else(|problem| {
+            warnings.push(problem);
+            None
+        });
 
         // With several captures, samples may have been taken out on purpose.
         let frames: u64 = runs.iter().map(|run| run.frames).sum();
@@ -133,16 +150,15 @@ impl Opener<'_> {
             return Err(Error::new(&data.name, problem));
         }
         let expected = global.sha512.filter(|_| !self.options.skip_checks);
-        self.add(Stream {
-            name: file.name.clone(),
-            datatype: global.datatype,
-            channels: global.channels,
-            sample_rate_hz: global.sample_rate_hz,
-            lo_hz,
-            start_time: captures::timestamp(&captures[0]),
-            checksum: expected.map(|expected| Checksum::start(data.clone(), expected)),
-            runs,
-            source: Source::File(data),
-        })
+        let checksum = expected.map(|expected| Checksum::start(data.clone(), expected));
+        let source = Source::File(data);
+        let mut stream = Stream::new(file.name, source, global.datatype, global.channels, runs);
+        stream.sample_rate_hz = global.sample_rate_hz;
+        stream.lo_hz = lo_hz;
+        stream.start_time = start.map(|stamp| stamp.time);
+        stream.offset = global.offset;
+        stream.checksum = checksum;
+        stream.warnings = warnings;
+        self.add(stream)
     }
 }

@@ -1,6 +1,6 @@
 //! Which tones a recording holds, and whether they are a plan's tones seen by a mistuned receiver.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{LN_2, TAU};
 
 use num_complex::Complex;
 use rustfft::FftPlanner;
@@ -16,6 +16,8 @@ const MAIN_LOBE: usize = 4;
 
 /// The four-term Blackman-Harris window. Its sidelobes are 92 dB down.
 const WINDOW: [f64; 4] = [0.35875, -0.48829, 0.14128, -0.01168];
+/// Its noise bandwidth, in bins.
+const NOISE_BINS: f64 = 2.0044;
 const DYNAMIC_RANGE: f64 = 1e9;
 
 /// The largest error of the sample clock that a match may need.
@@ -47,6 +49,8 @@ pub struct ToneMatch {
 #[derive(Clone, Debug)]
 pub struct Spectrum {
     peaks: Vec<Peak>,
+    /// Each bin's, against a full-scale tone.
+    power: Vec<f64>,
     sample_rate_hz: f64,
     bin_hz: f64,
     complex: bool,
@@ -64,6 +68,7 @@ impl Spectrum {
         let bin_hz = sample_rate_hz / frames as f64;
         let mut spectrum = Self {
             peaks: Vec::new(),
+            power: Vec::new(),
             sample_rate_hz,
             bin_hz,
             complex,
@@ -85,6 +90,8 @@ impl Spectrum {
             .peaks
             .sort_by(|a, b| b.level_dbfs.total_cmp(&a.level_dbfs));
         spectrum.peaks.truncate(MAX_PEAKS);
+        let sides = 10f64.powf(sides_db / 10.0);
+        spectrum.power = power.iter().map(|power| power * sides).collect();
         spectrum
     }
 
@@ -98,6 +105,52 @@ impl Spectrum {
         self.bin_hz
     }
 
+    /// The strongest peak within `width_hz` of a frequency.
+    pub(crate) fn strongest_near(&self, frequency_hz: f64, width_hz: f64) -> Option<Peak> {
+        let frequency_hz = if self.complex {
+            frequency_hz
+        } else {
+            frequency_hz.abs()
+        };
+        let is_near = |peak: &&Peak| self.alias(peak.frequency_hz - frequency_hz).abs() <= width_hz;
+        self.peaks.iter().find(is_near).copied()
+    }
+
+    /// The noise in `width_hz`, near a frequency, for one element's spectrum.
+    pub(crate) fn noise_dbfs(&self, frequency_hz: f64, width_hz: f64) -> f64 {
+        let reach = (self.power.len() / 2).min(1024) as i64;
+        let centre = (frequency_hz / self.bin_hz) as i64;
+        let mut near: Vec<_> = (centre - reach..centre + reach)
+            .map(|bin| self.bin(bin))
+            .collect();
+        near.sort_by(f64::total_cmp);
+        // A bin's noise is exponential, so its median is ln 2 of its mean.
+        let mean = near
+            .get(near.len() / 2)
+            .map_or(f64::NAN, |median| median / LN_2);
+        10.0 * (mean * width_hz / (NOISE_BINS * self.bin_hz)).log10()
+    }
+
+    /// The frequency and the level of the strongest bin in each of about `points` even spans of a band.
+    pub(crate) fn outline(&self, band_hz: [f64; 2], points: usize) -> Vec<(f64, f64)> {
+        let [low, high] = band_hz.map(|hz| (hz / self.bin_hz) as i64);
+        let bins: Vec<_> = (low..high).take(self.power.len()).collect();
+        let top = |span: &[i64]| {
+            let bin = span
+                .iter()
+                .copied()
+                .max_by(|&a, &b| self.bin(a).total_cmp(&self.bin(b)))?;
+            Some((bin as f64 * self.bin_hz, 10.0 * self.bin(bin).log10()))
+        };
+        bins.chunks(bins.len().div_ceil(points).max(1))
+            .filter_map(top)
+            .collect()
+    }
+
+    fn bin(&self, bin: i64) -> f64 {
+        self.power[bin.rem_euclid(self.power.len() as i64) as usize]
+    }
+
     /// Finds tones spaced as `expected_hz` are, which are given from the LO, before aliasing.
     ///
     /// A pilot is symmetric, so swapped I and Q also look like a large offset. Of the strong
@@ -105,14 +158,7 @@ impl Spectrum {
     pub fn find(&self, expected_hz: &[f64]) -> Option<ToneMatch> {
         /// Candidates within this much of the strongest are taken for the same pilot.
         const RIVAL_DB: f64 = 3.0;
-        let mut candidates = Vec::new();
-        for (swapped, sign) in [(false, 1.0), (self.complex, -1.0)] {
-            let found = self
-                .peaks
-                .iter()
-                .filter_map(|peak| self.anchor(peak, sign, swapped, expected_hz));
-            candidates.extend(found);
-        }
+        let candidates = self.matches(expected_hz);
         let strongest = candidates
             .iter()
             .map(|&(_, level)| level)
@@ -123,6 +169,19 @@ impl Spectrum {
         rivals
             .map(|(found, _)| found)
             .min_by(|a, b| a.offset_hz.abs().total_cmp(&b.offset_hz.abs()))
+    }
+
+    /// Every way to find those tones, with the level of the weakest.
+    pub(crate) fn matches(&self, expected_hz: &[f64]) -> Vec<(ToneMatch, f64)> {
+        let mut candidates = Vec::new();
+        for (swapped, sign) in [(false, 1.0), (self.complex, -1.0)] {
+            let found = self
+                .peaks
+                .iter()
+                .filter_map(|peak| self.anchor(peak, sign, swapped, expected_hz));
+            candidates.extend(found);
+        }
+        candidates
     }
 
     /// Takes `peak` for the first tone, and looks for the rest. Also gives the weakest one's level.

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha512};
 
 use super::datatype::Datatype;
 use super::extent::hex;
-use super::meta::SAMPLE_COUNT_KEY;
+use super::meta::{EXTENSION, SAMPLE_COUNT_KEY};
 use super::names::{DATA, META, with, without};
 use super::scale::encode;
 use crate::output::{self, OutputFile, Outputs};
@@ -146,7 +146,7 @@ impl Writer {
                 "core:sample_rate": header.sample_rate_hz,
                 "core:description": header.description,
                 "core:recorder": concat!("tritone ", env!("CARGO_PKG_VERSION")),
-                "core:extensions": [{"name": "tritone", "version": EXTENSION_VERSION, "optional": true}],
+                "core:extensions": [{"name": EXTENSION, "version": EXTENSION_VERSION, "optional": true}],
                 SAMPLE_COUNT_KEY: self.frames(),
             },
             "captures": self.captures.iter().map(capture).collect::<Value>(),

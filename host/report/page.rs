@@ -30,6 +30,14 @@ impl Page {
         self.html += &format!("<div class=\"lead\">\n{}</div>\n", each("p", paragraphs));
     }
 
+    /// The same, for bad news.
+    pub fn alarm(&mut self, paragraphs: &[String]) {
+        self.html += &format!(
+            "<div class=\"lead alarm\">\n{}</div>\n",
+            each("p", paragraphs)
+        );
+    }
+
     pub fn list(&mut self, items: &[&str]) {
         self.html += &format!("<ul>\n{}</ul>\n", each("li", items));
     }
@@ -61,7 +69,7 @@ impl Page {
             "figcaption",
             [caption].iter().filter(|text| !text.is_empty()),
         );
-        self.html += &format!("<figure>\n{svg}{caption}</figure>\n");
+        self.html += &format!("<figure>\n<div>{svg}</div>\n{caption}</figure>\n");
     }
 
     pub fn finish(self) -> String {

@@ -27,6 +27,21 @@ pub(super) fn frequency(hertz: f64) -> String {
     }
 }
 
+/// A header and its rows, without the columns that no row has a value for.
+pub(super) fn used_columns(header: &[&str], rows: &[Vec<Option<String>>]) -> Vec<Vec<String>> {
+    let used: Vec<_> = (0..header.len())
+        .filter(|&i| rows.iter().any(|row| row[i].is_some()))
+        .collect();
+    let cells = |row: &Vec<Option<String>>| {
+        used.iter()
+            .map(|&i| row[i].clone().unwrap_or("–".into()))
+            .collect()
+    };
+    std::iter::once(used.iter().map(|&i| header[i].into()).collect())
+        .chain(rows.iter().map(cells))
+        .collect()
+}
+
 /// Aligned columns: the first to the left, the rest to the right.
 pub(super) fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {

@@ -1,12 +1,9 @@
 //! The page for phase and TEC over time.
 
-use super::chart::{Axis, COLOURS, Chart, INK, Mark, Series};
+use super::chart::{Axis, Chart, INK, MAX_SERIES, Mark, Series};
 use super::page::Page;
-
-/// Spans of time kept for each trace: about one for each pixel or two.
-const MAX_SPANS: usize = 512;
-/// Traces drawn. The table lists all.
-const MAX_DRAWN: usize = COLOURS.len();
+use super::text::used_columns;
+use super::trace::{Fit, Phase, Trace, over_time, wrap_deg};
 
 /// One estimate from the conjugator.
 #[derive(Clone, Copy, Debug)]
@@ -62,18 +59,17 @@ impl Reading {
 pub struct Timeline {
     title: String,
     notes: Vec<(String, String)>,
-    traces: Vec<Trace>,
+    traces: Vec<Course>,
 }
 
 impl Timeline {
     /// A page with one trace for each name: an element, or a mode.
     pub fn new(title: &str, traces: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let trace = |name| Trace {
+        let course = |name| Course {
             name,
-            span_rows: 1,
-            ..Trace::default()
+            ..Course::default()
         };
-        let traces = traces.into_iter().map(Into::into).map(trace).collect();
+        let traces = traces.into_iter().map(Into::into).map(course).collect();
         Self {
             title: title.into(),
             notes: Vec::new(),
@@ -92,7 +88,7 @@ impl Timeline {
     ///
     /// If there is no such trace.
     pub fn push(&mut self, trace: usize, reading: Reading) {
-        self.traces[trace].push(reading, trace < MAX_DRAWN);
+        self.traces[trace].push(reading);
     }
 
     /// The whole page.
@@ -104,51 +100,17 @@ impl Timeline {
             page.paragraph("No row is valid, so there is nothing to draw.");
             return page.finish();
         }
-        if self.traces.len() > MAX_DRAWN {
-            page.paragraph(&format!("The charts show the first {MAX_DRAWN}."));
+        if self.traces.len() > MAX_SERIES {
+            page.paragraph(&format!("The charts show the first {MAX_SERIES}."));
         }
-
+        self.draw_errors(&mut page);
         page.heading("Phase and TEC");
-        let mut phase = self.chart("Transmit phase", "Degrees", Mark::Dots(6), Trace::phases);
-        phase.y = Axis::stepped("Degrees", -180.0, 180.0, 90.0);
+        let phases = self.lines(|course| &course.phase.trace);
         page.figure(
-            &phase.svg(),
-            "Valid rows only. A long run is sampled evenly.",
+            &over_time("Transmit phase", "Degrees", phases).svg(),
+            "Whole turns are counted. A gap marks rows that are not valid. A long run shows its extremes.",
         );
-        let mut tec = self.chart("Electron content", "TECU", Mark::Line, |trace| {
-            trace.line(|span| span.tec)
-        });
-        if !tec.series.is_empty() {
-            tec.series.extend(self.true_tec());
-            page.figure(
-                &tec.svg(),
-                "A gap marks rows that are not valid. A long run shows its extremes.",
-            );
-        }
-
-        let errors = self.chart("", "", Mark::Line, |trace| trace.line(|span| span.error));
-        if !errors.series.is_empty() {
-            page.heading("Phase error");
-            page.paragraph("Transmit phase less the true phase. Each chart has its own scale.");
-        }
-        for mut series in errors.series {
-            let y = Axis::around(
-                "Degrees",
-                series.points.iter().map(|point| point.1).chain([0.0]),
-            );
-            let title = std::mem::take(&mut series.name);
-            page.figure(
-                &Chart {
-                    title,
-                    height: 240,
-                    x: errors.x.clone(),
-                    y,
-                    series: vec![series],
-                }
-                .svg(),
-                "",
-            );
-        }
+        self.draw_tec(&mut page);
         page.finish()
     }
 
@@ -162,242 +124,116 @@ impl Timeline {
             "Phase error, rms",
             "TEC error, rms",
         ];
-        let cells: Vec<_> = self.traces.iter().map(Trace::cells).collect();
-        let used = || (0..header.len()).filter(|&i| cells.iter().any(|row| row[i].is_some()));
-        let row = |row: &[Option<String>; 6]| {
-            used()
-                .map(|i| row[i].clone().unwrap_or("–".into()))
-                .collect()
-        };
-        std::iter::once(used().map(|i| header[i].into()).collect())
-            .chain(cells.iter().map(row))
+        used_columns(
+            &header,
+            &self.traces.iter().map(Course::cells).collect::<Vec<_>>(),
+        )
+    }
+
+    fn lines(&self, trace: impl Fn(&Course) -> &Trace) -> Vec<Series> {
+        let drawn = self.traces.iter().take(MAX_SERIES).enumerate();
+        drawn
+            .map(|(n, course)| Series::nth(n, &course.name, trace(course).line()))
             .collect()
     }
 
-    fn chart(
-        &self,
-        title: &str,
-        unit: &str,
-        mark: Mark,
-        points: impl Fn(&Trace) -> Vec<(f64, f64)>,
-    ) -> Chart {
-        let series: Vec<_> = (self.traces.iter().zip(COLOURS))
-            .map(|(trace, colour)| Series {
-                name: trace.name.clone(),
-                colour,
-                mark,
-                points: points(trace),
-            })
-            .filter(|series| series.points.iter().any(|point| point.1.is_finite()))
-            .collect();
-        let times = self
-            .traces
-            .iter()
-            .flat_map(|trace| &trace.spans)
-            .map(|span| span.time_s);
-        let values = series
-            .iter()
-            .flat_map(|series| &series.points)
-            .map(|point| point.1);
-        let (x, y) = (Axis::around("Time (s)", times), Axis::around(unit, values));
-        Chart {
-            title: title.into(),
-            height: 340,
-            x,
-            y,
-            series,
+    fn draw_errors(&self, page: &mut Page) {
+        let errors = over_time("", "", self.lines(|course| &course.error));
+        if !errors.series.is_empty() {
+            page.heading("Phase error");
+            page.paragraph("Transmit phase less the true phase. Each chart has its own scale.");
+        }
+        for mut series in errors.series {
+            let chart = Chart {
+                title: std::mem::take(&mut series.name),
+                height: 200,
+                x: errors.x.clone(),
+                y: Axis::around(
+                    "Degrees",
+                    series.points.iter().map(|point| point.1).chain([0.0]),
+                ),
+                series: vec![series],
+            };
+            page.figure(&chart.svg(), "");
         }
     }
 
-    fn true_tec(&self) -> Vec<Series> {
-        let mut lines: Vec<Vec<_>> = (self.traces.iter())
-            .map(|trace| {
-                trace
-                    .spans
-                    .iter()
-                    .filter_map(|span| Some((span.time_s, span.true_tec?)))
-                    .collect()
-            })
-            .collect();
-        lines.retain(|line| !line.is_empty());
-        lines.dedup();
-        let series = |(i, points)| Series {
-            name: if i == 0 { "truth" } else { "" }.into(),
+    fn draw_tec(&self, page: &mut Page) {
+        if self
+            .traces
+            .iter()
+            .all(|course| course.tec_fit.mean().is_none())
+        {
+            return;
+        }
+        let mut truths = self.lines(|course| &course.true_tec);
+        truths.dedup_by(|a, b| a.points == b.points);
+        let truth = |(n, series)| Series {
+            name: if n == 0 { "truth" } else { "" }.into(),
             colour: INK,
             mark: Mark::Dashes,
-            points,
+            ..series
         };
-        lines.into_iter().enumerate().map(series).collect()
+        let mut lines = self.lines(|course| &course.tec);
+        lines.extend(truths.into_iter().enumerate().map(truth));
+        page.figure(&over_time("Electron content", "TECU", lines).svg(), "");
     }
 }
 
+/// All that is kept of one trace's readings.
 #[derive(Default)]
-struct Trace {
+struct Course {
     name: String,
     rows: u64,
     valid_rows: u64,
-    tec: Mean,
-    squared_phase_error: Mean,
-    squared_tec_error: Mean,
-    /// Rows in each span. It doubles whenever the spans run out.
-    span_rows: u64,
-    spans: Vec<Span>,
+    phase: Phase,
+    tec: Trace,
+    true_tec: Trace,
+    error: Trace,
+    tec_fit: Fit,
+    error_fit: Fit,
+    tec_error_fit: Fit,
 }
 
-impl Trace {
-    fn push(&mut self, reading: Reading, drawn: bool) {
+impl Course {
+    fn push(&mut self, reading: Reading) {
         let Reading {
             time_s,
             valid,
             truth,
             ..
         } = reading;
-        let phase = valid.then(|| wrap_deg(reading.tx_phase_deg));
+        let phase = valid.then_some(reading.tx_phase_deg);
         let tec = reading.tec_tecu.filter(|_| valid);
-        let error = phase
-            .zip(truth)
-            .map(|(phase, truth)| wrap_deg(phase - truth.0));
-        self.tec.add(tec);
-        self.squared_phase_error
-            .add(error.map(|error| error * error));
-        self.squared_tec_error
-            .add(tec.zip(truth).map(|(tec, truth)| (tec - truth.1).powi(2)));
-        if drawn {
-            let (tec, error) = (tec.map(|x| [x, x]), error.map(|x| [x, x]));
-            self.draw(Span {
-                time_s,
-                gap: !valid,
-                phase,
-                true_tec: truth.map(|t| t.1),
-                tec,
-                error,
-            });
-        }
+        let error = (phase.zip(truth)).map(|(phase, truth)| wrap_deg(phase - truth.0));
+        self.phase.push(time_s, phase);
+        self.tec.push(time_s, tec);
+        self.true_tec.push(time_s, truth.map(|truth| truth.1));
+        self.error.push(time_s, error);
+        self.tec_fit.add(time_s, tec);
+        self.error_fit.add(time_s, error);
+        self.tec_error_fit
+            .add(time_s, tec.zip(truth).map(|(tec, truth)| tec - truth.1));
         self.rows += 1;
         self.valid_rows += u64::from(valid);
     }
 
-    fn draw(&mut self, row: Span) {
-        if self.rows == self.span_rows * MAX_SPANS as u64 {
-            self.spans = self
-                .spans
-                .chunks(2)
-                .map(|pair| pair[0].then(pair[1]))
-                .collect();
-            self.span_rows *= 2;
-        }
-        match self.spans.last_mut() {
-            Some(last) if !self.rows.is_multiple_of(self.span_rows) => *last = last.then(row),
-            _ => self.spans.push(row),
-        }
-    }
-
-    fn phases(&self) -> Vec<(f64, f64)> {
-        self.spans
-            .iter()
-            .filter_map(|span| Some((span.time_s, span.phase?)))
-            .collect()
-    }
-
-    fn line(&self, extremes: impl Fn(&Span) -> Option<[f64; 2]>) -> Vec<(f64, f64)> {
-        let points = |span: &Span| {
-            let values = extremes(span)
-                .into_iter()
-                .flatten()
-                .chain(span.gap.then_some(f64::NAN));
-            values.map(|value| (span.time_s, value)).collect::<Vec<_>>()
-        };
-        let mut line: Vec<_> = self.spans.iter().flat_map(points).collect();
-        line.dedup();
-        line
-    }
-
-    fn cells(&self) -> [Option<String>; 6] {
-        [
+    fn cells(&self) -> Vec<Option<String>> {
+        let tecu = |value: f64| format!("{value:.3} TECU");
+        vec![
             Some(self.name.clone()),
             Some(self.rows.to_string()),
             Some(self.valid_rows.to_string()),
-            self.tec.value().map(|tec| format!("{tec:.3} TECU")),
-            self.squared_phase_error
-                .value()
-                .map(|square| format!("{:.3}°", square.sqrt())),
-            self.squared_tec_error
-                .value()
-                .map(|square| format!("{:.3} TECU", square.sqrt())),
+            self.tec_fit.mean().map(tecu),
+            self.error_fit.rms().map(|degrees| format!("{degrees:.3}°")),
+            self.tec_error_fit.rms().map(tecu),
         ]
     }
-}
-
-/// Consecutive rows: the first values, and the least and greatest.
-#[derive(Clone, Copy)]
-struct Span {
-    time_s: f64,
-    /// Some row was not valid.
-    gap: bool,
-    phase: Option<f64>,
-    true_tec: Option<f64>,
-    tec: Option<[f64; 2]>,
-    error: Option<[f64; 2]>,
-}
-
-impl Span {
-    fn then(self, next: Self) -> Self {
-        let both = |a: Option<[f64; 2]>, b| {
-            a.into_iter()
-                .chain(b)
-                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-        };
-        Self {
-            gap: self.gap || next.gap,
-            phase: self.phase.or(next.phase),
-            tec: both(self.tec, next.tec),
-            error: both(self.error, next.error),
-            ..self
-        }
-    }
-}
-
-#[derive(Default)]
-struct Mean {
-    sum: f64,
-    count: u64,
-}
-
-impl Mean {
-    fn add(&mut self, value: Option<f64>) {
-        self.sum += value.unwrap_or(0.0);
-        self.count += u64::from(value.is_some());
-    }
-
-    fn value(&self) -> Option<f64> {
-        (self.count > 0).then(|| self.sum / self.count as f64)
-    }
-}
-
-fn wrap_deg(degrees: f64) -> f64 {
-    (degrees + 180.0).rem_euclid(360.0) - 180.0
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_long_run_keeps_one_spike_and_one_gap_in_bounded_memory() {
-        let mut timeline = Timeline::new("long", ["element 0"]);
-        for row in 0..300_000 {
-            let tec = if row == 123_457 { 90.0 } else { 40.0 };
-            timeline.push(
-                0,
-                Reading::new(f64::from(row), row != 200_001, 0.0, Some(tec)),
-            );
-            assert!(timeline.traces[0].spans.len() <= MAX_SPANS);
-        }
-        let line = timeline.traces[0].line(|span| span.tec);
-        assert_eq!(line.iter().filter(|point| point.1 == 90.0).count(), 1);
-        assert_eq!(line.iter().filter(|point| point.1.is_nan()).count(), 1);
-        assert!(timeline.html().contains("<td>299999</td>"));
-    }
 
     #[test]
     fn errors_wrap_and_leave_out_rows_that_are_not_valid() {

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use tritone_bench::RtlCore;
 use tritone_bench::simulator::TraceFormat;
-use tritone_model::{Config, Core, Estimate, Sample, Trim};
+use tritone_model::{Config, Core, Estimate, Reference, Sample, Trim};
 
 use super::Error;
 
@@ -14,6 +14,7 @@ type Results = (Vec<Estimate>, Vec<Sample>);
 /// What computes the estimates. Both kinds give the same bits.
 pub struct Engine {
     core: Kind,
+    pub(super) reference: Reference,
 }
 
 enum Kind {
@@ -25,6 +26,7 @@ impl Engine {
     /// The golden model, with one element for each trim.
     pub fn model(config: Config, trims: Vec<Trim>) -> Result<Self, Error> {
         Ok(Self {
+            reference: config.reference,
             core: Kind::Model(Box::new(Core::new(config, trims)?)),
         })
     }
@@ -36,6 +38,7 @@ impl Engine {
         trace: Option<(File, TraceFormat)>,
     ) -> Result<Self, Error> {
         Ok(Self {
+            reference: config.reference,
             core: Kind::Rtl(Box::new(RtlCore::new(&config, &trims, trace)?)),
         })
     }

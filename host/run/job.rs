@@ -1,26 +1,41 @@
 //! One recording on its way through an engine.
 
-use tritone_model::{Estimate, Plan, Sample};
+use tritone_model::{Estimate, Plan, Reference, Sample};
 
 use super::Error;
 use super::columns::time_s;
-use super::diagnosis::Evidence;
+use super::diagnosis::{Case, Diagnosis, time_needed};
 use super::engine::Engine;
+use super::excerpt::Excerpt;
+use super::search::{Search, search};
+use super::survey::Survey;
 use super::tally::Tally;
-use crate::recording::{Chunk, Recording};
+use crate::recording::{Chunk, Recording, Spectrum};
+use crate::words::{about, si};
 
-/// How much of a recording's start is searched for tones: in frames, and in samples of all elements.
-const HEAD_FRAMES: usize = 1 << 18;
-const HEAD_SAMPLES: usize = 1 << 22;
+/// The frames behind a report's spectrum.
+const SHOWN_FRAMES: usize = 1 << 16;
+/// An error on the air that takes a tenth of the power of a 10° budget.
+const MOTION_DEG: f64 = 3.0;
+/// The elements with no valid row whose cause is looked for.
+const MAX_CASES: usize = 4;
 
 /// An open recording, the plan for it, and what has come of it so far.
 pub struct Job {
     recording: Recording,
     plan: Plan,
     tuned: Plan,
+    reference: Option<usize>,
     tally: Tally,
-    /// Kept for the diagnosis, since a pipe cannot be read again.
-    head: Vec<Sample>,
+    survey: Survey,
+    /// Frames from where valid rows began.
+    shown: Excerpt,
+    /// The frames gone by, gaps included.
+    position: u64,
+    /// Those of a pipe that the search went past, and that the engine has yet to step over.
+    passed: u64,
+    /// How many of the recording's warnings it had when it was opened.
+    early_warnings: usize,
     finished: bool,
 }
 
@@ -42,9 +57,14 @@ impl Job {
         Self {
             tally: Tally::new(recording.elements()),
             tuned: plan.clone(),
+            survey: Survey::new(recording.elements()),
+            shown: Excerpt::empty(recording.elements()),
+            early_warnings: recording.warnings().len(),
             recording,
             plan,
-            head: Vec::new(),
+            reference: None,
+            position: 0,
+            passed: 0,
             finished: false,
         }
     }
@@ -69,12 +89,28 @@ impl Job {
         &self.tally
     }
 
-    /// Looks for a pilot that is not in its place, and says what it found. Call it before any step.
-    pub fn search(&mut self) -> Result<String, Error> {
-        self.keep_head()?;
-        let (tuned, outcome) = self.evidence().centre()?;
-        self.tuned = tuned;
-        Ok(outcome)
+    /// Looks for the pilot within 200 ppm of its place, and tunes to it. Call it before any step.
+    ///
+    /// Files are then run from their start. A pipe is run from where the pilot was found.
+    pub fn search(&mut self) -> Result<Search, Error> {
+        let found = match self.recording.twin() {
+            Some(mut twin) => search(&mut twin, &self.plan, |_| ())?,
+            None => {
+                let found = search(&mut self.recording, &self.plan, |passed| {
+                    (self.survey).add(
+                        passed.start,
+                        passed.start,
+                        &passed.samples,
+                        &self.plan,
+                        Some(0),
+                    );
+                })?;
+                self.passed = found.passed;
+                found
+            }
+        };
+        self.tuned = found.tuned.clone();
+        Ok(found)
     }
 
     /// Puts the next piece through `engine`, or gives `None` after the last.
@@ -82,12 +118,31 @@ impl Job {
         if self.finished {
             return Ok(None);
         }
-        self.keep_head()?;
-        let (elements, mut gap) = (self.recording.elements(), 0);
-        let (estimates, sent) = match self.recording.read()? {
+        if let Reference::Local(element) = engine.reference {
+            self.reference = Some(element);
+        }
+        let (elements, troubled) = (self.recording.elements(), self.silent().next());
+        let chunk = match std::mem::take(&mut self.passed) {
+            0 => self.recording.read()?,
+            frames => Some(Chunk::Gap(frames)),
+        };
+        let (mut frames, mut gap) = (0, 0);
+        let (estimates, sent) = match chunk {
             Some(Chunk::Samples(samples)) => {
-                self.tally.frames += (samples.len() / elements) as u64;
-                engine.process(samples, transmit)
+                frames = (samples.len() / elements) as u64;
+                let results = engine.process(samples, transmit);
+                (self.survey).add(
+                    self.position,
+                    self.tally.frames,
+                    samples,
+                    &self.tuned,
+                    troubled,
+                );
+                if !self.shown.samples.is_empty() || results.0.iter().any(Estimate::valid) {
+                    let frames = SHOWN_FRAMES.min(Excerpt::full(elements));
+                    self.shown.extend(self.position, samples, frames);
+                }
+                results
             }
             Some(Chunk::Gap(frames)) => {
                 gap = frames;
@@ -101,41 +156,140 @@ impl Job {
                 engine.finish()?
             }
         };
-        let now = self.tally.frames + self.tally.dropped;
+        self.position += frames;
         let rows: Vec<_> = (estimates.into_iter())
-            .map(|estimate| (time_s(&self.plan, &estimate, now), estimate))
+            .map(|estimate| (time_s(&self.plan, &estimate, self.position), estimate))
             .collect();
-        rows.iter()
-            .for_each(|(_, estimate)| self.tally.add(estimate));
-        self.tally.gaps += u64::from(gap > 0);
-        self.tally.dropped += gap;
+        for (time_s, estimate) in &rows {
+            self.tally.add(*time_s, estimate, &self.plan);
+        }
+        self.position += gap;
+        self.tally.frames += frames;
+        // What comes before the first sample was not dropped.
+        if gap > 0 && self.tally.frames > 0 {
+            self.tally.gaps += 1;
+            self.tally.dropped += gap;
+        }
         Ok(Some(Step { rows, sent, gap }))
     }
 
-    /// What the samples have shown that a user should hear of.
+    /// What a user should hear of, beyond the warnings that the recording had when it was opened.
     pub fn warnings(&self) -> Vec<String> {
-        self.tally.warnings(&self.recording)
+        let mut warnings = self.tally.warnings(&self.recording);
+        if let [_, Some(noted)] = self.recording.stated_and_noted_lo_hz()
+            && noted != self.plan.lo_hz()
+        {
+            warnings.push(format!(
+                "its auxi chunk says that it was tuned to {}, but the LO is taken as {}",
+                si(noted, "Hz"),
+                si(self.plan.lo_hz(), "Hz")
+            ));
+        }
+        let motion = self.tally.motion_error_deg(&self.plan);
+        warnings.extend(motion.filter(|&degrees| degrees > MOTION_DEG).map(|degrees| {
+            format!(
+                "motion puts the transmit samples {degrees:.1}° rms off, which the rows do not show: \
+                 each phase is one to two blocks old on the air"
+            )
+        }));
+        let flicker = self.tally.flickering().and_then(|(element, story)| {
+            let case = Some(self.case(element)).filter(Case::shows_a_fault)?;
+            Some(format!("{story}. {}", case.verdict()))
+        });
+        warnings.extend(flicker.or_else(|| self.tally.loss(&self.tuned)));
+        if self.tally.valid() > 0 {
+            warnings.extend(self.silent().enumerate().map(|(n, element)| {
+                let cause = (n < MAX_CASES).then(|| format!(". {}", self.case(element).verdict()));
+                format!(
+                    "element {element} has no valid row{}",
+                    cause.unwrap_or_default()
+                )
+            }));
+        }
+        let named = warnings
+            .iter()
+            .map(|warning| format!("{}: {warning}", self.recording.name()));
+        let late = self.recording.warnings()[self.early_warnings..]
+            .iter()
+            .cloned();
+        late.chain(named).collect()
     }
 
     /// Why no estimate was valid, if none was.
-    pub fn diagnosis(&self) -> Option<String> {
-        (self.tally.valid() == 0).then(|| self.evidence().no_pilot(&self.tally))
+    pub fn diagnosis(&self) -> Option<Diagnosis> {
+        let element = self.silent().next().filter(|_| self.tally.valid() == 0)?;
+        let name = self.recording.name().to_owned();
+        let searched_to_the_end =
+            self.tally.frames == 0 && self.position >= 3 * self.plan.block() as u64;
+        if self
+            .tally
+            .elements
+            .iter()
+            .all(|element| element.faulty == 0)
+            && !searched_to_the_end
+        {
+            let length = about(self.tally.frames as f64 / self.plan.sample_rate_hz(), "s");
+            return Some(Diagnosis {
+                name,
+                headline: "there is no valid row".to_owned(),
+                tones: None,
+                verdict: format!(
+                    "At {length}, it is too short to acquire a pilot. {}",
+                    time_needed(&self.plan)
+                ),
+            });
+        }
+        let case = self.case(element);
+        let (headline, way_out) = match (self.reference, self.tally.sound_element()) {
+            (Some(reference), Some(sound)) if reference != sound => (
+                format!("the reference, element {reference}, has no usable pilot"),
+                format!(" Element {sound} is sound: pass --reference {sound}."),
+            ),
+            _ => ("no pilot found".to_owned(), String::new()),
+        };
+        Some(Diagnosis {
+            name,
+            headline: format!("{headline}, so there is no valid row"),
+            tones: Some(case.tones(&self.plan)),
+            verdict: case.verdict() + &way_out,
+        })
     }
 
-    fn keep_head(&mut self) -> Result<(), Error> {
-        if self.head.is_empty() {
-            let frames = HEAD_FRAMES.min(HEAD_SAMPLES / self.recording.elements());
-            self.head = self.recording.peek(frames)?;
+    /// The spectrum where valid rows began, or else the one that the diagnosis rests on.
+    pub(crate) fn spectrum(&self) -> Spectrum {
+        match self
+            .silent()
+            .next()
+            .filter(|_| self.shown.samples.is_empty())
+        {
+            Some(element) => self.case(element).spectrum,
+            None => self.shown.spectrum(&self.plan),
         }
-        Ok(())
     }
 
-    fn evidence(&self) -> Evidence<'_> {
-        Evidence {
-            recording: &self.recording,
-            plan: &self.plan,
-            tuned: &self.tuned,
-            head: &self.head,
-        }
+    pub(crate) fn early_warnings(&self) -> &[String] {
+        &self.recording.warnings()[..self.early_warnings]
+    }
+
+    pub(crate) fn reference(&self) -> Option<usize> {
+        self.reference
+    }
+
+    /// The elements with no valid row, the reference first.
+    fn silent(&self) -> impl Iterator<Item = usize> {
+        let others =
+            (0..self.tally.elements.len()).filter(|&element| Some(element) != self.reference);
+        (self.reference.into_iter().chain(others))
+            .filter(|&element| self.tally.elements[element].valid == 0)
+    }
+
+    fn case(&self, element: usize) -> Case<'_> {
+        Case::new(
+            &self.recording,
+            &self.tuned,
+            &self.tally,
+            &self.survey,
+            element,
+        )
     }
 }

@@ -25,12 +25,21 @@
 mod columns;
 mod diagnosis;
 mod engine;
+mod excerpt;
 mod job;
+mod outage;
+mod search;
+mod sighting;
+mod statistics;
+mod survey;
 mod tally;
 
 pub use columns::{COLUMNS, Column, time_s};
+pub use diagnosis::Diagnosis;
 pub use engine::Engine;
 pub use job::{Job, Step};
+pub use search::Search;
+pub(crate) use sighting::{SEARCH_PPM, needed};
 pub use tally::{ElementTally, Tally};
 
 /// Why a recording cannot be conjugated.

@@ -1,8 +1,13 @@
 //! What a run came to: counts for its summary, and warnings about its levels.
 
-use tritone_model::format::{FULL_SCALE, Level, level_dbfs};
-use tritone_model::{Estimate, Flags};
+use std::cmp::Reverse;
 
+use tritone_model::format::{FULL_SCALE, Level, level_dbfs};
+use tritone_model::timing::RESULT_CLOCKS;
+use tritone_model::{Estimate, Flags, Plan};
+
+use super::outage::{Outage, is_overloaded, own_faults};
+use super::statistics::Statistics;
 use crate::recording::Recording;
 use crate::words::{count, flag_name};
 
@@ -23,6 +28,36 @@ pub struct ElementTally {
     pub valid: u64,
     /// The latest of those.
     pub last_valid: Option<Estimate>,
+    /// Rows with a fault of its own, and those where that may be clipping.
+    pub(super) faulty: u64,
+    pub(super) overloaded: u64,
+    pub(super) statistics: Statistics,
+    /// The times that it went from valid to muted.
+    mutes: u64,
+    /// The present one, and the longest that is over.
+    outage: Outage,
+    longest_outage: Outage,
+}
+
+impl ElementTally {
+    /// Whether its latest row was valid.
+    pub fn is_locked(&self) -> bool {
+        self.statistics.run > 0
+    }
+
+    /// `40.1 ± 1.3 TECU`: a TEC of this element, to the digits that one row's rms noise leaves.
+    ///
+    /// The noise is the rows' own scatter, or the plan's rounding and leakage if that is more.
+    pub fn tec_with_noise(&self, tecu: f64, plan: &Plan) -> String {
+        let noise = match self.statistics.tec_noise_tecu() {
+            None => return format!("{tecu:.0} ± ? TECU"),
+            // The reference is exact against itself.
+            Some(0.0) if tecu == 0.0 => return "0 TECU".to_owned(),
+            Some(scatter) => scatter.max(plan.tec_error_tecu()),
+        };
+        let decimals = (1.0 - noise.log10().floor()).clamp(0.0, 3.0) as usize;
+        format!("{tecu:.decimals$} ± {noise:.decimals$} TECU")
+    }
 }
 
 /// A run's counts.
@@ -52,20 +87,91 @@ impl Tally {
         }
     }
 
-    pub(super) fn add(&mut self, estimate: &Estimate) {
+    pub(super) fn add(&mut self, time_s: f64, estimate: &Estimate, plan: &Plan) {
         let element = &mut self.elements[estimate.element];
         element.rows += 1;
+        element.mutes += u64::from(element.is_locked() && !estimate.valid());
+        element.statistics.add(estimate, plan);
+        element.faulty += u64::from(!own_faults(estimate).is_empty());
+        element.overloaded += u64::from(is_overloaded(estimate));
         if estimate.valid() {
             element.valid += 1;
             element.last_valid = Some(*estimate);
+            let outage = std::mem::take(&mut element.outage);
+            if outage.rows > element.longest_outage.rows {
+                element.longest_outage = outage.ended(time_s);
+            }
             self.strongest = self.strongest.max(estimate.levels.into_iter().max());
+        } else if let Some(before) = &element.last_valid {
+            element.outage.add(time_s, estimate, before);
         }
         for flag in estimate.flags {
             self.flagged[bit(flag)] += 1;
         }
     }
 
-    pub(super) fn rows(&self) -> u64 {
+    /// The rms error that motion gives the transmit samples of the worst element, in degrees.
+    ///
+    /// With no loop, a phase is one to two blocks old while it is on the air.
+    pub fn motion_error_deg(&self, plan: &Plan) -> Option<f64> {
+        let valid = self.elements.iter().filter(|element| element.valid > 1);
+        let turns_a_block = valid
+            .map(|element| element.statistics.motion())
+            .reduce(f64::max)?;
+        let mean_age = 1.5 + RESULT_CLOCKS as f64 / plan.block() as f64;
+        let rms_age = (mean_age * mean_age + 1.0 / 12.0).sqrt();
+        plan.loop_hz()
+            .is_none()
+            .then_some(360.0 * turns_a_block * rms_age)
+    }
+
+    /// An element that was mostly free of faults of its own.
+    pub(super) fn sound_element(&self) -> Option<usize> {
+        (self.elements.iter()).position(|element| 2 * element.faulty < element.rows)
+    }
+
+    /// The element that is muted most, of those that are muted again and again.
+    pub(super) fn flickering(&self) -> Option<(usize, String)> {
+        let flickers = |(_, element): &(usize, &ElementTally)| {
+            element.mutes >= 3 && element.faulty >= 3 && 10 * element.valid < 9 * element.rows
+        };
+        let worst = self.elements.iter().enumerate().filter(flickers);
+        let (number, element) = worst.max_by_key(|(_, element)| element.faulty)?;
+        Some((
+            number,
+            format!("element {number} is muted {} times", element.mutes),
+        ))
+    }
+
+    /// The longest time for which an element lost its pilot, and why.
+    pub(super) fn loss(&self, plan: &Plan) -> Option<String> {
+        let mut losses = self
+            .elements
+            .iter()
+            .enumerate()
+            .filter_map(|(number, element)| {
+                let outages = [element.longest_outage, element.outage];
+                let outage = outages.into_iter().max_by_key(|outage| outage.rows)?;
+                Some((outage.rows, number, outage.story(plan)?))
+            })
+            .collect::<Vec<_>>();
+        losses.sort_by_key(|&(rows, ..)| Reverse(rows));
+        let (_, number, story) = losses.first()?;
+        let others = match losses.len() - 1 {
+            0 => String::new(),
+            others => format!(". It is lost in {} too", count(others, "other element")),
+        };
+        Some(format!("element {number} loses the pilot {story}{others}"))
+    }
+
+    /// The flag that would end clipping, if only the scaling to 16 bits clips.
+    pub(super) fn gain_that_fits(&self, recording: &Recording) -> Option<String> {
+        let quality = recording.quality();
+        (quality.clipped_by_scaling > 0 && quality.clipped_at_source + quality.not_finite == 0)
+            .then(|| better_gain(recording))
+    }
+
+    fn rows(&self) -> u64 {
         self.elements.iter().map(|element| element.rows).sum()
     }
 
@@ -75,7 +181,7 @@ impl Tally {
     }
 
     /// Each flag that muted some rows, and how many.
-    pub(super) fn faults(&self) -> impl Iterator<Item = (Flags, u64)> {
+    fn faults(&self) -> impl Iterator<Item = (Flags, u64)> {
         let muting = Flags::all().iter().filter(|flag| !flag.valid());
         muting
             .map(|flag| (flag, self.flagged[bit(flag)]))
@@ -104,10 +210,7 @@ impl Tally {
     pub(super) fn warnings(&self, recording: &Recording) -> Vec<String> {
         let quality = recording.quality();
         let peak_dbfs = 20.0 * quality.peak.log10();
-        let better_gain = format!(
-            "--gain {:.0}",
-            recording.options().gain_db + HEADROOM_DBFS - peak_dbfs
-        );
+        let better_gain = better_gain(recording);
         let clipped_rows = self.flagged[bit(Flags::CLIPPED)];
         let mut warnings = Vec::new();
         if self.gaps > 0 {
@@ -151,10 +254,15 @@ impl Tally {
             warnings.push(format!("the pilot is weak for 16 bits, with its strongest tone at {dbfs:.1} dBFS; raise the receiver's gain"));
         }
         warnings
-            .iter()
-            .map(|warning| format!("{}: {warning}", recording.name()))
-            .collect()
     }
+}
+
+fn better_gain(recording: &Recording) -> String {
+    let peak_dbfs = 20.0 * recording.quality().peak.log10();
+    format!(
+        "--gain {:.0}",
+        recording.options().gain_db + HEADROOM_DBFS - peak_dbfs
+    )
 }
 
 fn bit(flag: Flags) -> usize {

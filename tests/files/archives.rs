@@ -31,6 +31,28 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn unpacking_reports_its_progress_up_to_the_whole_file() {
+    let folder = Folder::new();
+    let data = folder.pilot("--blocks 32 --snr 40");
+    let meta = folder.bytes("pilot.sigmf-meta");
+    let packed = gzip(&tar(&[("x.sigmf-meta", &meta), ("x.sigmf-data", &data)]));
+    folder.write("x.sigmf.gz", &packed);
+    let calls = std::cell::RefCell::new(Vec::new());
+    let note = |bytes, total| calls.borrow_mut().push((bytes, total));
+    tritone::recording::Recording::open_with_progress(
+        [folder.path("x")],
+        &Default::default(),
+        note,
+    )
+    .unwrap();
+    let (calls, size) = (calls.take(), packed.len() as u64);
+    assert!(
+        calls.len() > 4 && calls.is_sorted() && calls.last() == Some(&(size, size)),
+        "{calls:?}"
+    );
+}
+
+#[test]
 fn an_archived_collection_reads_in_its_own_order() {
     let folder = Folder::new();
     let data = folder.pilot("--blocks 4 --tec 10,20");

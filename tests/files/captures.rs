@@ -46,29 +46,96 @@ fn a_gap_keeps_the_phase_and_the_time_and_reacquires() {
 }
 
 #[test]
-fn gaps_are_found_under_an_offset_and_by_exact_time_stamps() {
+fn gaps_are_found_by_time_stamps_with_any_number_of_decimals() {
     let folder = Folder::new();
     let data = with_gap(&folder.pilot("--blocks 40 --tec 30"));
     folder.sigmf("indexed", json!({}), captures(0), &data);
     let reference = folder.conjugate("indexed");
+    let write = |ending: &str| {
+        let timed = json!([
+            {"core:sample_start": 0, "core:datetime": "2025-03-01T12:00:00Z"},
+            {"core:sample_start": 1000},
+            {"core:sample_start": GAP_START, "core:datetime": format!("2025-03-01T12:00:00.{GAP_END:08}{ending}")},
+        ]);
+        folder.sigmf("timed", json!({}), timed, &data);
+    };
+    let run = "run timed --plan harmonic --out timed.csv";
+    for ending in ["Z", "00Z", "0000000000000000000001Z", "0+00:00", "0"] {
+        write(ending);
+        assert_says(&folder.ok(run), &["only in core:datetime"]);
+        assert_eq!(folder.rows("timed.csv"), reference, "{ending}");
+    }
+    write(" o'clock");
+    folder.refuses(run, &["capture 2", "core:datetime", "--trust-samples"]);
+}
 
-    let from_offset = json!([
-        {"core:sample_start": 500},
-        {"core:sample_start": 500 + GAP_START, "core:global_index": 500 + GAP_END},
-    ]);
-    folder.sigmf("offset", json!({"core:offset": 500}), from_offset, &data);
-    assert_eq!(folder.conjugate("offset"), reference);
-
-    let timed = json!([
-        {"core:sample_start": 0, "core:datetime": "2025-03-01T12:00:00Z"},
-        {"core:sample_start": GAP_START, "core:datetime": format!("2025-03-01T12:00:00.{GAP_END:08}0Z")},
-    ]);
-    folder.sigmf("timed", json!({}), timed, &data);
+#[test]
+fn the_samples_can_be_trusted_over_a_computer_s_stamps() {
+    let folder = Folder::new();
+    let data = folder.pilot("--blocks 32 --tec 30");
+    let reference = folder.conjugate("pilot");
+    let stamped = |(start, late_us): (usize, usize)| {
+        let time = format!("2025-03-01T12:00:00.{:06}Z", start / 100 + late_us);
+        json!({"core:sample_start": start, "core:datetime": time})
+    };
+    let captures = [(0, 0), (40_000, 300), (80_000, 200), (120_000, 400)].map(stamped);
+    folder.sigmf("host", json!({}), json!(captures), &data);
+    let run = "run host --plan harmonic --out host.csv";
     assert_says(
-        &folder.ok("run timed --plan harmonic --out timed.csv"),
-        &["only in core:datetime"],
+        &folder.ok(run),
+        &["2 gap(s)", "--trust-samples", "not from the sample clock"],
     );
-    assert_eq!(folder.rows("timed.csv"), reference);
+    assert!(
+        !folder
+            .ok(&format!("{run} --trust-samples"))
+            .contains("warning")
+    );
+    assert_eq!(folder.rows("host.csv"), reference);
+}
+
+#[test]
+fn the_second_part_of_a_split_recording_carries_on_from_the_first() {
+    const OFFSET: usize = 50_001;
+    let folder = Folder::new();
+    let data = with_gap(&folder.pilot("--blocks 40 --path 5 --velocity 40 --tec 30"));
+    folder.sigmf("whole", json!({}), captures(0), &data);
+    let whole = folder.conjugate("whole");
+    // Writers count the captures from the first part, or from their own file.
+    for origin in [0, OFFSET] {
+        let captures = json!([
+            {"core:sample_start": OFFSET - origin},
+            {"core:sample_start": GAP_START - origin, "core:global_index": GAP_END},
+        ]);
+        folder.sigmf(
+            "part",
+            json!({"core:offset": OFFSET}),
+            captures,
+            &data[4 * OFFSET..],
+        );
+        let text = folder.ok("run part --plan harmonic --out part.csv");
+        assert_says(&text, &["in 1 gap"]);
+        let rows = folder.rows("part.csv");
+        assert_eq!(rows[1..], whole[OFFSET / BLOCK + 2..]);
+    }
+}
+
+#[test]
+fn a_capture_that_starts_past_the_end_is_left_out_with_a_warning() {
+    let folder = Folder::new();
+    let data = folder.pilot("--blocks 8");
+    let reference = folder.conjugate("pilot");
+    let beyond = json!({"core:sample_start": 9 * BLOCK, "core:header_bytes": 64});
+    folder.sigmf(
+        "cut",
+        json!({}),
+        json!([{"core:sample_start": 0}, beyond]),
+        &data,
+    );
+    assert_says(
+        &folder.ok("run cut --plan harmonic --out cut.csv"),
+        &["warning", "capture 1", "cut off"],
+    );
+    assert_eq!(folder.rows("cut.csv"), reference);
 }
 
 #[test]
@@ -111,7 +178,6 @@ fn captures_that_cannot_be_followed_are_named() {
             json!({"core:sample_start": 100, "core:global_index": 149}),
             "goes backwards",
         ),
-        (json!({"core:sample_start": 1001}), "cut off"),
     ] {
         folder.sigmf("bad", json!({}), json!([first, second]), &[0; 4000]);
         folder.refuses(

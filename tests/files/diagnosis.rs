@@ -21,7 +21,7 @@ fn swapped_i_and_q_are_recognised() {
             "no pilot found",
             "1.125 MHz (centre)",
             "strongest: -1.12",
-            "Swapped I and Q would explain it: pass --swap-iq",
+            "I and Q are swapped: pass --swap-iq",
         ],
     );
 }
@@ -86,14 +86,14 @@ fn noise_a_faint_pilot_and_a_short_recording_are_told_apart() {
         (
             "--blocks 16 --level -40 --snr 25 --plan paper",
             "paper",
-            "The tones are in place",
+            "Its SNR is 25 dB in 24.414 kHz",
         ),
         ("--blocks 16 --plan paper", "paper", "too short"),
         ("--blocks 1", "harmonic", "too short"),
         (
             "--blocks 16 --plan paper",
             "harmonic",
-            "Neither swapped I and Q nor a frequency offset",
+            "not both side tones",
         ),
     ] {
         folder.pilot(pilot);
@@ -128,7 +128,12 @@ fn shared_data_capture_without_a_pilot_gives_no_valid_row() {
         command
             .args(["--plan", "plan.toml", "--out", "rows.csv", "--mode"])
             .args(flags.split(' '));
-        assert_says(&finish(&mut command, 1), &["no pilot found", "strongest:"]);
+        let text = finish(&mut command, 1);
+        assert_says(
+            &text,
+            &["no pilot found", "strongest:", "not in the recording"],
+        );
+        assert!(!text.contains("--search"), "{text}");
         let rows = folder.rows("rows.csv");
         assert!(
             rows.len() == 499 && !rows.iter().any(Row::is_valid),

@@ -1,10 +1,8 @@
 //! Outputs are whole or absent, and never replace an input.
 #![cfg(unix)]
 
-use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
-use std::process::Stdio;
 
 use tritone::output::Outputs;
 
@@ -59,24 +57,19 @@ fn a_write_that_fails_leaves_the_old_files() {
 #[test]
 fn an_interrupt_leaves_nothing_behind() {
     let folder = Folder::new();
-    let data = folder.pilot("--blocks 128");
+    // An hour of zeros, in a sparse file.
+    let long = std::fs::File::create(folder.path("long.cs8")).unwrap();
+    long.set_len(1 << 40).unwrap();
     let before = folder.names();
     for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
         let mut command = folder.command(TRITONE);
-        command.args(
-            "run - --format cs16 --plan harmonic --out new/rows.csv --transmit tx".split(' '),
-        );
-        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-        // The pipe is small, so this returns only when the run is well under way.
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(&data).unwrap();
-        assert_ne!(folder.names(), before);
-        finish(
-            folder
-                .command("sh")
-                .args(["-c", &format!("kill {signal} {}", child.id())]),
-            0,
-        );
+        command
+            .args("run long.cs8 --plan harmonic --out new/rows.csv --report page.html".split(' '));
+        let mut child = command.spawn().unwrap();
+        while folder.names().len() < before.len() + 2 && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        folder.shell(0, &format!("kill {signal} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(folder.names(), before);
     }

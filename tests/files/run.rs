@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex;
+use tritone::recording::Spectrum;
 
 use crate::support::*;
 
@@ -83,6 +84,78 @@ fn the_transmit_samples_carry_the_true_phase() {
 }
 
 #[test]
+fn the_transmit_metadata_puts_the_downlink_on_its_frequency() {
+    let folder = Folder::new();
+    folder.pilot("--blocks 6");
+    for (key, centre_hz) in [("", 2.402e9), ("tx_lo_hz = 2.44e9", 2.44e9)] {
+        folder.write("plan.toml", folder.ok("plan harmonic --toml") + key);
+        folder.ok("run pilot --plan plan.toml --out rows.csv --transmit sent");
+        let meta: serde_json::Value =
+            serde_json::from_str(&folder.text("sent.sigmf-meta")).unwrap();
+        assert_eq!(meta["captures"][0]["core:frequency"], centre_hz);
+        let sent = samples(folder.path("sent")).unwrap();
+        let peak = Spectrum::new(&sent[4 * BLOCK..], 1, 100e6, true).peaks()[0];
+        assert!(
+            (centre_hz + peak.frequency_hz - 2.45e9).abs() < 1e3,
+            "{peak:?}"
+        );
+    }
+}
+
+#[test]
+fn the_stated_error_from_motion_is_that_of_the_transmit_samples() {
+    let folder = Folder::new();
+    for (velocity, warns) in [(60.0, true), (6.0, false)] {
+        folder.pilot(&format!("--blocks 24 --velocity {velocity}"));
+        let text = folder.ok("run pilot --plan harmonic --out rows.csv --transmit sent");
+        assert_eq!(
+            text.contains("warning: pilot.sigmf-meta: motion"),
+            warns,
+            "{text}"
+        );
+        let stated = text
+            .split("motion adds up to ")
+            .nth(1)
+            .unwrap()
+            .split('°')
+            .next()
+            .unwrap();
+
+        let sent = samples(folder.path("sent")).unwrap();
+        let error_deg = |k: usize| {
+            let hz = 2.45e9 - 2.602e9 + 2.45e9 * velocity / 299_792_458.0;
+            let sent_deg = f64::from(sent[k].im).atan2(sent[k].re.into()).to_degrees();
+            wrap_deg(sent_deg - 360.0 * hz * k as f64 / 100e6)
+        };
+        let squares: f64 = (4 * BLOCK..24 * BLOCK).map(|k| error_deg(k).powi(2)).sum();
+        let ratio = stated.parse::<f64>().unwrap() / (squares / (20 * BLOCK) as f64).sqrt();
+        assert!((ratio - 1.0).abs() < 0.02, "{ratio}\n{text}");
+    }
+}
+
+#[test]
+fn the_summary_gives_tec_with_its_true_noise() {
+    let folder = Folder::new();
+    for average in [1, 4] {
+        let plan = folder.ok("plan harmonic --toml").replace("4096", "256");
+        folder.write("plan.toml", format!("{plan}average_blocks = {average}"));
+        folder.pilot("--plan plan.toml --blocks 1500 --tec 200 --snr 40");
+        let text = folder.ok("run pilot --plan plan.toml --out rows.csv");
+        let stated = text
+            .rsplit_once(" TECU")
+            .unwrap()
+            .0
+            .rsplit(' ')
+            .next()
+            .unwrap();
+        let rows = &folder.rows("rows.csv")[100..];
+        let squares: f64 = rows.iter().map(|row| (row.tec_tecu - 200.0).powi(2)).sum();
+        let ratio = stated.parse::<f64>().unwrap() / (squares / rows.len() as f64).sqrt();
+        assert!((0.8..1.2).contains(&ratio), "{ratio}\n{text}");
+    }
+}
+
+#[test]
 fn missing_and_cut_off_files_give_an_error_and_no_output() {
     let folder = Folder::new();
     let data = folder.pilot("--blocks 4");
@@ -92,7 +165,7 @@ fn missing_and_cut_off_files_give_an_error_and_no_output() {
         &["absent", "no such file"],
     );
     for (length, complaint) in [
-        (data.len() - 1, "middle of a sample"),
+        (data.len() - 1, "cut off"),
         (data.len() - 4, "cut off"),
         (0, "no samples"),
     ] {

@@ -69,6 +69,13 @@ impl Folder {
         self.exits(0, arguments)
     }
 
+    /// Runs a line of `sh`, in which `tritone` is the command under test.
+    #[track_caller]
+    pub fn shell(&self, status: i32, line: &str) -> String {
+        let script = format!("tritone() {{ \"$0\" \"$@\"; }}; {line}");
+        finish(self.command("sh").args(["-c", &script, TRITONE]), status)
+    }
+
     /// Expects bad input: exit 2, a message with each of `words`, and no new file.
     #[track_caller]
     pub fn refuses(&self, arguments: &str, words: &[&str]) {

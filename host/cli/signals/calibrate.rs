@@ -9,8 +9,7 @@ use tritone::model::Trim;
 use tritone::output::Outputs;
 use tritone::run::Engine;
 
-use super::console::{say, warn};
-use super::engine::conjugate;
+use super::console::{progress, say, warn};
 use super::input::InputArgs;
 use crate::cli::Outcome;
 
@@ -45,20 +44,23 @@ impl Args {
         let mut outputs = Outputs::protecting(self.input.files(&job));
         let mut file = outputs.create(&self.out)?;
 
+        self.input.search(&mut job)?;
         let mut measurement = Measurement::new(job.tuned(), elements, self.reference);
-        let engine = Engine::model(
+        let mut engine = Engine::model(
             measurement.config().clone(),
             vec![Trim::default(); elements],
         )?;
-        conjugate(&mut job, engine, false, |step| {
+        let bar = progress(job.recording().frames());
+        while let Some(step) = job.step(&mut engine, false)? {
             for (_, estimate) in &step.rows {
                 measurement.add(estimate);
             }
-            Ok(())
-        })?;
+            bar.set_position(job.tally().frames);
+        }
+        drop(bar);
         warn(job.warnings());
         if let Some(diagnosis) = job.diagnosis() {
-            return Ok(Outcome::Failed(diagnosis));
+            return Ok(Outcome::Failed(diagnosis.to_string()));
         }
 
         let trims = measurement.trims();

@@ -1,5 +1,6 @@
 //! What these commands show on the terminal.
 
+use std::cell::OnceCell;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
@@ -26,13 +27,22 @@ pub fn progress(frames: Option<u64>) -> ProgressBar {
     let (bar, template) = match frames {
         Some(frames) => (
             ProgressBar::new(frames),
-            "{wide_bar} {percent:>3}%  {eta} left",
+            "{prefix}{wide_bar} {percent:>3}%  {eta} left",
         ),
         None => (ProgressBar::no_length(), "{spinner} {human_pos} samples"),
     };
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// Shows how much of an archive has been unpacked, from the first call until it is dropped.
+pub fn unpacking() -> impl Fn(u64, u64) {
+    let bar = OnceCell::new();
+    move |bytes, total| {
+        let bar = bar.get_or_init(|| progress(Some(total)).with_prefix("unpacking "));
+        bar.set_position(bytes);
+    }
 }
 
 /// A spinner for a wait of unknown length, on the same terms.

@@ -1,12 +1,12 @@
-//! The flag that chooses an engine, and the loop that shows a job's progress.
+//! The flag that chooses an engine.
 
 use std::fs::File;
 
 use tritone::model::{Config, Trim};
-use tritone::run::{Engine, Error, Job, Step};
+use tritone::run::{Engine, Error};
 use tritone_bench::simulator::TraceFormat;
 
-use super::console::{busy, progress};
+use super::console::busy;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -32,19 +32,4 @@ impl Kind {
             }
         }
     }
-}
-
-/// Streams the whole recording, and hands each step to `take`.
-pub fn conjugate(
-    job: &mut Job,
-    mut engine: Engine,
-    transmit: bool,
-    mut take: impl FnMut(&Step) -> anyhow::Result<()>,
-) -> anyhow::Result<()> {
-    let bar = progress(job.recording().frames());
-    while let Some(step) = job.step(&mut engine, transmit)? {
-        take(&step)?;
-        bar.set_position(job.tally().frames);
-    }
-    Ok(())
 }

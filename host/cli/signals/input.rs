@@ -10,7 +10,7 @@ use tritone::recording::{Datatype, Options, Recording};
 use tritone::run::Job;
 use tritone::{calibration, typed};
 
-use super::console::warn;
+use super::console::{busy, unpacking, warn};
 
 /// A parser for a flag that takes a number with an optional unit, as the key `key` would.
 pub fn quantity(key: &'static str) -> impl Fn(&str) -> Result<f64, typed::Error> + Clone {
@@ -115,7 +115,10 @@ pub struct InputArgs {
     /// Look for the pilot within 200 ppm of its place, and centre the NCOs on it
     #[arg(long, help_heading = "Recording")]
     search: bool,
-    /// Do not compare the data with the checksums and the length in its metadata
+    /// Take no gap from SigMF time stamps, as when a computer's clock made them
+    #[arg(long, help_heading = "Recording")]
+    trust_samples: bool,
+    /// Do not check the checksums, the length and the extensions that the metadata lists
     #[arg(long, help_heading = "Recording")]
     skip_checks: bool,
 }
@@ -132,16 +135,25 @@ impl InputArgs {
         options.swap_iq = self.swap_iq;
         options.gain_db = self.gain;
         options.skip_checks = self.skip_checks;
-        let recording = Recording::open(&self.recordings, &options)?;
+        options.trust_samples = self.trust_samples;
+        let recording = Recording::open_with_progress(&self.recordings, &options, unpacking())?;
         warn(recording.warnings());
         let plan = check(draft.for_recording(&recording)?)?;
         warn(plan.warnings());
 
-        let mut job = Job::new(recording, plan);
+        Ok(Job::new(recording, plan))
+    }
+
+    /// Tunes the job to its pilot, if the flags ask for that.
+    pub fn search(&self, job: &mut Job) -> anyhow::Result<()> {
         if self.search {
-            eprintln!("search: {}", job.search()?);
+            let spinner = busy("searching for the pilot");
+            let found = job.search()?;
+            drop(spinner);
+            eprintln!("search: {found}");
+            warn(found.warning);
         }
-        Ok(job)
+        Ok(())
     }
 
     /// The files that no output may replace.

@@ -11,6 +11,8 @@ mod plan;
 pub(super) mod rows;
 mod run;
 mod scene;
+mod status;
+mod summary;
 
 use super::Outcome;
 

@@ -21,6 +21,10 @@ impl<W: Write> Rows<W> {
         })
     }
 
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     pub fn write(&mut self, time_s: f64, estimate: &Estimate) -> io::Result<()> {
         let line = &mut self.line;
         line.clear();

@@ -1,32 +1,33 @@
 //! `tritone run`
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, ensure};
 use tritone::model::Reference;
-use tritone::output::Outputs;
+use tritone::output::{Outputs, StopRequest};
 use tritone::recording::{Header, Writer};
-use tritone::report::{Reading, Timeline};
-use tritone::run::Job;
+use tritone::report::RunReport;
+use tritone::run::{Job, Step};
 use tritone_bench::simulator::TraceFormat;
 
-use super::console::{about, count, say, si, warn};
-use super::engine::{Kind, conjugate};
+use super::console::{say, si, warn};
+use super::engine::Kind;
 use super::input::{InputArgs, trims};
 use super::rows::Rows;
+use super::status::Status;
+use super::summary::summary;
 use crate::cli::Outcome;
 
 const STDOUT: &str = "/dev/stdout";
-const ELEMENTS_SHOWN: usize = 16;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The CSV file to write, or - for standard output
+    /// The CSV file to write, or - for standard output. From a pipe, it grows as rows come
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// What computes the estimates; both write the same bytes
@@ -41,7 +42,7 @@ pub struct Args {
     /// Also write the transmit samples as SigMF, under this base name
     #[arg(long, value_name = "NAME")]
     transmit: Option<PathBuf>,
-    /// Also write an HTML page of phase and TEC over time
+    /// Also write an HTML page: the conclusion, phase, TEC, levels, flags and the spectrum
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     /// With --engine rtl, also write a waveform trace: FILE.vcd or FILE.fst
@@ -70,9 +71,12 @@ impl Args {
             &self.out
         };
         let mut outputs = Outputs::protecting(self.input.files(&job).chain(&self.calibration));
-        let csv: Box<dyn Write> = match out == Path::new(STDOUT) {
-            true => Box::new(io::stdout()),
-            false => Box::new(outputs.create(out)?),
+        let file = (out != Path::new(STDOUT))
+            .then(|| outputs.create(out))
+            .transpose()?;
+        let csv: Box<dyn Write> = match &file {
+            Some(file) => Box::new(file.clone()),
+            None => Box::new(BufWriter::new(io::stdout())),
         };
         let mut sent = self
             .transmit
@@ -90,25 +94,27 @@ impl Args {
             .map(|path| create_trace(&mut outputs, path))
             .transpose()?;
 
+        let more = sent.is_some() || page.is_some() || trace.is_some();
+        // A pipe cannot be run again, so its rows are kept as they come, and Ctrl-C only ends it.
+        let live = job.recording().frames().is_none();
+        let _stop = live.then(StopRequest::listen);
+        self.input.search(&mut job)?;
         let config = job
             .tuned()
             .config(self.reference.map_or(Reference::None, Reference::Local));
-        let engine = self.engine.start(config, trims, trace)?;
-        let mut page = page.map(|file| (file, timeline(&job, &self.input.plan, self.reference)));
-        let mut rows = Rows::new(csv)?;
+        let mut engine = self.engine.start(config, trims, trace)?;
+        let mut page = page.map(|file| {
+            (
+                file,
+                RunReport::new(&job, &self.input.plan.to_string_lossy()),
+            )
+        });
+        let mut rows = Some(Rows::new(csv)?);
+        let mut status = Status::new(&job, file.is_none());
         let started = Instant::now();
-        conjugate(&mut job, engine, sent.is_some(), |step| {
-            for (time_s, estimate) in &step.rows {
-                if let Some((_, timeline)) = &mut page {
-                    let reading = Reading::new(
-                        *time_s,
-                        estimate.valid(),
-                        estimate.tx_phase.degrees(),
-                        estimate.tec_tecu(),
-                    );
-                    timeline.push(estimate.element, reading);
-                }
-                rows.write(*time_s, estimate)?;
+        while let Some(step) = job.step(&mut engine, sent.is_some())? {
+            if let Some((_, report)) = &mut page {
+                report.add(&step);
             }
             if let Some(sent) = &mut sent {
                 sent.write(&step.sent)?;
@@ -116,8 +122,30 @@ impl Args {
                     sent.gap(step.gap);
                 }
             }
-            Ok(())
-        })?;
+            match rows
+                .as_mut()
+                .map(|rows| write(rows, &step, live || file.is_none()))
+            {
+                // A reader that has had enough, as `head` does, ends the run. Other outputs of a
+                // recording on disk must still be whole.
+                Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => match (live, more)
+                {
+                    (_, false) => return Ok(Outcome::Passed),
+                    (true, true) => {
+                        engine.finish()?;
+                        break;
+                    }
+                    (false, true) => rows = None,
+                },
+                Some(written) => written?,
+                None => {}
+            }
+            if let Some(file) = file.as_ref().filter(|_| live && !step.rows.is_empty()) {
+                outputs.publish(file)?;
+            }
+            status.show(&job, &step);
+        }
+        drop(status);
         let elapsed = started.elapsed();
 
         let mut written = vec![out.to_owned()];
@@ -125,8 +153,8 @@ impl Args {
             written.push(sent.path(".sigmf-meta"));
             sent.finish()?;
         }
-        if let Some((mut file, timeline)) = page {
-            file.write_all(timeline.html().as_bytes())?;
+        if let Some((mut file, report)) = page {
+            file.write_all(report.html(&job).as_bytes())?;
         }
         outputs.commit()?;
         written.extend(self.report.into_iter().chain(self.trace));
@@ -139,17 +167,17 @@ impl Args {
             say(summary)?;
         }
         if let Some(diagnosis) = job.diagnosis() {
-            return Ok(Outcome::Failed(diagnosis));
+            return Ok(Outcome::Failed(diagnosis.to_string()));
         }
-        let silent = job
-            .tally()
-            .elements
-            .iter()
-            .enumerate()
-            .filter(|(_, element)| element.valid == 0);
-        warn(silent.map(|(number, _)| format!("element {number} has no valid row")));
         Ok(Outcome::Passed)
     }
+}
+
+fn write(rows: &mut Rows<impl Write>, step: &Step, flush: bool) -> io::Result<()> {
+    for (time_s, estimate) in &step.rows {
+        rows.write(*time_s, estimate)?;
+    }
+    if flush { rows.flush() } else { Ok(()) }
 }
 
 fn create_trace(outputs: &mut Outputs, path: &Path) -> anyhow::Result<(File, TraceFormat)> {
@@ -163,71 +191,16 @@ fn create_trace(outputs: &mut Outputs, path: &Path) -> anyhow::Result<(File, Tra
 
 fn transmit_header(job: &Job) -> Header {
     let plan = job.plan();
-    let mut header = Header::new(
-        job.recording().elements(),
-        plan.sample_rate_hz(),
-        plan.lo_hz(),
-    );
+    // Where the downlink aliases, the samples stand for a band that is not the LO's.
+    let downlink = plan.downlink();
+    let bands = ((downlink.baseband_hz - downlink.alias_hz) / plan.sample_rate_hz()).round();
+    let centre_hz = plan.tx_lo_hz() + bands * plan.sample_rate_hz();
+    let mut header = Header::new(job.recording().elements(), plan.sample_rate_hz(), centre_hz);
     header.description = format!(
-        "Transmit samples in {} mode: the {} downlink, one channel per element",
+        "Transmit samples in {} mode: the {} downlink, at {} in the samples, one channel per element",
         plan.mode(),
-        si(plan.downlink_hz(), "Hz")
+        si(plan.downlink_hz(), "Hz"),
+        si(downlink.alias_hz, "Hz")
     );
     header
-}
-
-fn timeline(job: &Job, plan: &Path, reference: Option<usize>) -> Timeline {
-    let traces = (0..job.recording().elements()).map(|element| format!("element {element}"));
-    let mut timeline = Timeline::new(job.recording().name(), traces);
-    timeline.note("Plan", &plan.to_string_lossy());
-    timeline.note("Mode", job.plan().mode().name());
-    timeline.note("Sample rate", &si(job.plan().sample_rate_hz(), "S/s"));
-    timeline.note(
-        "Reference",
-        &reference.map_or("none".to_owned(), |element| format!("element {element}")),
-    );
-    timeline
-}
-
-fn summary(job: &Job, elapsed: Duration, written: &[PathBuf]) -> String {
-    let tally = job.tally();
-    let elements = tally.elements.len();
-    let mut lines = vec![
-        format!(
-            "{}: {} of {}, {}, {} mode",
-            job.recording().name(),
-            about(tally.frames as f64 / job.plan().sample_rate_hz(), "s"),
-            job.recording().datatype(),
-            count(elements, "element"),
-            job.plan().mode(),
-        ),
-        tally.validity(),
-    ];
-    if tally.valid() > 0 {
-        lines.push("element    valid   last tx phase      last TEC".to_owned());
-        for (number, element) in tally.elements.iter().enumerate().take(ELEMENTS_SHOWN) {
-            let phase = element
-                .last_valid
-                .map(|last| format!("{:.3}°", last.tx_phase.degrees()));
-            let tec = element
-                .last_valid
-                .and_then(|last| last.tec_tecu())
-                .map(|tecu| format!("{tecu:.3} TECU"));
-            let [phase, tec] = [phase, tec].map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
-            let percent = 100.0 * element.valid as f64 / element.rows as f64;
-            lines.push(format!("{number:>7} {percent:>7.1}% {phase:>15} {tec:>13}"));
-        }
-        lines.extend(
-            (elements > ELEMENTS_SHOWN).then(|| format!("and {} more", elements - ELEMENTS_SHOWN)),
-        );
-    }
-    let names: Vec<_> = written.iter().map(|path| path.to_string_lossy()).collect();
-    let rate = tally.frames as f64 * elements as f64 / elapsed.as_secs_f64();
-    lines.push(format!(
-        "wrote {} in {:.2} s ({:.1} MS/s)",
-        names.join(", "),
-        elapsed.as_secs_f64(),
-        rate / 1e6
-    ));
-    lines.join("\n")
 }

@@ -185,7 +185,8 @@ pub fn run<'py>(
     )?;
     let mut job = Job::new(reader, plan);
     if search {
-        warn(py, [py.detach(|| job.search()).map_err(refusal)?])?;
+        let found = py.detach(|| job.search()).map_err(refusal)?;
+        warn(py, [found.to_string()].into_iter().chain(found.warning))?;
     }
     let config = (job.tuned()).config(reference.map_or(Reference::None, Reference::Local));
 

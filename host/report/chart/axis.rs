@@ -11,6 +11,8 @@ pub(in crate::report) struct Axis {
     high: f64,
     /// The distance between ticks; none on a logarithmic axis, which has one for each decade.
     step: Option<f64>,
+    /// What the ticks at 0, −1, −2 and so on are called, if not by their numbers.
+    names: Vec<String>,
 }
 
 impl Axis {
@@ -30,7 +32,14 @@ impl Axis {
             low,
             high,
             step: Some(step),
+            names: Vec::new(),
         }
+    }
+
+    /// Named lanes, from 0 down.
+    pub fn lanes(label: &str, names: Vec<String>) -> Self {
+        let axis = Self::stepped(label, 0.4 - names.len() as f64, 0.6, 1.0);
+        Self { names, ..axis }
     }
 
     pub fn logarithmic(label: &str, low: f64, high: f64) -> Self {
@@ -39,6 +48,7 @@ impl Axis {
             low,
             high,
             step: None,
+            names: Vec::new(),
         }
     }
 
@@ -87,6 +97,9 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, &value: &f64) -> String {
+        if let Some(name) = self.names.get(-value as usize) {
+            return name.clone();
+        }
         let decimals = (-self.step.unwrap_or(value).log10() - 1e-9).ceil().max(0.0) as usize;
         format!("{value:.decimals$}").replace('-', "−")
     }

@@ -30,10 +30,15 @@ pub(super) const COLOURS: [RGBColor; 8] = [
     RGBColor(0x00, 0x00, 0x00),
 ];
 
+/// The lines that can be told apart: each colour, and a paler one.
+pub(super) const MAX_SERIES: usize = 2 * COLOURS.len();
+
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
     Line,
     Dashes,
+    /// A thick level line from the first point to the last.
+    Bars,
     /// Of this radius, in quarters of a pixel.
     Dots(i32),
     /// Hollow, so that a dot shows through.
@@ -67,14 +72,14 @@ impl Chart {
     }
 
     fn draw(&self, area: &Area) -> Drawn {
-        area.draw_text(&self.title, &font(16), (84 * ZOOM, 16 * ZOOM))?;
+        area.draw_text(&self.title, &font(16), (94 * ZOOM, 16 * ZOOM))?;
         let mut plot = ChartBuilder::on(area)
             .margin_top(36 * ZOOM)
             .margin_right(LEGEND_WIDTH * ZOOM)
-            .margin_left(14 * ZOOM)
+            .margin_left(4 * ZOOM)
             .margin_bottom(4 * ZOOM)
             .x_label_area_size(46 * ZOOM)
-            .y_label_area_size(70 * ZOOM)
+            .y_label_area_size(90 * ZOOM)
             .build_cartesian_2d(self.x.clone(), self.y.clone())?;
         plot.configure_mesh()
             .bold_line_style(GRID.stroke_width(ZOOM as u32))
@@ -100,7 +105,7 @@ impl Chart {
             if !series.name.is_empty() {
                 let (x, y) = legend;
                 let sample: &[i32] = match series.mark {
-                    Mark::Line | Mark::Dashes => &[0, 22],
+                    Mark::Line | Mark::Dashes | Mark::Bars => &[0, 22],
                     Mark::Dots(_) | Mark::Rings => &[11],
                 };
                 series.draw(area, sample.iter().map(|dx| (x + dx * ZOOM, y)).collect())?;
@@ -113,6 +118,24 @@ impl Chart {
 }
 
 impl Series {
+    /// The line for the `n`th of up to [`MAX_SERIES`].
+    pub fn nth(n: usize, name: impl Into<String>, points: Vec<(f64, f64)>) -> Self {
+        let RGBColor(r, g, b) = COLOURS[n % COLOURS.len()];
+        let [r, g, b] = [r, g, b].map(|part| {
+            if n < COLOURS.len() {
+                part
+            } else {
+                part / 2 + 112
+            }
+        });
+        Self {
+            name: name.into(),
+            colour: RGBColor(r, g, b),
+            mark: Mark::Line,
+            points,
+        }
+    }
+
     fn draw(&self, area: &Area, points: Vec<(i32, i32)>) -> Drawn {
         let circles = |radius: i32, style: ShapeStyle| {
             let dot = |&point| area.draw(&Circle::new(point, radius * ZOOM / 4, style));
@@ -121,6 +144,18 @@ impl Series {
         match self.mark {
             Mark::Dots(radius) => circles(radius, self.colour.filled()),
             Mark::Rings => circles(26, self.colour.stroke_width(6)),
+            Mark::Bars => {
+                points
+                    .first()
+                    .zip(points.last())
+                    .map_or(Ok(()), |(&(from, y), &(to, _))| {
+                        let corners = [
+                            (from, y - 6 * ZOOM),
+                            (to.max(from + 2 * ZOOM), y + 6 * ZOOM),
+                        ];
+                        area.draw(&Rectangle::new(corners, self.colour.filled()))
+                    })
+            }
             // A line of no length would not show.
             _ if points.iter().all(|point| *point == points[0]) => circles(6, self.colour.filled()),
             Mark::Line => area.draw(&PathElement::new(points, self.colour.stroke_width(6))),

@@ -1,0 +1,88 @@
+//! Why an element that had its pilot lost it, judged by the first rows that were muted.
+
+use tritone_model::format::level_dbfs;
+use tritone_model::{Estimate, Flags, Plan};
+
+use super::sighting::capture_hz;
+use crate::words::about;
+
+/// The faulty rows that show the cause. Fewer are a glitch, which the flags tell well enough.
+const ONSET_ROWS: u64 = 4;
+const FADE_DB: f64 = 6.0;
+
+/// The flags that are an element's own fault.
+pub(super) fn own_faults(estimate: &Estimate) -> Flags {
+    estimate.flags - Flags::CLIPPED - Flags::NO_TEC - Flags::ACQUIRING - Flags::NO_REFERENCE
+}
+
+pub(super) fn is_overloaded(estimate: &Estimate) -> bool {
+    estimate.flags.contains(Flags::CLIPPED | Flags::DISTURBED)
+}
+
+/// The rows from a valid one to the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outage {
+    start_s: f64,
+    end_s: Option<f64>,
+    /// Those with a fault of the element's own.
+    pub rows: u64,
+    overloaded: u64,
+    stepping: u64,
+    /// Whether the first had nothing wrong but its phase step.
+    began_stepping: bool,
+    fall_db: f64,
+}
+
+impl Outage {
+    /// Takes a row that is not valid. `before` is the last that was.
+    pub fn add(&mut self, time_s: f64, estimate: &Estimate, before: &Estimate) {
+        let faults = own_faults(estimate);
+        if faults.is_empty() {
+            return;
+        }
+        if self.rows == 0 {
+            (self.start_s, self.began_stepping) = (time_s, faults == Flags::PHASE_STEP);
+        }
+        self.rows += 1;
+        if self.rows <= ONSET_ROWS {
+            let strongest =
+                |row: &Estimate| level_dbfs(row.levels.into_iter().max().unwrap_or_default());
+            self.overloaded += u64::from(is_overloaded(estimate));
+            self.stepping += u64::from(faults.contains(Flags::PHASE_STEP));
+            self.fall_db = self.fall_db.max(strongest(before) - strongest(estimate));
+        }
+    }
+
+    pub fn ended(self, time_s: f64) -> Self {
+        Self {
+            end_s: Some(time_s),
+            ..self
+        }
+    }
+
+    /// `at 1 ms, for good: its tones fade by 20 dB`.
+    pub fn story(&self, plan: &Plan) -> Option<String> {
+        if self.rows < ONSET_ROWS {
+            return None;
+        }
+        let cause = if self.began_stepping && self.stepping >= ONSET_ROWS - 1 {
+            format!(
+                "its frequency drifts past the ±{} that fixed NCOs take",
+                about(capture_hz(plan), "Hz")
+            )
+        } else if 2 * self.overloaded >= ONSET_ROWS {
+            "too many samples clip".to_owned()
+        } else if self.fall_db >= FADE_DB {
+            format!("its tones fade by {:.0} dB or more", self.fall_db)
+        } else {
+            "its tones keep their level, but noise or another signal disturbs them".to_owned()
+        };
+        let until = (self.end_s).map_or("to the end".to_owned(), |end_s| {
+            format!("to {}", about(end_s, "s"))
+        });
+        Some(format!(
+            "from {} {until}: {cause}",
+            about(self.start_s, "s")
+        ))
+    }
+}

@@ -52,9 +52,11 @@ pub(super) fn search(
                     .is_ok_and(|plan| excerpt.works_with(&plan));
             // Any peak would match a lone tone. Several tones that the core does not trust may have
             // only begun, so they get a second look.
-            if (works || needed(plan).len() > 1) && latest.replace((seen, passed)).is_some()
-                || works
-            {
+            let is_second_look = latest.is_some();
+            if works || needed(plan).len() > 1 {
+                latest = Some((seen, passed));
+            }
+            if works || is_second_look {
                 break;
             }
         }

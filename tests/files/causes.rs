@@ -89,7 +89,7 @@ fn a_message_names_the_planted_cause_and_no_other_and_its_cure_works() {
     let later = |time_s: f64, gain: f64| if time_s > HALF_S { gain } else { 1.0 };
     let two = "--channels 2 --reference 0";
     #[rustfmt::skip]
-    let cases: [(&str, Vec<Sample>, &str, i32, &[&str]); 26] = [
+    let cases: [(_, _, _, _, &[&str]); _] = [
         ("sound", still(sound()), "", 0, &[]),
         ("short", still(sound())[..2 * BLOCK].to_vec(), "", 1, &["too short"]),
         ("zeros", vec![Sample::default(); FRAMES], "", 1, &["is dead"]),

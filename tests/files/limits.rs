@@ -72,3 +72,50 @@ fn a_series_longer_than_the_limit_on_a_row_is_read_whole() {
         (100_000, (99_999.0, 40.125))
     );
 }
+
+#[test]
+fn no_flag_or_key_prints_an_absurd_number_in_full() {
+    let folder = Folder::new();
+    let assert_short = |arguments: &str| {
+        let said = folder.exits(2, arguments);
+        assert!(!said.contains(&"0".repeat(20)), "{arguments}\n{said}");
+        assert_says(&said, &["1e300"]);
+    };
+    // What `<…>` follows a flag that takes a measure, and no name.
+    let is_measure = |word: &str| {
+        let units = [
+            "DB", "DEG", "FACTOR", "HZ", "M", "METRES", "MHZ", "PPM", "S", "SECONDS", "TECU",
+        ];
+        let unit = word
+            .strip_prefix('<')
+            .and_then(|it| it.split(['/', '>']).next());
+        unit.is_some_and(|unit| units.contains(&unit))
+    };
+    let commands = [
+        "pilot",
+        "run",
+        "array",
+        "tec",
+        "build",
+        "board configure",
+        "board monitor",
+    ];
+    for command in commands {
+        let help = folder.ok(&format!("{command} -h"));
+        let words: Vec<_> = help.split_whitespace().collect();
+        let flags = words
+            .windows(2)
+            .filter(|pair| pair[0].starts_with("--") && is_measure(pair[1]));
+        let tried = flags.map(|pair| assert_short(&format!("{command} {}=1e300", pair[0])));
+        assert!(tried.count() > 0, "{command}");
+    }
+    let scenario = folder.ok("array sps --toml");
+    for (old, new) in [
+        ("7220", "1e300"),
+        ("= 1000", "= -1e300"),
+        ("\"10 km\"", "\"1e297 km\""),
+    ] {
+        folder.write("sky.toml", scenario.replace(old, new));
+        assert_short("array sky.toml");
+    }
+}

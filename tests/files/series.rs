@@ -28,6 +28,7 @@ fn ordinary_variants_read_as_the_clean_file() {
         "Time (UTC),vTEC\nhh:mm,TECU\n9:05,40.125\n9:06,41.5\n",
         "UT (min),TEC\n0,40.125\n1,41.5\n",
         "UT,time_s,tec_tecu\n7,0,40.125\n8,60,41.5\n",
+        "time,tec\n,TECU\n2024-12-14 12:00,40.125\n2024-12-14 12:01,41.5\n",
         "12:00:00,40.125\n12:01:00,41.5\n",
     ] {
         assert_eq!(

@@ -84,6 +84,7 @@ struct MeasuredArgs {
         requires = "tec_map",
         allow_negative_numbers = true
     )]
+    #[arg(value_parser = quantity("deg"))]
     lat: Option<f64>,
     /// Longitude, in degrees east
     #[arg(
@@ -92,6 +93,7 @@ struct MeasuredArgs {
         requires = "tec_map",
         allow_negative_numbers = true
     )]
+    #[arg(value_parser = quantity("deg"))]
     lon: Option<f64>,
     /// Time of the first sample, such as 2024-12-14T12:00:00Z
     #[arg(long, value_name = "ISO8601", requires = "tec_map")]
@@ -104,6 +106,7 @@ struct MeasuredArgs {
         default_value_t = 90.0,
         allow_negative_numbers = true
     )]
+    #[arg(value_parser = quantity("deg"))]
     elevation: f64,
     /// Its azimuth, clockwise from north
     #[arg(
@@ -113,6 +116,7 @@ struct MeasuredArgs {
         default_value_t = 180.0,
         allow_negative_numbers = true
     )]
+    #[arg(value_parser = quantity("deg"))]
     azimuth: f64,
     /// Play the series or the map this many times faster than real time
     #[arg(
@@ -121,6 +125,7 @@ struct MeasuredArgs {
         requires = "measured",
         default_value_t = 1.0
     )]
+    #[arg(value_parser = quantity(""))]
     speed_up: f64,
     /// Choose that speed so that the recording covers the whole series
     #[arg(long, requires = "tec_series", conflicts_with = "speed_up")]

@@ -12,6 +12,7 @@ use tritone::{plans, typed};
 use tritone_array::{Ionex, Measurements, Scenario, TecSeries, study_with_progress};
 
 use crate::cli::signals::console::progress;
+use crate::cli::signals::input::quantity;
 
 const PROGRESS_STEPS: u64 = 1_000;
 const PRESETS: [(&str, &str); 5] = [
@@ -37,6 +38,7 @@ pub struct Args {
     plan: Option<String>,
     /// Use this pilot SNR, in one tone's filter (⅔ × sample rate / block), in place of the scenario's
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(value_parser = quantity("db"))]
     snr: Option<f64>,
     /// Use this many elements in place of the scenario's
     #[arg(long)]

@@ -7,6 +7,7 @@ use serde_json::json;
 use tritone_array::{Ionex, LineOfSight, Utc};
 
 use crate::cli::signals::console::warn;
+use crate::cli::signals::input::quantity;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -14,15 +15,18 @@ pub struct Args {
     map: PathBuf,
     /// Latitude, in degrees north
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
+    #[arg(value_parser = quantity("deg"))]
     lat: f64,
     /// Longitude, in degrees east
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
+    #[arg(value_parser = quantity("deg"))]
     lon: f64,
     /// Time, such as 2024-12-14T12:00:00Z; UTC unless it has an offset
     #[arg(long, value_name = "ISO8601")]
     time: Utc,
     /// Also give the slant TEC along a line of sight at this elevation
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
+    #[arg(value_parser = quantity("deg"))]
     elevation: Option<f64>,
     /// Azimuth of that line, clockwise from north
     #[arg(
@@ -32,6 +36,7 @@ pub struct Args {
         requires = "elevation"
     )]
     #[arg(allow_negative_numbers = true)]
+    #[arg(value_parser = quantity("deg"))]
     azimuth: f64,
     /// Print JSON
     #[arg(long)]

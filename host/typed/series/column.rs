@@ -24,6 +24,7 @@ pub(super) const TEC: Kind = Kind {
     names: &[&["tec", "stec", "vtec", "tecu"]],
 };
 
+#[derive(Clone, Copy)]
 pub(super) struct Column {
     pub key: &'static str,
     pub index: usize,

@@ -92,9 +92,14 @@ impl Layout {
         let Some(cells) = self.next(&mut rows)? else {
             return Ok(self);
         };
-        let with_unit =
-            |column: &Column, cell: &str| column.with_unit(cell).filter(|_| !fold(cell).is_empty());
-        if let Some(time) = with_unit(&self.time, cells.time)
+        let with_unit = |column: &Column, cell: &str| match fold(cell).as_str() {
+            "" => Some(*column),
+            unit => column.with_unit(unit),
+        };
+        if [cells.time, cells.tec]
+            .iter()
+            .any(|cell| !fold(cell).is_empty())
+            && let Some(time) = with_unit(&self.time, cells.time)
             && let Some(tec) = with_unit(&self.tec, cells.tec)
         {
             (self.header_line, self.time, self.tec) = (rows.line(), time, tec);

@@ -16,7 +16,7 @@ pub struct Board<T = Box<dyn serialport::SerialPort>> {
     pub(super) link: Link<T>,
     elements: usize,
     clock_hz: f64,
-    has_converter: bool,
+    features: u32,
 }
 
 /// What a board is doing.
@@ -83,7 +83,7 @@ impl<T: Transport> Board<T> {
             link,
             elements: 0,
             clock_hz: 0.0,
-            has_converter: false,
+            features: 0,
         };
         let core = board.read(&[registers::ID, registers::VERSION, registers::ELEMENTS])?;
         if core.get(registers::ID) != u64::from(registers::CORE_ID) {
@@ -104,7 +104,7 @@ impl<T: Transport> Board<T> {
         }
         let build = board.read(&[map::CLOCK_RATE, map::FEATURES])?;
         board.clock_hz = build.get(map::CLOCK_RATE) as f64;
-        board.has_converter = build.get(map::FEATURES) as u32 & map::HAS_CONVERTER != 0;
+        board.features = build.get(map::FEATURES) as u32;
         Ok(board)
     }
 
@@ -125,7 +125,20 @@ impl<T: Transport> Board<T> {
 
     /// Whether the bitstream has pins for the ADC and the DAC.
     pub fn has_converter(&self) -> bool {
-        self.has_converter
+        self.features & map::HAS_CONVERTER != 0
+    }
+
+    /// Whether the on-chip pilot can be phase modulated. Release 1's cannot.
+    pub(super) fn has_modulator(&self) -> bool {
+        self.features & map::HAS_MODULATOR != 0
+    }
+
+    /// The error for something that only a later bitstream can do.
+    fn too_old(&self, lack: &str) -> BoardError {
+        BoardError::Unsuitable(format!(
+            "{}: the bitstream is from an earlier release, and {lack}; build and flash it again",
+            self.link.name()
+        ))
     }
 
     /// Reads the settings and the state of every element.
@@ -200,10 +213,14 @@ impl<T: Transport> Board<T> {
         let mut words = Words::default();
         words.set_core(&config, trims);
         own_settings().for_each(|register| words.set(register, 0));
-        for (register, value) in map::settings(plan, feed.source(), self.clock_hz) {
+        let settings = map::settings(plan, feed.source(), self.clock_hz);
+        for (register, value) in settings.into_iter().chain(map::modulation(plan)) {
             words.set(register, value);
         }
         match feed {
+            Feed::Pilot { .. } if plan.spec().pm_index_rad.is_some() && !self.has_modulator() => {
+                return Err(self.too_old("its pilot cannot follow the plan's pm_index_rad"));
+            }
             Feed::Pilot { paths, noise_bits } => {
                 one_each("paths", paths.len())?;
                 words.set(map::NOISE_MASK, (1 << noise_bits) - 1);
@@ -223,26 +240,35 @@ impl<T: Transport> Board<T> {
                     samples.len()
                 )));
             }
-            Feed::Adc => check_adc(plan, self.clock_hz, self.has_converter)?,
+            Feed::Adc => check_adc(plan, self.clock_hz, self.has_converter())?,
         }
         Ok(words)
     }
 
-    /// The settings that can be read back, with the pilot's lags at zero.
-    pub(super) fn snapshot(&mut self) -> Result<Words, BoardError> {
+    /// The settings that can be read back, with the pilot's lags at zero. A stopped board has none
+    /// that are safe to run.
+    pub(super) fn snapshot(&mut self) -> Result<Option<Words>, BoardError> {
         let status = self.status()?;
+        if status.held {
+            return Ok(None);
+        }
         let own = self.read(map::BOARD)?;
         let mut words = Words::default();
         words.set_core(&status.config, &status.trims);
         own_settings().for_each(|register| words.set(register, own.get(register)));
         words.fill(LAGS_BASE, vec![0; 4 * self.elements]);
-        Ok(words)
+        Ok(Some(words))
+    }
+
+    /// Stops the core and its source, which mutes every element.
+    pub(super) fn hold(&mut self) -> Result<(), BoardError> {
+        self.write(map::HOLD, 1)
     }
 
     /// Holds the core, writes the words, and lets it go. If the link fails midway the core stays
     /// held, so it never transmits on half a plan.
     pub(super) fn restart_with(&mut self, words: &Words) -> Result<(), BoardError> {
-        self.write(map::HOLD, 1)?;
+        self.hold()?;
         let mut words = words.clone();
         words.set(map::RESULTS_FREED, 0);
         let sorted: Vec<(u16, u32)> = words.0.into_iter().collect();

@@ -7,14 +7,20 @@ use tritone_hdl::board::{CONVERTER_CLOCKS, Dividers, Wiring};
 
 use super::BoardError;
 use crate::flow::Device;
-use crate::typed;
+use crate::typed::{self, Short};
 
-/// Each built-in board's name, description and pin file.
-const BUILT_IN: [(&str, &str, &str); 1] = [(
-    "ulx3s",
-    include_str!("../../constraints/ulx3s.toml"),
-    include_str!("../../constraints/ulx3s.lpf"),
-)];
+const ULX3S: &str = include_str!("../../constraints/ulx3s.toml");
+const ULX3S_PINS: &str = include_str!("../../constraints/ulx3s.lpf");
+const V3_1_PINS: &str = include_str!("../../constraints/ulx3s-v3.1.lpf");
+const ADAPTER_PINS: &str = include_str!("../../constraints/ulx3s-adapter.lpf");
+
+/// Each built-in board's name, and the pins in which it differs from the first.
+const BUILT_IN: [(&str, &[&str]); 4] = [
+    ("ulx3s", &[]),
+    ("ulx3s-adapter", &[ADAPTER_PINS]),
+    ("ulx3s-v3.1", &[V3_1_PINS]),
+    ("ulx3s-v3.1-adapter", &[V3_1_PINS, ADAPTER_PINS]),
+];
 
 /// The UART needs this many clocks in a bit to find its middle.
 const LEAST_CLOCKS_PER_BIT: f64 = 16.0;
@@ -69,10 +75,10 @@ impl Description {
             .iter()
             .find(|board| board.0.eq_ignore_ascii_case(&name));
         let description = match built_in {
-            Some((_, keys, pins)) => Description {
+            Some((_, changes)) => Description {
                 name,
-                pin_text: (*pins).to_owned(),
-                ..typed::parse_toml(keys)?
+                pin_text: relocated(ULX3S_PINS, changes),
+                ..typed::parse_toml(ULX3S)?
             },
             None if path.try_exists().unwrap_or(true) => {
                 let keys: Description = typed::read_toml(path)?;
@@ -99,6 +105,35 @@ impl Description {
         self.clock_mhz * 1e6 / f64::from(CONVERTER_CLOCKS)
     }
 
+    /// What may keep a build for this board from working.
+    pub fn warnings(&self) -> Vec<String> {
+        let dividers = Dividers::find(self.oscillator_mhz, self.clock_mhz);
+        let doubtful = dividers.filter(|dividers| !dividers.is_sure_to_lock());
+        Vec::from_iter(doubtful.map(|dividers| {
+            format!(
+                "{} MHz runs the PLL's phase detector at {:.3} MHz, and below 10 MHz it may never \
+                 lock; {}",
+                self.clock_mhz,
+                dividers.detector_mhz(),
+                self.clock_advice()
+            )
+        }))
+    }
+
+    /// Names the nearest whole number of megahertz that the PLL is sure to make.
+    fn clock_advice(&self) -> String {
+        let distance = |mhz: f64| (mhz - self.clock_mhz.clamp(0.0, 400.0)).abs();
+        let mut clocks: Vec<f64> = (10..=400).map(f64::from).collect();
+        clocks.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let is_sure = |&mhz: &f64| {
+            Dividers::find(self.oscillator_mhz, mhz).is_some_and(|it| it.is_sure_to_lock())
+        };
+        match clocks.into_iter().find(is_sure) {
+            Some(mhz) => format!("try a clock of {mhz} MHz"),
+            None => "it needs an oscillator of 10 to 400 MHz, in a simple ratio".into(),
+        }
+    }
+
     /// Checks the keys, and gives them as the gateware takes them.
     pub(super) fn wiring(&self) -> Result<Wiring, BoardError> {
         let refuse = |problem: String| BoardError::Description {
@@ -108,11 +143,19 @@ impl Description {
         let (oscillator, clock) = (self.oscillator_mhz, self.clock_mhz);
         let dividers = Dividers::find(oscillator, clock).ok_or_else(|| {
             refuse(format!(
-                "the PLL cannot make {clock} MHz from {oscillator} MHz; the clock must be 10 to \
-                 400 MHz, and a multiple of a whole fraction of the oscillator that is at least \
-                 3.125 MHz"
+                "the PLL cannot make {} MHz from {} MHz; {}",
+                Short(clock),
+                Short(oscillator),
+                self.clock_advice()
             ))
         })?;
+        let Device { size, speed, .. } = self.device;
+        if size.is_5g() && speed != 8 {
+            return Err(refuse(format!(
+                "device.speed is {speed}, and the {size} comes only in grade 8; use a \
+                 description with speed = 8, or another size"
+            )));
+        }
         let fastest = (clock * 1e6 / LEAST_CLOCKS_PER_BIT) as u32;
         if !(LEAST_BAUD..=fastest).contains(&self.baud) {
             return Err(refuse(format!(
@@ -144,17 +187,10 @@ impl Description {
 
     /// Checks that the pin file places every port, so that a gap shows before synthesis does.
     pub(super) fn check_pins(&self) -> Result<(), BoardError> {
-        let statements = self
-            .pin_text
-            .lines()
-            .map(|line| line.split('#').next().unwrap_or(line));
-        let words: Vec<_> = statements.flat_map(str::split_whitespace).collect();
-        let located = |port: &String| {
-            (words.windows(3))
-                .any(|w| w[..2] == ["LOCATE", "COMP"] && w[2].trim_matches('"') == port)
-        };
         let mut missing = self.wiring()?.pin_names();
-        missing.retain(|port| !located(port));
+        for port in located(&self.pin_text) {
+            missing.retain(|name| name != port);
+        }
         if missing.is_empty() {
             return Ok(());
         }
@@ -167,4 +203,25 @@ impl Description {
             ),
         })
     }
+}
+
+/// The ports that a pin file places.
+fn located(pins: &str) -> impl Iterator<Item = &str> {
+    let statements = pins.lines().flat_map(|line| line.split('#').next());
+    let mut before = [""; 2];
+    statements
+        .flat_map(str::split_whitespace)
+        .filter_map(move |word| {
+            let is_port = before == ["LOCATE", "COMP"];
+            before = [before[1], word];
+            is_port.then(|| word.trim_matches('"'))
+        })
+}
+
+/// A pin file, with the ports that `changes` place moved to its end.
+fn relocated(pins: &str, changes: &[&str]) -> String {
+    let moved: Vec<&str> = changes.iter().flat_map(|change| located(change)).collect();
+    let stays = |line: &&str| !located(line).any(|port| moved.contains(&port));
+    let kept: String = pins.split_inclusive('\n').filter(stays).collect();
+    [&[kept.as_str()], changes].concat().join("\n")
 }

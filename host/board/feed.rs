@@ -1,6 +1,6 @@
 //! What a board's core is given, and the samples that this comes to.
 
-use tritone_hdl::board::map::Source;
+use tritone_hdl::board::map::{self, Source};
 use tritone_hdl::board::{DITHER_SEED, PILOT_DBFS, noise_seed, tone_table};
 use tritone_model::format::FULL_SCALE;
 use tritone_model::physics::Path;
@@ -13,7 +13,8 @@ const MOST_NOISE_BITS: u32 = 14;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Feed {
-    /// The on-chip pilot: the plan's three tones, as complex samples.
+    /// The on-chip pilot: the plan's three tones, as complex samples. Of a phase-modulated pilot
+    /// it has the carrier and the first sidebands.
     #[non_exhaustive]
     Pilot {
         /// What lies between the pilot and each element.
@@ -37,9 +38,12 @@ impl Feed {
     /// The on-chip pilot with noise, and the SNR that it really has. That is the nearest to
     /// `snr_db` in steps of 6 dB, with the noise counted in sample rate / block.
     pub fn noisy_pilot(paths: Vec<Path>, plan: &Plan, snr_db: f64) -> (Feed, f64) {
+        // The centre tone has one level, so a modulated pilot's whole power follows its share.
+        let centre_share = (plan.spec().pm_index_rad).map_or(0.5, |_| plan.tones()[0].power_share);
+        let pilot_dbfs = PILOT_DBFS + 10.0 * (0.5 / centre_share).log10();
         // Uniform noise of up to 1 LSB has a power of ⅓ in I, and the same in Q.
         let quietest_db =
-            PILOT_DBFS + 10.0 * (FULL_SCALE.powi(2) * 1.5 * plan.block() as f64).log10();
+            pilot_dbfs + 10.0 * (FULL_SCALE.powi(2) * 1.5 * plan.block() as f64).log10();
         let step_db = 20.0 * 2f64.log10();
         let noise_bits = (((quietest_db - snr_db) / step_db).round() as u32).min(MOST_NOISE_BITS);
         let feed = Feed::Pilot { paths, noise_bits };
@@ -98,6 +102,7 @@ pub(super) fn word(sample: &Sample) -> u32 {
 
 fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Sample> {
     let config = plan.config(Reference::None);
+    let [(_, side_gain), (_, modulated)] = map::modulation(plan);
     let mut dither = DITHER_SEED;
     let mut elements: Vec<_> = (paths.iter().enumerate())
         .map(|(element, path)| (lags(plan, path), noise_seed(element)))
@@ -110,7 +115,7 @@ fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Samp
         let carriers = [
             centre,
             centre.wrapping_add(offset),
-            centre.wrapping_sub(offset),
+            centre.wrapping_sub(offset) ^ (modulated as u16) << 15,
         ];
         dither = xorshift(dither);
 
@@ -123,12 +128,14 @@ fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Samp
                     low
                 }
             };
-            let mut sample = Sample::new(noise(*random), noise(*random >> 16));
-            for (tone, (carrier, lag)) in carriers.iter().zip(*lags).enumerate() {
-                let [i, q] = tone_table(tone, (carrier.wrapping_sub(lag) / 64).into());
-                sample += Sample::new(8 * i, 8 * q);
-            }
-            samples.push(sample);
+            let [centre, upper, lower] = [0, 1, 2].map(|tone| {
+                tone_table(tone, (carriers[tone].wrapping_sub(lags[tone]) / 64).into())
+            });
+            let [i, q] = [0, 1].map(|part| {
+                let sides = ((upper[part] + lower[part]) * side_gain as i16 + 2) >> 2;
+                8 * centre[part] + sides + noise(*random >> (16 * part))
+            });
+            samples.push(Sample::new(i, q));
             *random = xorshift(*random);
         }
     }

@@ -13,6 +13,9 @@ use crate::flow::{Floorplan, Flow};
 /// Up to this many elements, nextpnr does well with no floorplan.
 const MOST_FREELY_PLACED: usize = 8;
 
+/// The AD9280's greatest sample rate.
+const FASTEST_ADC_HZ: f64 = 32e6;
+
 /// The design for a board, with what it does from power-up.
 #[derive(Clone, Debug)]
 pub struct Gateware {
@@ -94,6 +97,15 @@ pub(super) fn check_adc(plan: &Plan, clock_hz: f64, has_converter: bool) -> Resu
     let adc_hz = clock_hz / f64::from(CONVERTER_CLOCKS);
     let problem = if !has_converter {
         "this board has no ADC pins; its description needs `converter = true`".to_owned()
+    } else if adc_hz > FASTEST_ADC_HZ {
+        format!(
+            "a clock of {} MHz would run the ADC at {} MS/s, and its limit is {}; build with a \
+             --clock of {} MHz or less",
+            clock_hz / 1e6,
+            adc_hz / 1e6,
+            FASTEST_ADC_HZ / 1e6,
+            FASTEST_ADC_HZ / 1e6 * f64::from(CONVERTER_CLOCKS)
+        )
     } else if !suits_converter(plan, clock_hz) || plan.sampling() != tritone_model::Sampling::Real {
         format!(
             "the ADC gives real samples at {} MS/s, and the plan does not take those; use the plan \

@@ -35,7 +35,7 @@ pub use feed::Feed;
 pub use gateware::Gateware;
 pub use link::{Link, Transport};
 pub use results::Results;
-pub use selftest::Check;
+pub use selftest::{Afterwards, Check};
 pub use simulated::SimulatedBoard;
 #[cfg(unix)]
 pub use terminal::PseudoTerminal;
@@ -120,6 +120,18 @@ pub enum BoardError {
     Refused {
         /// The port.
         port: String,
+    },
+    /// The self-test broke off.
+    #[error("{cause}; {}", if *muted {
+        "the board is muted until `tritone board configure`"
+    } else {
+        "the board may still transmit the self-test's plan, so reset it"
+    })]
+    SelfTest {
+        /// Why.
+        cause: Box<BoardError>,
+        /// Whether the board could be stopped.
+        muted: bool,
     },
     /// A board that had answered has stopped, or has been reset.
     #[error("{port}: lost the board: {reason}")]

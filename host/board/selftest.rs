@@ -13,6 +13,8 @@ use super::{Board, BoardError, Transport};
 const BLOCK: usize = 1024;
 /// Blocks in each check: enough to seed the divider and then transmit.
 const BLOCKS: usize = 8;
+/// Its side tones take a gain of 31, and so the five bits that the other checks leave at zero.
+const MODULATION_RAD: f64 = 1.14;
 /// A request takes over a thousand clocks at any baud rate, so this many outlast a check.
 const POLLS: usize = 32;
 
@@ -32,6 +34,16 @@ pub struct Check {
     pub mismatch: Option<String>,
 }
 
+/// What the board is doing after a self-test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Afterwards {
+    /// It has its plan, calibration and source again.
+    Restored,
+    /// It was stopped before the test, and is stopped and muted again.
+    Muted,
+}
+
 struct Case {
     name: &'static str,
     plan: Plan,
@@ -42,20 +54,21 @@ struct Case {
 }
 
 /// A plan whose tones repeat within a block, so that a block in memory is an endless pilot.
-fn plan(mode: Mode) -> Plan {
+fn plan(mode: Mode, pm_index_rad: Option<f64>) -> Plan {
     let mut spec = PlanSpec::new(2.4e9, 32, 75e6, mode).with_receiver(102.4e6, 2.5383e9);
     spec.block = BLOCK as u32;
     spec.acquire_blocks = Some(2);
+    spec.pm_index_rad = pm_index_rad;
     Plan::new(spec).expect("the self-test's plan is sound")
 }
 
-fn cases(elements: usize, rng: &mut ChaCha8Rng) -> Vec<Case> {
+fn cases(elements: usize, has_modulator: bool, rng: &mut ChaCha8Rng) -> Vec<Case> {
     let mut path = || Path::new(rng.random_range(0.0..1.0), rng.random_range(0.0..300.0));
     let last = elements - 1;
     let mut cases: Vec<_> = (Mode::ALL.into_iter().rev())
         .map(|mode| Case {
             name: "on-chip pilot",
-            plan: plan(mode),
+            plan: plan(mode, None),
             reference: match mode {
                 Mode::Chernoff if elements > 1 => Reference::Local(last),
                 _ => Reference::None,
@@ -69,7 +82,7 @@ fn cases(elements: usize, rng: &mut ChaCha8Rng) -> Vec<Case> {
         .collect();
 
     let fixed = path();
-    let pilot = Pilot::new(&plan(Mode::Chernoff)).record(1, BLOCK, |_, _| fixed);
+    let pilot = Pilot::new(&plan(Mode::Chernoff, None)).record(1, BLOCK, |_, _| fixed);
     let mut part = || [i16::MIN, i16::MAX, 0, rng.random()][rng.random_range(0..4)];
     let extremes = (0..127).map(|_| Sample::new(part(), part())).collect();
     let uploads = [
@@ -78,9 +91,16 @@ fn cases(elements: usize, rng: &mut ChaCha8Rng) -> Vec<Case> {
     ];
     cases.extend(uploads.map(|(name, mode, samples)| Case {
         name,
-        plan: plan(mode),
+        plan: plan(mode, None),
         reference: Reference::None,
         feed: Feed::Memory(samples),
+        transmitters: last..elements,
+    }));
+    cases.extend(has_modulator.then(|| Case {
+        name: "modulated pilot",
+        plan: plan(Mode::Direct, Some(MODULATION_RAD)),
+        reference: Reference::None,
+        feed: Feed::pilot(vec![fixed; elements]),
         transmitters: last..elements,
     }));
     cases
@@ -92,8 +112,38 @@ impl<T: Transport> Board<T> {
     ///
     /// The DAC carries the test's signals meanwhile. Afterwards the board has its plan,
     /// calibration and source again, but the pilot's paths are zero and the memory is overwritten.
-    pub fn selftest(&mut self, seed: u64, mut report: impl FnMut(Check)) -> Result<(), BoardError> {
+    pub fn selftest(&mut self, seed: u64, report: impl FnMut(Check)) -> Result<(), BoardError> {
+        self.selftest_until(seed, || false, report).map(drop)
+    }
+
+    /// Runs [`selftest`](Self::selftest), but asks `stop` before each check whether to end there.
+    ///
+    /// However it ends, the test's plan is taken off the air. After an error the board is muted,
+    /// if it can still be reached.
+    pub fn selftest_until(
+        &mut self,
+        seed: u64,
+        stop: impl FnMut() -> bool,
+        report: impl FnMut(Check),
+    ) -> Result<Afterwards, BoardError> {
         let before = self.snapshot()?;
+        let checked = self.check_all(seed, stop, report);
+        let restored = checked.and_then(|()| match &before {
+            Some(words) => self.restart_with(words).map(|()| Afterwards::Restored),
+            None => self.hold().map(|()| Afterwards::Muted),
+        });
+        restored.map_err(|cause| BoardError::SelfTest {
+            cause: Box::new(cause),
+            muted: self.hold().is_ok(),
+        })
+    }
+
+    fn check_all(
+        &mut self,
+        seed: u64,
+        mut stop: impl FnMut() -> bool,
+        mut report: impl FnMut(Check),
+    ) -> Result<(), BoardError> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut trim = || {
             let mut offset = || Turns::from_turns(rng.random_range(-0.01..0.01));
@@ -104,10 +154,16 @@ impl<T: Transport> Board<T> {
             }
         };
         let trims: Vec<_> = (0..self.elements()).map(|_| trim()).collect();
-        for case in cases(self.elements(), &mut rng) {
-            report(self.check(&case, &trims)?);
+        for case in cases(self.elements(), self.has_modulator(), &mut rng) {
+            if stop() {
+                break;
+            }
+            let check = self.check(&case, &trims)?;
+            // Should the process be killed between two checks, the board is left silent.
+            self.hold()?;
+            report(check);
         }
-        self.restart_with(&before)
+        Ok(())
     }
 
     fn check(&mut self, case: &Case, trims: &[Trim]) -> Result<Check, BoardError> {

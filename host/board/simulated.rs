@@ -55,6 +55,7 @@ impl SimulatedBoard {
                 dac_data: design.output("dac_data_0")?,
                 signal: Box::new(|count| vec![0x80; count]),
                 dac_level: 1,
+                is_steady: Converter::steady_clocks(board.clock_mhz),
             });
         }
         let leds = (0..board.leds).map(|led| design.output(&format!("led_{led}")));
@@ -219,14 +220,23 @@ struct Converter {
     dac_data: Port,
     signal: Box<dyn FnMut(usize) -> Vec<u8> + Send>,
     dac_level: u64,
+    /// For each clock after the ADC's rises, whether its code can be trusted then.
+    is_steady: [bool; SAMPLE_CLOCKS],
 }
 
 impl Converter {
-    /// Like the real ADC's, the outputs are wrong until late in each period of its clock.
+    /// The code changes 30 ns after the edge, with the pads and wires. That figure is only typical,
+    /// so the outputs are wrong for more than a quarter of a period on either side of it.
+    fn steady_clocks(clock_mhz: f64) -> [bool; SAMPLE_CLOCKS] {
+        std::array::from_fn(|index| {
+            let clocks = (index + 1) as f64 - 30e-3 * clock_mhz;
+            (0.3..0.7).contains(&(clocks / SAMPLE_CLOCKS as f64).rem_euclid(1.0))
+        })
+    }
+
     fn adc_pins(&mut self, samples: usize) -> Vec<u64> {
-        let period = |code: u8| {
-            (1..=SAMPLE_CLOCKS).map(move |clock| if clock < SAMPLE_CLOCKS { !code } else { code })
-        };
+        let is_steady = self.is_steady;
+        let period = |code: u8| is_steady.map(|steady| if steady { code } else { !code });
         let codes = (self.signal)(samples)
             .into_iter()
             .chain(std::iter::repeat(0x80));

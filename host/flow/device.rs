@@ -29,6 +29,11 @@ impl Size {
     pub(super) fn is_85f(self) -> bool {
         PARTS[self.0].0.ends_with("-85F")
     }
+
+    /// Whether it has the 5 Gbit/s transceivers. nextpnr has those parts in speed grade 8 only.
+    pub(crate) fn is_5g(self) -> bool {
+        PARTS[self.0].0.starts_with("UM5G")
+    }
 }
 
 impl FromStr for Size {

@@ -39,6 +39,9 @@ fn one_element_fits_the_25f_and_meets_100_mhz() {
         has(b"LFE5U-25F") && has(&[0xff, 0xff, 0xbd, 0xb3]),
         "the part's name and the preamble"
     );
+    let placed = fs::read_to_string(out.join("nextpnr-ecp5.log")).unwrap();
+    let in_pins = placed.matches("IOLOGIC component").count();
+    assert_eq!(in_pins, 18, "each of the converters' pins has its register");
     for log in ["yosys.log", "nextpnr-ecp5.log", "ecppack.log"] {
         assert!(out.join(log).exists(), "{log}");
     }

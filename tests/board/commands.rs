@@ -1,6 +1,6 @@
 //! `tritone board`, through a pseudo-terminal to `tritone board simulate`.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -79,6 +79,11 @@ impl Drop for Served {
     }
 }
 
+fn interrupt(child: &Child) {
+    let kill = format!("kill -INT {}", child.id());
+    ends_with(0, Command::new("sh").args(["-c", &kill]).output());
+}
+
 #[test]
 fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
     let board = Served::start();
@@ -93,7 +98,7 @@ fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
     }
     let report = board.run(0, "selftest");
     assert!(
-        report.contains("all 6 checks equal the golden model"),
+        report.contains("all 7 checks equal the golden model"),
         "{report}"
     );
     assert_eq!(board.run(0, "info"), before);
@@ -163,6 +168,8 @@ fn configure_takes_the_adc_or_a_recording_and_refuses_what_does_not_suit() {
             "needs --samples",
         ),
         ("monitor --every 3", "not one in 3"),
+        ("monitor --duration -1", "above zero"),
+        ("monitor --duration 0ms", "above zero"),
     ] {
         let error = board.run(2, words);
         assert!(error.contains(complaint), "{error}");
@@ -193,11 +200,40 @@ fn an_interrupt_ends_monitor_with_its_summary() {
         board.run(2, "info").contains("cannot open it"),
         "one host at a time"
     );
-    let interrupt = format!("kill -INT {}", monitor.id());
-    ends_with(0, Command::new("sh").args(["-c", &interrupt]).output());
+    interrupt(&monitor);
     let summary = ends_with(0, monitor.wait_with_output());
     assert!(
         summary.contains(&format!("{} results", board.log().len() - 1)),
         "{summary}"
     );
+}
+
+#[test]
+fn an_interrupted_selftest_restores_the_plan_and_says_so() {
+    let board = Served::start();
+    let before = board.run(0, "info");
+    let mut command = board.command("selftest");
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut selftest = command.spawn().unwrap();
+    let first_byte = selftest.stdout.as_mut().unwrap().read_exact(&mut [0]);
+    first_byte.unwrap();
+    interrupt(&selftest);
+    let said = ends_with(1, selftest.wait_with_output());
+    assert!(said.contains("interrupted after"), "{said}");
+    assert!(said.contains("has its plan, calibration and source again"));
+    assert_eq!(board.run(0, "info"), before);
+}
+
+#[test]
+fn monitor_logs_to_standard_output_until_its_reader_has_had_enough() {
+    let board = Served::start();
+    let mut command = board.command("monitor --out -");
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut monitor = command.spawn().unwrap();
+    let lines = BufReader::new(monitor.stdout.take().unwrap()).lines();
+    let lines: Vec<_> = lines.take(3).map(Result::unwrap).collect();
+    assert!(lines[0].starts_with("time_s,element,"), "{lines:?}");
+    assert_eq!(lines[2].split(',').nth(1), Some("1"), "{lines:?}");
+    assert!(ends_with(0, monitor.wait_with_output()).contains("tx phase"));
+    assert!(!board.folder.path().join("-").exists());
 }

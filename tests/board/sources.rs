@@ -2,9 +2,10 @@
 
 use std::io::{self, Read, Write};
 
-use tritone::board::{Board, Feed, Link, SimulatedBoard};
+use tritone::board::{Afterwards, Board, Feed, Link, SimulatedBoard};
+use tritone::model::format::level_dbfs;
 use tritone::model::physics::Path;
-use tritone::model::{Estimate, Reference, Turns};
+use tritone::model::{Estimate, Plan, Reference, Turns};
 
 use crate::support::{ELEMENTS, TRIMS, connected, frame, plan, simulated};
 
@@ -176,7 +177,9 @@ fn the_selftest_notices_a_wrong_transmitter_and_a_wrong_result() {
     let mut board = Board::new(Link::new("tampered", Tampered { board, addresses })).unwrap();
     let mut complaints = Vec::new();
     let cut_off = board.selftest(1, |check| complaints.push(check.mismatch.unwrap()));
-    assert!(cut_off.is_err());
+    let error = cut_off.unwrap_err().to_string();
+    assert!(error.contains("the board is muted"), "{error}");
+    assert!(board.status().unwrap().held);
     assert!(
         complaints[0].starts_with("element 1's transmit samples"),
         "{complaints:?}"
@@ -185,4 +188,35 @@ fn the_selftest_notices_a_wrong_transmitter_and_a_wrong_result() {
         complaints[1].starts_with("a result differs"),
         "{complaints:?}"
     );
+}
+
+#[test]
+fn a_selftest_leaves_a_stopped_board_stopped() {
+    let mut board = connected();
+    board.link().write(0x840, &[1]).unwrap();
+    let mut go_on = [true].into_iter();
+    let afterwards = board.selftest_until(1, || go_on.next().is_none(), drop);
+    assert_eq!(afterwards.unwrap(), Afterwards::Muted);
+    assert!(board.status().unwrap().held);
+    assert_eq!(board.link().transport().leds() & 0b110, 0);
+}
+
+#[test]
+fn the_on_chip_pilot_is_phase_modulated_if_the_plan_says_so() {
+    let mut board = connected();
+    let paths = [Path::new(12.5, 40.0), Path::new(-0.3, 700.0)];
+    // J₁/J₀ at each index.
+    for (index_rad, ratio) in [(0.2, 0.1005), (0.5, 0.2582), (1.2, 0.7425_f64)] {
+        let mut spec = plan("harmonic").spec().clone();
+        spec.pm_index_rad = Some(index_rad);
+        let modulated = Plan::new(spec).unwrap();
+        let feed = Feed::pilot(paths.into());
+        (board.configure(&modulated, Reference::None, &TRIMS, &feed)).unwrap();
+        for estimate in collect(&mut board, 1, 4).0 {
+            let [centre, upper, lower] = estimate.levels.map(level_dbfs);
+            for side in [upper, lower] {
+                assert!((side - centre - 20.0 * ratio.log10()).abs() < 0.9, "{side}");
+            }
+        }
+    }
 }

@@ -3,39 +3,112 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
-/// The dividers of an ECP5 PLL that is fed back from its own output.
+/// The data sheet's least rate for the phase detector, as LiteX and Microwatt cite it.
+const LEAST_DETECTOR_MHZ: f64 = 10.0;
+/// The least that Project Trellis's `ecppll` allows.
+const LEAST_TRELLIS_DETECTOR_MHZ: f64 = 3.125;
+
+/// The dividers of an ECP5 PLL.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dividers {
     oscillator_mhz: f64,
+    /// From the oscillator to the phase detector.
     reference: u32,
+    /// From the VCO to the phase detector.
     feedback: u32,
+    /// From the VCO to the clock.
     output: u32,
 }
 
 impl Dividers {
-    /// Dividers that make exactly `clock_mhz`, if the PLL's limits allow any. The phase detector
-    /// runs at 3.125 MHz or more and the VCO at 400 to 800 MHz, as in Project Trellis's `ecppll`.
+    /// Dividers that make exactly `clock_mhz`, if the PLL's limits allow any. The VCO runs at 400
+    /// to 800 MHz, and the phase detector at 10 MHz or more if it can: see [`is_sure_to_lock`].
+    ///
+    /// [`is_sure_to_lock`]: Self::is_sure_to_lock
     pub fn find(oscillator_mhz: f64, clock_mhz: f64) -> Option<Dividers> {
         if !(8.0..=400.0).contains(&oscillator_mhz) || !(10.0..=400.0).contains(&clock_mhz) {
             return None;
         }
-        let detectors =
-            (1..=128).map(|reference| (reference, oscillator_mhz / f64::from(reference)));
-        let (reference, ratio) = detectors
-            .filter(|(_, detector_mhz)| *detector_mhz >= 3.125)
-            .map(|(reference, detector_mhz)| (reference, clock_mhz / detector_mhz))
-            .find(|(_, ratio)| (ratio - ratio.round()).abs() < 1e-6 && *ratio < 80.5)?;
-        Some(Dividers {
-            oscillator_mhz,
-            reference,
-            feedback: ratio.round() as u32,
-            output: (600.0 / clock_mhz).round() as u32,
-        })
+        let pairs = (1..=128).flat_map(|reference| (1..=80).map(move |output| (reference, output)));
+        let exact = pairs.filter_map(|(reference, output)| {
+            let detector_mhz = oscillator_mhz / f64::from(reference);
+            let vco_mhz = clock_mhz * f64::from(output);
+            let feedback = vco_mhz / detector_mhz;
+            let dividers = Dividers {
+                oscillator_mhz,
+                reference,
+                feedback: feedback.round() as u32,
+                output,
+            };
+            ((feedback - feedback.round()).abs() < 1e-6 * f64::from(output)
+                && (400.0..=800.0).contains(&vco_mhz)
+                && detector_mhz >= LEAST_TRELLIS_DETECTOR_MHZ
+                && (dividers.clock_is_feedback() || dividers.feedback <= 128))
+                .then_some((dividers, (vco_mhz - 600.0).abs() as u32))
+        });
+        let best = exact.min_by_key(|(it, off_centre)| {
+            let is_indirect = !it.clock_is_feedback();
+            (
+                !it.is_sure_to_lock(),
+                is_indirect,
+                it.reference,
+                *off_centre,
+            )
+        });
+        best.map(|(dividers, _)| dividers)
     }
 
     /// The frequency that they make.
     pub fn clock_mhz(&self) -> f64 {
-        self.oscillator_mhz * f64::from(self.feedback) / f64::from(self.reference)
+        self.detector_mhz() * f64::from(self.feedback) / f64::from(self.output)
+    }
+
+    /// The phase detector's rate.
+    pub fn detector_mhz(&self) -> f64 {
+        self.oscillator_mhz / f64::from(self.reference)
+    }
+
+    /// Whether the phase detector runs at 10 MHz or more. Below that, the PLL has been seen never
+    /// to report a lock, and the design would then stay in reset.
+    pub fn is_sure_to_lock(&self) -> bool {
+        self.detector_mhz() >= LEAST_DETECTOR_MHZ
+    }
+
+    /// Whether the loop can close through the clock itself.
+    fn clock_is_feedback(&self) -> bool {
+        self.feedback.is_multiple_of(self.output) && self.feedback / self.output <= 80
+    }
+
+    /// The cell. Its primary output closes the loop, and if that cannot be the clock, a secondary
+    /// output is.
+    fn instance(&self) -> String {
+        let (oscillator_mhz, clock_mhz) = (self.oscillator_mhz, self.clock_mhz());
+        let output = |name: &str, divider: u32| {
+            let phase = (divider / 2).saturating_sub(1);
+            format!(r#".{name}_DIV({divider}), .{name}_CPHASE({phase}), .{name}_ENABLE("ENABLED")"#)
+        };
+        let reference = self.reference;
+        let (feedback, outputs, clock_pin, pins) = if self.clock_is_feedback() {
+            let (outputs, pins) = (output("CLKOP", self.output), ".CLKFB(clock)");
+            (self.feedback / self.output, outputs, "CLKOP", pins)
+        } else {
+            let outputs = [output("CLKOP", self.feedback), output("CLKOS", self.output)];
+            let pins = ".CLKOP(feedback), .CLKFB(feedback)";
+            (1, outputs.join(",\n    "), "CLKOS", pins)
+        };
+        format!(
+            r#"wire feedback;
+(* FREQUENCY_PIN_CLKI = "{oscillator_mhz}", FREQUENCY_PIN_{clock_pin} = "{clock_mhz}", ICP_CURRENT = "12",
+   LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)
+EHXPLLL #(
+    .CLKI_DIV({reference}), .CLKFB_DIV({feedback}), {outputs},
+    .FEEDBK_PATH("CLKOP")
+) pll (
+    .CLKI(oscillator), .{clock_pin}(clock), {pins}, .LOCK(locked),
+    .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0), .PHASESEL0(1'b0),
+    .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
+);"#
+        )
     }
 }
 
@@ -72,24 +145,7 @@ impl Logic for Pll {
     fn hdl(&self) -> Verilog {
         let code = match self._dividers {
             None => "assign clock = oscillator;\nassign locked = 1'b1;".to_owned(),
-            Some(dividers) => format!(
-                r#"(* FREQUENCY_PIN_CLKI = "{}", FREQUENCY_PIN_CLKOP = "{}", ICP_CURRENT = "12",
-   LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)
-EHXPLLL #(
-    .CLKI_DIV({}), .CLKFB_DIV({}), .CLKOP_DIV({}), .CLKOP_CPHASE({}),
-    .CLKOP_ENABLE("ENABLED"), .FEEDBK_PATH("CLKOP")
-) pll (
-    .CLKI(oscillator), .CLKOP(clock), .CLKFB(clock), .LOCK(locked),
-    .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0), .PHASESEL0(1'b0),
-    .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
-);"#,
-                dividers.oscillator_mhz,
-                dividers.clock_mhz(),
-                dividers.reference,
-                dividers.feedback,
-                dividers.output,
-                dividers.output / 2 - 1,
-            ),
+            Some(dividers) => dividers.instance(),
         };
         Verilog::Wrapper(Wrapper {
             code,

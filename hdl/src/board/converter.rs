@@ -3,14 +3,19 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use crate::datapath::util::Parameter;
+
 /// Core clocks in one sample of the ADC and the DAC.
 pub const CONVERTER_CLOCKS: u32 = 4;
 
-/// Clocks both converters at a quarter of the core's clock.
+/// From the register that raises the ADC's clock until its next code is back: the AD9280's typical
+/// 25 ns, and an allowance for the FPGA's pads and the wires.
+const ADC_DELAY_NS: f64 = 25.0 + 5.0;
+
+/// Clocks both converters at a quarter of the core's clock. Each pin has a register outside this.
 ///
-/// The ADC's outputs change some time after its clock rises, so they are taken as late as can be:
-/// at the edge that raises its clock again. The DAC latches on its rising edge, so its data
-/// changes on the falling one.
+/// The ADC's code is taken on the clock nearest the middle of the time for which it is steady. The
+/// DAC latches on its rising edge, so its data changes on the falling one.
 #[derive(LogicBlock, Default)]
 pub struct Converter {
     pub clock: Signal<In, Clock>,
@@ -23,26 +28,37 @@ pub struct Converter {
     pub rx_sample: Signal<Out, Bits<16>>,
     /// Its top byte goes to the DAC. That does not bias it: mid-scale lies between two codes.
     pub tx_sample: Signal<In, Bits<16>>,
+    capture_phase: Parameter<Bits<2>>,
     phase: DFF<Bits<2>>,
     level: DFF<Bit>,
-    pins: DFF<Bits<8>>,
     code: DFF<Bits<8>>,
     output_code: DFF<Bits<8>>,
+}
+
+impl Converter {
+    pub fn new(clock_mhz: f64) -> Self {
+        // The clock's pin rises as phase 1 begins.
+        let code_changes = 1 + (ADC_DELAY_NS * clock_mhz / 1e3).round() as u32;
+        let capture_phase = (code_changes + CONVERTER_CLOCKS / 2) % CONVERTER_CLOCKS;
+        Self {
+            capture_phase: Parameter::new(capture_phase.to_bits()),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Converter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, level, pins, code, output_code);
+        dff_setup!(self, clock, phase, level, code, output_code);
         // The converters' clock is high in phases 0 and 1.
         self.phase.d.next = self.phase.q.val() + 1;
         self.level.d.next = (self.phase.q.val() == 3) | (self.phase.q.val() == 0);
         self.converter_clock.next = self.level.q.val();
 
-        self.pins.d.next = self.adc_data.val();
-        self.rx_valid.next = self.phase.q.val() == 0;
-        if self.phase.q.val() == 0 {
-            self.code.d.next = self.pins.q.val() ^ bits::<8>(0x80);
+        self.rx_valid.next = self.phase.q.val() == self.capture_phase.val();
+        if self.phase.q.val() == self.capture_phase.val() {
+            self.code.d.next = self.adc_data.val() ^ bits::<8>(0x80);
         }
         self.rx_sample.next = bit_cast::<16, 8>(self.code.q.val()) << 8;
 

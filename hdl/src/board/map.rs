@@ -42,6 +42,10 @@ register_file! {
         0x874 signature_length: 24,
         /// A block's results are wanted if its number has none of these bits set.
         0x878 results_mask: 16,
+        /// The amplitude of the pilot's side tones. At 32, each has half the centre tone's power.
+        0x87c pilot_side_gain: 6,
+        /// 1 inverts the pilot's lower tone, as phase modulation does.
+        0x880 pilot_modulated: 1,
         /// How many results the host has finished with. Set it to 0 during HOLD.
         0x80c results_freed: 32,
     }
@@ -49,9 +53,11 @@ register_file! {
         /// The core's clock in Hz.
         0x800 clock_rate: 32,
         /// What the bitstream was built with.
-        0x804 features: 1 {
+        0x804 features: 2 {
             /// It has pins for the ADC and the DAC.
             0 has_converter,
+            /// It has PILOT_SIDE_GAIN and PILOT_MODULATED.
+            1 has_modulator,
         },
         /// Frames discarded since reset. It wraps.
         0x808 bad_frames: 32,
@@ -92,5 +98,24 @@ pub fn settings(plan: &Plan, source: Source, clock_hz: f64) -> [(Register, u64);
         (SAMPLE_RATE, plan.sample_rate_hz().to_bits()),
         (PILOT_CENTRE_STEP, config.centre_step),
         (PILOT_OFFSET_STEP, config.offset_step),
+    ]
+}
+
+/// The settings that give the on-chip pilot's three tones the plan's proportions.
+pub fn modulation(plan: &Plan) -> [(Register, u64); 2] {
+    let [centre, side, _] = plan.tones().map(|tone| tone.power_share);
+    let is_modulated = plan.spec().pm_index_rad.is_some();
+    let gain = if is_modulated {
+        (2.0 * side / centre).sqrt()
+    } else {
+        1.0
+    };
+    let most = (1 << PILOT_SIDE_GAIN.width) - 1;
+    [
+        (
+            PILOT_SIDE_GAIN,
+            ((32.0 * gain).round() as u64).clamp(1, most),
+        ),
+        (PILOT_MODULATED, is_modulated.into()),
     ]
 }

@@ -10,7 +10,7 @@ use super::map::{self, BoardRegisters, LAGS_BASE, MEMORY_BASE, RING_BASE, Source
 use super::results::ResultRing;
 use super::sources::Sources;
 use super::tap::TransmitTap;
-use super::top::Wiring;
+use super::wiring::Wiring;
 use crate::Target;
 use crate::datapath::util::Parameter;
 use crate::ip::TritoneCore;
@@ -42,7 +42,7 @@ pub struct System {
     pub dac_sample: Signal<Out, Bits<16>>,
     pub lit: Signal<Out, Bits<8>>,
     clock_hz: Parameter<Bits<32>>,
-    features: Parameter<Bits<1>>,
+    features: Parameter<Bits<2>>,
     lags_base: Parameter<Bits<16>>,
     memory_base: Parameter<Bits<16>>,
     ring_base: Parameter<Bits<16>>,
@@ -70,6 +70,8 @@ impl System {
         let elements = start.trims.len();
         let clock_hz = wiring.dividers.clock_mhz() * 1e6;
         let settings = map::settings(&start.plan, start.source, clock_hz);
+        let settings = [&settings[..], &map::modulation(&start.plan)].concat();
+        let features = map::HAS_MODULATOR | (map::HAS_CONVERTER * u32::from(wiring.converter));
         let at_reset = |register: &_| {
             let setting = settings.iter().find(|(it, _)| it == register);
             setting.map_or(0, |(_, value)| *value)
@@ -77,7 +79,7 @@ impl System {
         Self {
             core: TritoneCore::new(&start.plan.config(start.reference), &start.trims, target),
             clock_hz: Parameter::new(bits(clock_hz.round() as u64)),
-            features: Parameter::new(bits(wiring.converter.into())),
+            features: Parameter::new(features.to_bits()),
             lags_base: Parameter::new(LAGS_BASE.to_bits()),
             memory_base: Parameter::new(MEMORY_BASE.to_bits()),
             ring_base: Parameter::new(RING_BASE.to_bits()),
@@ -154,6 +156,8 @@ impl Logic for System {
         self.sources.adc_sample.next = self.adc_sample.val();
         self.sources.centre_step.next = self.registers.pilot_centre_step.val();
         self.sources.offset_step.next = self.registers.pilot_offset_step.val();
+        self.sources.side_gain.next = self.registers.pilot_side_gain.val();
+        self.sources.modulated.next = self.registers.pilot_modulated.val().any();
         self.sources.memory_last.next = self.registers.memory_last.val();
         self.sources.lag_write.next = self.lag_write.q.val();
         self.sources.memory_write.next = self.memory_write.q.val();

@@ -2,52 +2,17 @@
 
 use rust_hdl_core::prelude::*;
 
-use super::clocking::{Dividers, Pll, ResetTimer};
+use super::clocking::{Pll, ResetTimer};
 use super::converter::Converter;
+use super::pins::PinRegister;
 use super::system::{PowerUp, System};
+use super::wiring::Wiring;
 use crate::Target;
 use crate::datapath::util::{Parameter, several};
 use crate::export::{self, ExportError};
 
 /// The top module's name.
 pub const TOP: &str = "tritone_board";
-
-/// What the board around the FPGA has.
-#[derive(Clone, Debug)]
-pub struct Wiring {
-    /// From its oscillator to the core's clock.
-    pub dividers: Dividers,
-    /// The UART's rate.
-    pub baud: u32,
-    /// Up to 8.
-    pub leds: usize,
-    /// Whether a low pin lights an LED.
-    pub leds_active_low: bool,
-    /// Whether there is an active-low reset input.
-    pub reset_button: bool,
-    /// Whether there are pins for the AN108.
-    pub converter: bool,
-    /// Outputs to hold high.
-    pub high_pins: usize,
-}
-
-impl Wiring {
-    /// Every pin that the pin file must place.
-    pub fn pin_names(&self) -> Vec<String> {
-        let numbered = |name: &'static str, count| (0..count).map(move |n| format!("{name}_{n}"));
-        let mut names: Vec<_> = ["oscillator", "uart_rx", "uart_tx"]
-            .map(String::from)
-            .into();
-        names.extend(numbered("reset_n", self.reset_button.into()));
-        names.extend(numbered("led", self.leds));
-        names.extend(numbered("high", self.high_pins));
-        for chip in ["adc", "dac"].into_iter().filter(|_| self.converter) {
-            names.push(format!("{chip}_clock_0"));
-            names.extend((0..8).map(|bit| format!("{chip}_data_0[{bit}]")));
-        }
-        names
-    }
-}
 
 /// The whole design as Verilog. For [`Target::Generic`], which is for simulation, the PLL is left
 /// out and `oscillator` is the core's clock.
@@ -80,6 +45,10 @@ struct Top {
     pll: Pll,
     reset_timer: ResetTimer,
     converter: Converter,
+    adc_clock_pin: Vec<PinRegister<1>>,
+    adc_data_pins: Vec<PinRegister<8>>,
+    dac_clock_pin: Vec<PinRegister<1>>,
+    dac_data_pins: Vec<PinRegister<8>>,
     system: System,
 }
 
@@ -89,6 +58,7 @@ fn ports<D: Direction, T: Synth>(count: impl Into<usize>) -> Vec<Signal<D, T>> {
 
 impl Top {
     fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
+        let converters = usize::from(wiring.converter);
         Self {
             reset_n: ports(wiring.reset_button),
             led: ports(wiring.leds),
@@ -99,6 +69,11 @@ impl Top {
             dac_data: ports(wiring.converter),
             leds_active_low: Parameter::new(wiring.leds_active_low),
             pll: Pll::new((target == Target::Ecp5).then_some(wiring.dividers)),
+            converter: Converter::new(wiring.dividers.clock_mhz()),
+            adc_clock_pin: several(converters, || PinRegister::output(target)),
+            adc_data_pins: several(converters, || PinRegister::input(target)),
+            dac_clock_pin: several(converters, || PinRegister::output(target)),
+            dac_data_pins: several(converters, || PinRegister::output(target)),
             system: System::new(wiring, start, target),
             ..Self::default()
         }
@@ -119,10 +94,18 @@ impl Logic for Top {
         self.converter.adc_data.next = bits::<8>(0x80);
         self.converter.tx_sample.next = self.system.dac_sample.val();
         for n in 0..self.adc_data.len() {
-            self.converter.adc_data.next = self.adc_data[n].val();
-            self.adc_clock[n].next = self.converter.converter_clock.val();
-            self.dac_clock[n].next = self.converter.converter_clock.val();
-            self.dac_data[n].next = self.converter.dac_data.val();
+            self.adc_clock_pin[n].clock.next = self.pll.clock.val();
+            self.adc_clock_pin[n].d.next = self.converter.converter_clock.val().into();
+            self.adc_clock[n].next = self.adc_clock_pin[n].q.val().any();
+            self.adc_data_pins[n].clock.next = self.pll.clock.val();
+            self.adc_data_pins[n].d.next = self.adc_data[n].val();
+            self.converter.adc_data.next = self.adc_data_pins[n].q.val();
+            self.dac_clock_pin[n].clock.next = self.pll.clock.val();
+            self.dac_clock_pin[n].d.next = self.converter.converter_clock.val().into();
+            self.dac_clock[n].next = self.dac_clock_pin[n].q.val().any();
+            self.dac_data_pins[n].clock.next = self.pll.clock.val();
+            self.dac_data_pins[n].d.next = self.converter.dac_data.val();
+            self.dac_data[n].next = self.dac_data_pins[n].q.val();
         }
 
         self.system.clock.next = self.pll.clock.val();

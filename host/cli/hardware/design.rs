@@ -45,7 +45,7 @@ enum StartSource {
 
 #[derive(clap::Args)]
 pub struct DesignArgs {
-    /// ulx3s, or a board's description file
+    /// ulx3s (v2 and v3.0), ulx3s-v3.1, either with -adapter for the AN108's, or a description file
     #[arg(long, default_value = "ulx3s")]
     board: PathBuf,
     #[command(flatten)]
@@ -65,12 +65,15 @@ impl DesignArgs {
         let mut board = Description::load(&self.board)?;
         adjust(&mut board);
         let (plan, reference, trims) = self.core.load(self.elements.into())?;
-        warn(slow_motion(&plan, board.clock_mhz * 1e6));
         let source = match self.source {
             StartSource::Pilot => Source::Pilot,
             StartSource::Adc => Source::Adc,
         };
-        Ok(Gateware::new(board, plan, reference, trims, source)?)
+        let gateware = Gateware::new(board, plan, reference, trims, source)?;
+        let board = gateware.board();
+        warn(board.warnings());
+        warn(slow_motion(gateware.plan(), board.clock_mhz * 1e6));
+        Ok(gateware)
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Sources {
     pub adc_sample: Signal<In, Bits<16>>,
     pub centre_step: Signal<In, Bits<48>>,
     pub offset_step: Signal<In, Bits<48>>,
+    pub side_gain: Signal<In, Bits<6>>,
+    pub modulated: Signal<In, Bit>,
     pub memory_last: Signal<In, Bits<12>>,
     /// Writes `write_data` to word `write_index` of the pilot's lags, or of the memory. The index
     /// must come a clock early.
@@ -45,8 +47,8 @@ pub struct Sources {
     pilots: Vec<PilotElement>,
     memory: SampleMemory,
     /// Bit `k` is a sample that set out `k` clocks ago.
-    strobes: DFF<Bits<8>>,
-    running: DFF<Bits<4>>,
+    strobes: DFF<Bits<10>>,
+    running: DFF<Bits<5>>,
     use_pilot: DFF<Bit>,
     shift: DFF<Bit>,
     delays: Vec<DFF<Bits<32>>>,
@@ -87,6 +89,7 @@ impl Logic for Sources {
         self.carriers.advance.next = self.strobes.q.val().get_bit(0);
         self.carriers.centre_step.next = self.centre_step.val();
         self.carriers.offset_step.next = self.offset_step.val();
+        self.carriers.modulated.next = self.modulated.val();
 
         self.memory.write.next = self.memory_write.val();
         self.memory.write_address.next = self.write_index.val();
@@ -116,14 +119,15 @@ impl Logic for Sources {
 
         self.valid.next = self.strobes.q.val().get_bit(4);
         if self.use_pilot.q.val() {
-            self.valid.next = self.strobes.q.val().get_bit(7);
+            self.valid.next = self.strobes.q.val().get_bit(9);
         }
         for e in 0..self.pilots.len() {
             self.pilots[e].clock.next = self.clock.val();
             self.pilots[e].reset.next = self.reset.val();
             self.pilots[e].carriers.next = self.carriers.phases.val();
-            self.pilots[e].quiet.next = self.hold.val() | !self.running.q.val().get_bit(3);
+            self.pilots[e].quiet.next = self.hold.val() | !self.running.q.val().get_bit(4);
             self.pilots[e].noise_mask.next = self.noise_mask.val().to_bits();
+            self.pilots[e].side_gain.next = self.side_gain.val();
             self.pilots[e].lag_write.next = self.lag_write.val();
             self.pilots[e].lag_index.next = self.write_index.val().get_bits::<6>(0);
             self.pilots[e].lag.next = self.write_data.val().get_bits::<16>(0);

@@ -20,7 +20,7 @@ pub struct Args {
     /// The folder of a `tritone build`, or a bitstream
     #[arg(value_name = "BUILD")]
     build: PathBuf,
-    /// ulx3s, or a board's description file [default: the build's board]
+    /// A built-in board, or a board's description file [default: the build's board]
     #[arg(long)]
     board: Option<PathBuf>,
     /// Write it to the board's flash, so that it survives a power cycle

@@ -6,11 +6,12 @@ mod monitor;
 mod simulate;
 
 use anyhow::Result;
-use tritone::board::{Board, Link, Source};
+use tritone::board::{Afterwards, Board, Link, Source};
 use tritone::model::{Flags, Reference};
+use tritone::output::StopRequest;
 
 use crate::cli::Outcome;
-use crate::cli::signals::console::{say, si};
+use crate::cli::signals::console::{count, say, si};
 use crate::cli::signals::rows::flag_name;
 
 #[derive(clap::Subcommand)]
@@ -22,7 +23,8 @@ pub enum Command {
     /// Check the board against the golden model, bit for bit
     ///
     /// The DAC carries test signals meanwhile. Afterwards the board has its plan, calibration and
-    /// source again, but the pilot's paths are zero and the sample memory is overwritten.
+    /// source again, but the pilot's paths are zero and the sample memory is overwritten. Ctrl-C
+    /// ends it in the same way, after the check under way.
     Selftest {
         #[command(flatten)]
         port: PortArgs,
@@ -115,7 +117,13 @@ fn info(port: &PortArgs) -> Result<Outcome> {
 
 fn selftest(port: &PortArgs, seed: u64) -> Result<Outcome> {
     let (mut passed, mut failed) = (0, 0);
-    port.connect()?.selftest(seed, |check| {
+    let (mut board, stop) = (port.connect()?, StopRequest::listen());
+    let mut interrupted = false;
+    let is_interrupted = || {
+        interrupted = stop.made();
+        interrupted
+    };
+    let afterwards = board.selftest_until(seed, is_interrupted, |check| {
         let line = match &check.mismatch {
             None => {
                 passed += 1;
@@ -132,11 +140,19 @@ fn selftest(port: &PortArgs, seed: u64) -> Result<Outcome> {
         // A closed output is no reason to leave the board in the middle of the test.
         let _ = say(line);
     })?;
+    say(match afterwards {
+        Afterwards::Restored => "the board has its plan, calibration and source again",
+        _ => "the board is stopped and muted, as it was; `tritone board configure` starts it",
+    })?;
     if failed > 0 {
         return Ok(Outcome::Failed(format!(
             "{failed} of {} checks differ from the golden model, with --seed {seed}",
             passed + failed
         )));
+    }
+    if interrupted {
+        let done = count(passed, "check");
+        return Ok(Outcome::Failed(format!("interrupted after {done}")));
     }
     say(format_args!(
         "all {passed} checks equal the golden model, bit for bit"

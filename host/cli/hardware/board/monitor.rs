@@ -1,8 +1,9 @@
 //! `tritone board monitor`.
 
-use std::fmt::Write;
+use std::fmt::Write as _;
 use std::fs::File;
-use std::path::PathBuf;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -11,11 +12,11 @@ use tritone::board::{Results, Transport};
 use tritone::model::Estimate;
 use tritone::model::format::level_dbfs;
 use tritone::output::StopRequest;
+use tritone::typed;
 
 use super::{PortArgs, state};
 use crate::cli::Outcome;
-use crate::cli::signals::console::{count, say};
-use crate::cli::signals::input::quantity;
+use crate::cli::signals::console::{count, say, warn};
 use crate::cli::signals::rows::Rows;
 
 /// The pause after a poll that found nothing.
@@ -25,11 +26,12 @@ const IDLE: Duration = Duration::from_millis(10);
 pub struct Args {
     #[command(flatten)]
     port: PortArgs,
-    /// Log every result here as it comes, with the columns of `tritone run`
+    /// Log every result here as it comes, with the columns of `tritone run`; - is standard output
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
     /// Stop after this long [default: at Ctrl-C]
-    #[arg(long, value_name = "SECONDS", value_parser = quantity("duration_s"))]
+    #[arg(long, value_name = "SECONDS", value_parser = typed::duration_s)]
+    #[arg(allow_hyphen_values = true)]
     duration: Option<f64>,
     /// Stop after this many blocks
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..))]
@@ -49,7 +51,9 @@ struct Watch {
     /// The latest block's number, which on the board wraps at 32 bits.
     block: u64,
     /// Unbuffered, so that the file holds whole rows however the process ends.
-    log: Option<Rows<File>>,
+    log: Option<Rows<Box<dyn Write>>>,
+    /// Whether the log's reader has had enough, as `head` does. That is no error.
+    is_closed: bool,
 }
 
 impl Args {
@@ -63,10 +67,10 @@ impl Args {
         );
         let latest = vec![None; board.elements()];
         let mut results = board.results(self.every)?;
-        let log = self.out.as_ref().map(|path| {
-            let log = File::create(path).and_then(Rows::new);
-            log.with_context(|| path.display().to_string())
-        });
+        let log = match self.out.as_deref().map(open_log).transpose() {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(Outcome::Passed),
+            log => log.with_context(|| self.log_name())?,
+        };
         let mut watch = Watch {
             latest,
             results: 0,
@@ -74,23 +78,34 @@ impl Args {
             block_samples: status.config.block() as f64,
             sample_rate_hz: status.sample_rate_hz,
             block: 0,
-            log: log.transpose()?,
+            log,
+            is_closed: false,
         };
 
         let followed = self.follow(&mut results, &mut watch);
-        say(watch.table(results.dropped()))?;
-        if let (Err(_), Some(path)) = (&followed, &self.out) {
-            eprintln!(
-                "{} keeps the {} so far",
-                path.display(),
-                count(watch.results, "row")
-            );
+        let table = watch.table(results.dropped());
+        let is_piped = self.log_name() == "-";
+        if is_piped {
+            eprintln!("{table}");
+        } else {
+            say(table)?;
+        }
+        if followed.is_err() && self.out.is_some() && !is_piped {
+            let rows = count(watch.results, "row");
+            eprintln!("{} keeps the {rows} so far", self.log_name());
+        }
+        if results.dropped() > 0 {
+            warn(slow_latency(port));
         }
         followed?;
         Ok(match watch.valid {
-            0 => Outcome::Failed("no result was valid".into()),
+            0 if !watch.is_closed => Outcome::Failed("no result was valid".into()),
             _ => Outcome::Passed,
         })
+    }
+
+    fn log_name(&self) -> String {
+        self.out.clone().unwrap_or_default().display().to_string()
     }
 
     fn follow(&self, results: &mut Results<impl Transport>, watch: &mut Watch) -> Result<()> {
@@ -113,7 +128,13 @@ impl Args {
                 std::thread::sleep(IDLE);
             }
             for estimate in estimates.iter().take((wanted - watch.results) as usize) {
-                watch.add(estimate).context("cannot write the log")?;
+                match watch.add(estimate) {
+                    Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                        watch.is_closed = true;
+                        return Ok(());
+                    }
+                    other => other.context("cannot write the log")?,
+                }
             }
             display.set_message(watch.table(results.dropped()));
         }
@@ -121,8 +142,33 @@ impl Args {
     }
 }
 
+fn open_log(path: &Path) -> io::Result<Rows<Box<dyn Write>>> {
+    Rows::new(match path == Path::new("-") {
+        true => Box::new(io::stdout()),
+        false => Box::new(File::create(path)?),
+    })
+}
+
+/// A warning, if Linux shows that the port's FTDI chip holds each reply back.
+fn slow_latency(port: &str) -> Option<String> {
+    let device = std::fs::canonicalize(port).ok()?;
+    let folder = Path::new("/sys/bus/usb-serial/devices").join(device.file_name()?);
+    latency_advice(&folder.join("latency_timer"))
+}
+
+fn latency_advice(timer: &Path) -> Option<String> {
+    let latency_ms: u8 = std::fs::read_to_string(timer).ok()?.trim().parse().ok()?;
+    (latency_ms > 1).then(|| {
+        format!(
+            "the serial chip holds each reply for up to {latency_ms} ms, which slows the link; \
+             run `echo 1 | sudo tee {}`",
+            timer.display()
+        )
+    })
+}
+
 impl Watch {
-    fn add(&mut self, estimate: &Estimate) -> std::io::Result<()> {
+    fn add(&mut self, estimate: &Estimate) -> io::Result<()> {
         self.block += u64::from(estimate.block.wrapping_sub(self.block as u32));
         if let Some(log) = &mut self.log {
             log.write(
@@ -159,5 +205,21 @@ impl Watch {
             "{table}{results}, {} valid; {dropped} dropped while the link was busy",
             self.valid
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_slow_latency_timer_draws_advice() {
+        let timer = tempfile::NamedTempFile::new().unwrap();
+        for (contents, is_slow) in [("16\n", true), ("1\n", false), ("", false)] {
+            std::fs::write(&timer, contents).unwrap();
+            let advice = super::latency_advice(timer.path());
+            assert_eq!(
+                advice.map(|it| it.contains("16 ms")),
+                is_slow.then_some(true)
+            );
+        }
     }
 }

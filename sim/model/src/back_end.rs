@@ -1,12 +1,15 @@
 //! The golden model from tone phases onward, for one element.
 
 use crate::blocks::conjugator::divider::divide_known;
+use crate::blocks::Turn;
+use crate::blocks::conjugator::divider::divide_known;
 use crate::blocks::conjugator::{Conjugator, correct};
-use crate::blocks::phasing::age;
+use crate::blocks::phasing::phase_loop::PhaseLoop;
+use crate::blocks::phasing::{Absence, age};
 use crate::blocks::second_difference::SecondDifference;
 use crate::config::Config;
 use crate::estimate::Flags;
-use crate::format::{Tec, Turns};
+use crate::format::{Offset, Rate, Tec, Turns};
 
 /// What the back end makes of one block's tone phases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,13 +21,20 @@ pub struct Solution {
     pub tec: Tec,
     /// The faults that came in, and `ACQUIRING` until the element has locked.
     pub flags: Flags,
+    /// The tones' phases, after the loop if there is one.
+    pub phases: [Turns; 3],
+    pub(crate) rate: Rate,
 }
 
-/// Lock, second difference and conjugator, bit-exact. A study of a large array can feed it tone
+/// Loop, lock, second difference and conjugator, bit-exact. A study of a large array can feed it tone
 /// phases and skip the samples.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BackEnd {
+    blocks: u32,
+    doubted: bool,
+    phase_loop: PhaseLoop,
     age: Option<u16>,
+    absence: Absence,
     second_difference: SecondDifference,
     conjugator: Conjugator,
 }
@@ -32,27 +42,54 @@ pub struct BackEnd {
 impl BackEnd {
     /// Takes one block's centre, upper and lower phases, already relative to the reference.
     ///
-    /// With no `faults`, the second block is valid; a seeded divider takes `acquire_blocks` more.
+    /// With no `faults`, the second block is valid. A loop takes 72 blocks or more, and a seeded
+    /// divider `acquire_blocks` on top.
     pub fn step(&mut self, config: &Config, phases: [Turns; 3], faults: Flags) -> Solution {
-        let age = *self.age.insert(age(self.age, faults));
-        let (delta, tec) = self.second_difference.step(config, phases, age);
-        let (tx_phase, locked) = self.conjugator.step(config, phases, delta, age);
-        let flags = if locked {
-            faults
-        } else {
-            faults | Flags::ACQUIRING
-        };
+        self.blocks = self.blocks.wrapping_add(1);
+        self.step_in_core(config, self.blocks, [Offset::ZERO; 2], phases, faults)
+    }
+
+    pub(crate) fn step_in_core(
+        &mut self,
+        config: &Config,
+        block: u32,
+        motion: [Offset; 2],
+        mut phases: [Turns; 3],
+        mut flags: Flags,
+    ) -> Solution {
+        if self.doubted {
+            flags |= Flags::DISTURBED;
+        }
+        let mut rate = Turns::ZERO;
+        if config.has_loop() {
+            let filtered = self.phase_loop.step(config, phases, flags);
+            (phases, rate, flags) = (filtered.phases, filtered.rate, filtered.flags);
+        }
+        let age = *self.age.insert(age(self.age, flags));
+        let forget = self.absence.step(config, age);
+        let mut turn = Turn { block, phases, age, forget, rate, motion };
+
+        // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
+        let tied = self.second_difference.tied;
+        let (delta, tec) = self.second_difference.step(config, &turn);
+        turn.forget |= tied;
+        let conjugate = self.conjugator.step(config, &turn, delta);
+        self.doubted = conjugate.doubted;
+        flags.set(Flags::ACQUIRING, !conjugate.locked);
         Solution {
-            tx_phase,
+            tx_phase: conjugate.phase,
             tec,
             flags,
+            phases,
+            rate: conjugate.rate,
         }
     }
 
     /// What `single-tone` or `chernoff` would transmit if its divider knew the count: Φ₁ is
     /// `whole_turns` plus the centre phase taken in ±½ turn. No hardware can know this.
     pub fn with_known_count(config: &Config, phases: [Turns; 3], whole_turns: i64) -> Turns {
-        let (delta, _) = SecondDifference::default().step(config, phases, 0);
+        let turn = Turn { phases, ..Turn::default() };
+        let (delta, _) = SecondDifference::default().step(config, &turn);
         correct(config, divide_known(config, phases[0], whole_turns), delta)
     }
 }

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::format::{Gain, Level, Turns, Unwrapped};
+use crate::format::inner::{AVERAGE_BITS, LOOP_LOG2};
+use crate::format::{GAIN_BITS, Gain, Level, Turns, Unwrapped, ones_abs, sign_extend};
 
 /// How the transmit phase is formed. The discriminant is the register's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -126,6 +127,20 @@ pub struct Config {
     pub max_tilt: Level,
     /// How far δ₂ may move from one block to the next.
     pub max_delta_step: Turns,
+    /// Whether the lower tone is sent inverted, as in a phase-modulated pilot.
+    pub lower_inverted: bool,
+    /// Steps of ⅜ turn a block that the search tries on each side, up to 4,095. 0 is no search.
+    pub search_steps: u16,
+    /// Δf over the centre tone's frequency, times 2¹⁶.
+    pub offset_ratio: u16,
+    /// A loop's phase gain is (1 + `loop_quarters`/4) / 2^this, from 2 to 10. 0 is no loop.
+    pub loop_log2: u8,
+    /// From 0 to 3.
+    pub loop_quarters: u8,
+    /// The mean size of a loop's phase error at which it is unlocked, in 2⁻¹⁶ turn.
+    pub max_jitter: u16,
+    /// How far `chernoff` may stand from `direct` on average, in 2⁻¹⁶ turn.
+    pub max_disagreement: u16,
 }
 
 impl Config {
@@ -149,6 +164,67 @@ impl Config {
         } else {
             (self.block() as i64 - 1) / 512
         }
+    }
+
+    /// Whether the NCOs search for the pilot and follow it.
+    pub fn has_search(&self) -> bool {
+        self.search_steps != 0
+    }
+
+    /// Whether each element has phase loops.
+    pub fn has_loop(&self) -> bool {
+        self.loop_log2 != 0
+    }
+
+    /// How far a steady tone's level may move in a block, in [`Level`] bits.
+    ///
+    /// Noise moves level and phase alike, so this is `max_delta_step` in other units: 2.7σ of a
+    /// side tone's step at the lowest SNR, and 2 for the logarithm's own steps.
+    pub(crate) fn steady_level_step(&self) -> i64 {
+        i64::from(self.max_delta_step.bits() >> 14) + 2
+    }
+
+    /// The first register that is out of its range, or that others contradict.
+    pub(crate) fn refusal(&self) -> Option<&'static str> {
+        // A gain is rounded, so its product with a count is right to within 2¹⁶ steps.
+        let agrees = |gain: i64, count: u32, product: i64| {
+            let error = gain.wrapping_mul(count.into()).wrapping_sub(product);
+            ones_abs(sign_extend(error, GAIN_BITS)) < 1 << 16
+        };
+        let (n, states) = (u32::from(self.n), self.divider_states());
+        let divides = matches!(self.mode, Mode::SingleTone | Mode::Chernoff);
+        let state_size = (self.state_size.to_bits() & ((1 << GAIN_BITS) - 1)) >> 8;
+        let geometry = self.geometry_gain.to_bits().wrapping_mul(4);
+        let checks = [
+            ("block_log2", (8..=16).contains(&self.block_log2)),
+            ("acquire_blocks", (1..=4096).contains(&self.acquire_blocks)),
+            ("average_log2", usize::from(self.average_log2) <= AVERAGE_BITS),
+            ("n", (1..=u16::MAX - 2).contains(&self.n)),
+            ("clip_level", self.clip_level <= i16::MAX as u16),
+            ("max_tilt", self.max_tilt >= 0),
+            ("search_steps", self.search_steps < 4096),
+            ("loop_log2", !self.has_loop() || LOOP_LOG2.contains(&self.loop_log2)),
+            ("loop_quarters", self.loop_quarters < 4),
+            ("max_jitter", self.max_jitter <= i16::MAX as u16),
+            ("max_disagreement", self.max_disagreement <= i16::MAX as u16),
+            (
+                "ratio",
+                !(divides || self.has_search() || self.has_loop())
+                    || agrees(self.ratio.to_bits(), n + 2, i64::from(n) << 24),
+            ),
+            ("state_size", !divides || agrees(state_size, states, 1 << 40)),
+            (
+                "seed_gain",
+                !self.is_seeding()
+                    || agrees(self.seed_gain.to_bits(), self.acquire_blocks.into(), i64::from(states) << 20),
+            ),
+            (
+                "slope_gain",
+                !self.mode.is_three_tone()
+                    || agrees(self.slope_gain.to_bits(), n + 2, (2i64 << 24).wrapping_sub(geometry)),
+            ),
+        ];
+        (checks.into_iter()).find_map(|(register, holds)| (!holds).then_some(register))
     }
 
     /// Whether the divider waits for a seed.

@@ -1,6 +1,6 @@
 //! What the core reports.
 
-use crate::format::{Level, Tec, Turns};
+use crate::format::{Level, Offset, Tec, Turns};
 
 bitflags::bitflags! {
     /// Why an estimate is not valid. Every flag but `CLIPPED` and `NO_TEC` mutes the element.
@@ -10,13 +10,13 @@ bitflags::bitflags! {
         const CLIPPED = 1;
         /// A tone that the mode needs does not stand clear of the noise and interference.
         const WEAK = 1 << 1;
-        /// A level or δ₂ jumped, the tones are out of balance, or too many samples clipped.
+        /// A level or phase jumped, tones or estimators disagree, or too many samples clipped.
         const DISTURBED = 1 << 2;
         /// A tone's phase moved a quarter turn in one block, too far to unwrap safely.
         const PHASE_STEP = 1 << 3;
         /// The reference is missing or has a fault of its own.
         const NO_REFERENCE = 1 << 4;
-        /// The element is settling after a start or a fault, or seeding its divider.
+        /// The element is searching, settling or seeding, or its core has refused its settings.
         const ACQUIRING = 1 << 5;
         /// Not all three tones are there, so the TEC word means nothing.
         const NO_TEC = 1 << 6;
@@ -48,6 +48,9 @@ pub struct Estimate {
     pub phases: [Turns; 3],
     /// The tones' amplitudes.
     pub levels: [Level; 3],
+    /// How far the search has moved the centre NCO. [`Plan::offset_hz`](crate::Plan::offset_hz)
+    /// gives it in Hz.
+    pub offset: Offset,
 }
 
 impl Estimate {

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Sub};
 
-use fixed::types::{I0F32, I8F8, I8F24, I16F16, I40F24};
+use fixed::types::{I0F32, I8F8, I8F24, I12F20, I16F16, I40F24};
 use num_complex::Complex;
 
 /// One receive or transmit sample. A real ADC leaves `im` at zero.
@@ -15,6 +15,11 @@ pub type Tec = I16F16;
 pub type Unwrapped = I8F24;
 /// A multiplier of phases. A register holds its low [`GAIN_BITS`] bits.
 pub type Gain = I40F24;
+/// A frequency offset, in turns a block.
+pub type Offset = I16F16;
+/// How fast a transmit phase moves, in turns a block.
+#[doc(hidden)]
+pub type Rate = I12F20;
 
 /// The amplitude that 0 dBFS stands for, in LSB.
 pub const FULL_SCALE: f64 = 32768.0;
@@ -59,6 +64,14 @@ pub mod inner {
     pub const LEVEL_FLOOR: i16 = -6 * 256;
     /// A tone's level may change by 3 dB from block to block. In [`super::Level`] bits.
     pub const MAX_LEVEL_STEP: i16 = 128;
+    /// A tone 54 dB under the band may be leakage, however steady. In [`super::Level`] bits.
+    pub const BACKSTOP: i16 = -9 * 256;
+    /// Good readings of its tones, in a row, that vouch for an element.
+    pub const TRUST_WITHOUT_LOOP: i32 = 8;
+    /// The same with a loop, where a bad reading takes away four.
+    pub const TRUST_WITH_LOOP: i32 = 48;
+    /// The most that an element can have to its credit.
+    pub const MAX_TRUST: i32 = 63;
     /// Fault-free blocks in a row after which an element is trusted again.
     pub const SETTLE_BLOCKS: u16 = 8;
     /// Bits in the saturating count of fault-free blocks.
@@ -69,6 +82,49 @@ pub mod inner {
     pub const RESIDUAL_BITS: usize = 19;
     /// Fraction bits of the seeder's result before it is rounded to a divider state.
     pub const SEED_FRACTION_BITS: usize = 15;
+    /// With a search, the divider counts modulo 2¹² times its states, and so takes any step.
+    pub const LONG_COUNT_BITS: usize = 12;
+    /// Blocks that vote on an element's count of path ranges.
+    pub const RANGE_VOTES: u8 = 16;
+    /// A path that is 2⁶ ranges out has as many taken out of its word.
+    pub const RANGES_PER_LAP_BITS: usize = 6;
+    /// The most votes that δ₂ can have for one end of its window.
+    pub const MAX_LEAN: i8 = 31;
+    /// Faulty blocks beyond `acquire_blocks` through which an element keeps its votes: those that
+    /// the window smears a fault over, or those that a search or a loop takes to lock again.
+    pub const GRACE_BLOCKS: [u16; 2] = [8, 256];
+
+    /// Bits in the tracker's tuning word.
+    pub const TUNING_BITS: usize = 16 + TUNING_FRACTION_BITS;
+    /// Its fraction bits. Its unit is six turns a block.
+    pub const TUNING_FRACTION_BITS: usize = 28;
+    /// A step of the sweep is 2²⁴ in that word, which is ⅜ turn a block.
+    pub const SWEEP_STEP_BITS: usize = 24;
+    /// Blocks that the sweep spends on a step.
+    pub const DWELL_BLOCKS: u8 = 8;
+    /// Windows after a change of tuning that still hold samples from before it.
+    pub const STALE_WINDOWS: u8 = 2;
+    /// Blocks in which the tracker pulls in from the best step.
+    pub const PULL_BLOCKS: u8 = 16;
+    /// Fault-free blocks in a row after which it trusts what it follows.
+    pub const VERIFY_BLOCKS: u8 = 32;
+    /// It sweeps again at this count, which a faulty block adds 4 to.
+    pub const GIVE_UP_MISSES: u16 = 256;
+
+    /// The narrowest and widest loops, as `loop_log2`.
+    pub const LOOP_LOG2: std::ops::RangeInclusive<u8> = 2..=10;
+    /// Extra fraction bits in a loop's phase.
+    pub const LOOP_PHASE_FRACTION_BITS: usize = 12;
+    /// Extra fraction bits in its rate.
+    pub const LOOP_RATE_FRACTION_BITS: usize = 20;
+    /// Bits in its saturating count of updates.
+    pub const LOOP_COUNT_BITS: usize = 13;
+    /// The lock detector averages over 2⁵ blocks.
+    pub const DETECTOR_BITS: usize = 5;
+    /// Blocks before its averages are believed.
+    pub const DETECTOR_BLOCKS: u16 = 64;
+    /// An error that it never minds: 1/64 turn, in 2⁻¹⁶ turn.
+    pub const DETECTOR_FLOOR: i64 = 1 << 10;
 }
 
 /// A [`Level`] in dB relative to full scale.

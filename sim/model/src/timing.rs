@@ -4,6 +4,8 @@ use crate::config::{Config, Reference};
 
 /// From a window's last sample to the result of a core with one element.
 pub const RESULT_CLOCKS: usize = 91;
+/// What a plan with a loop adds to that.
+pub const LOOP_CLOCKS: usize = 16;
 /// From a window's last sample to the reference word of element 0.
 pub const REFERENCE_CLOCKS: usize = 60;
 /// From one element's tone phases to the next one's.
@@ -14,7 +16,9 @@ pub const RESULT_INTERVAL: usize = 8;
 pub const PHASE_WORD_CLOCKS: usize = 1;
 /// From a receive sample to the transmit sample of the same index.
 pub const TRANSMIT_CLOCKS: usize = 12;
-/// Clocks without a sample after which the transmitters mute until their next estimate.
+/// Clocks without a sample after which the elements mute, and acquire again.
+///
+/// So they do if a block takes twice this more than twice as long as the one before.
 pub const STALL_CLOCKS: usize = 1 << 16;
 
 /// From a window's last sample to the last clock on which an external reference may arrive.
@@ -30,5 +34,6 @@ pub fn result_clocks(config: &Config, elements: usize, element: usize) -> usize 
         Reference::External => config.block() / 2,
         Reference::None | Reference::Local(_) => 0,
     };
-    RESULT_CLOCKS + MEASUREMENT_INTERVAL * (elements - 1) + wait + RESULT_INTERVAL * element
+    let filter = if config.has_loop() { LOOP_CLOCKS } else { 0 };
+    RESULT_CLOCKS + filter + MEASUREMENT_INTERVAL * (elements - 1) + wait + RESULT_INTERVAL * element
 }

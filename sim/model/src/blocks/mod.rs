@@ -7,4 +7,23 @@ pub mod extractor;
 pub mod math;
 pub mod phasing;
 pub mod second_difference;
+pub mod tracker;
 pub mod transmitter;
+
+use crate::format::{Offset, Turns};
+
+/// What one element brings to the back end's blocks, once a block.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Turn {
+    pub block: u32,
+    /// Centre, upper, lower.
+    pub phases: [Turns; 3],
+    /// Its run of fault-free blocks.
+    pub age: u16,
+    /// It has been away too long for its votes to count.
+    pub forget: bool,
+    /// [`Filtered::rate`](phasing::phase_loop::Filtered::rate), if there is a loop.
+    pub rate: Turns,
+    /// How far φ₁ and φ₁ − φ₃ move in a block, by the search. A reference cancels both.
+    pub motion: [Offset; 2],
+}

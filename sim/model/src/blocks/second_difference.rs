@@ -1,8 +1,9 @@
 //! The second difference of the three tone phases, and the TEC that it measures.
 
 use crate::blocks::math::scaler::scale;
+use super::Turn;
 use crate::config::Config;
-use crate::format::inner::{AVERAGE_BITS, SETTLE_BLOCKS};
+use crate::format::inner::{AVERAGE_BITS, MAX_LEAN, SETTLE_BLOCKS};
 use crate::format::{PHASE_BITS, Tec, Turns, Unwrapped, sign_extend};
 
 /// δ₂ = φ₂ + φ₃ − 2φ₁. Geometry cancels, leaving a value proportional to −TEC.
@@ -14,6 +15,10 @@ pub fn second_difference([centre, upper, lower]: [Turns; 3]) -> Turns {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SecondDifference {
     average: i64,
+    /// Votes for the top eighth of the window, less those for the bottom eighth.
+    lean: i8,
+    /// The latest vote undid the last one, so δ₂ may now be taken at the other end.
+    pub tied: bool,
 }
 
 impl SecondDifference {
@@ -21,7 +26,11 @@ impl SecondDifference {
     ///
     /// The average is exponential. Its time constant grows with the element's age, so that it
     /// starts as a running mean and forgets everything at a fault.
-    pub fn step(&mut self, config: &Config, phases: [Turns; 3], age: u16) -> (Unwrapped, Tec) {
+    ///
+    /// Noise can carry δ₂ over an end of the window. So the window moves an eighth of a turn
+    /// towards the end at which most recent blocks have been.
+    pub fn step(&mut self, config: &Config, turn: &Turn) -> (Unwrapped, Tec) {
+        let Turn { phases, age, .. } = *turn;
         let blocks = age.saturating_sub(SETTLE_BLOCKS) + 1;
         let shift = blocks.ilog2().min(config.average_log2.into());
         let wrap = |word| sign_extend(word, PHASE_BITS + AVERAGE_BITS);
@@ -29,10 +38,23 @@ impl SecondDifference {
         self.average = wrap(self.average + (wrap(latest - self.average) >> shift));
 
         let average = Turns::from_bits((self.average >> AVERAGE_BITS) as u32);
-        let into_window = (average - Turns::wrap(config.window_start)).bits();
-        let delta = config
-            .window_start
-            .wrapping_add(Unwrapped::from_bits(into_window as i32));
+        let into = |start| (average - Turns::wrap(start)).bits() as i32;
+        let lean = if turn.forget { 0 } else { self.lean };
+        let moved = Unwrapped::from_bits(i32::from(lean.signum()) << (PHASE_BITS - 3));
+        let start = config.window_start.wrapping_add(moved);
+        let delta = start.wrapping_add(Unwrapped::from_bits(into(start)));
+
+        let vote = match into(config.window_start) >> (PHASE_BITS - 3) {
+            0 => -1,
+            7 => 1,
+            _ => 0,
+        };
+        self.tied = age > 0 && vote != 0 && lean == -vote;
+        self.lean = match vote {
+            _ if age == 0 => lean,
+            0 => 0,
+            _ => (lean + vote).clamp(-MAX_LEAN, MAX_LEAN),
+        };
         (
             delta,
             Tec::from_bits(scale(delta.to_bits(), config.tec_gain)),

@@ -1,9 +1,10 @@
 //! The exact divider.
 
+use crate::blocks::Turn;
 use crate::blocks::math::scaler::{scale, scale_phase};
 use crate::config::Config;
-use crate::format::Turns;
-use crate::format::inner::SETTLE_BLOCKS;
+use crate::format::{PHASE_BITS, Turns, ones_abs, round_shift, sign_extend};
+use crate::format::inner::{LONG_COUNT_BITS, SETTLE_BLOCKS};
 
 /// r·Φ₁, where Φ₁ is φ₁ with its whole turns counted.
 ///
@@ -18,17 +19,23 @@ pub struct Divider {
 impl Divider {
     /// Follows φ₁ through one block, moving `correction` states on top. Until the element has
     /// settled, Φ₁ is taken in ±½ turn.
-    pub fn step(&mut self, config: &Config, phase: Turns, age: u16, correction: i32) -> Turns {
-        let unwrapped = self.previous.signed() + (phase - self.previous).signed();
-        let turns = (unwrapped - phase.signed()).to_num::<i64>();
+    ///
+    /// It also tells whether φ₁ landed a quarter turn or more from where the search expects it.
+    pub fn step(&mut self, config: &Config, turn: &Turn, correction: i32) -> (Turns, bool) {
+        let (phase, young) = (turn.phases[0], turn.age < SETTLE_BLOCKS);
+        let bits = |phase: Turns| i64::from(phase.signed().to_bits());
+        let jump = bits(phase) - bits(self.previous) - (i64::from(turn.motion[0].to_bits()) << 8);
+        let turns = -round_shift(jump, PHASE_BITS);
         let count = self.count + i64::from(correction) + states_moved(config, turns);
-        self.count = if age < SETTLE_BLOCKS {
+        let laps = if config.has_search() { LONG_COUNT_BITS } else { 0 };
+        self.count = if young {
             0
         } else {
-            count.rem_euclid(config.divider_states().into())
+            count.rem_euclid(i64::from(config.divider_states()) << laps)
         };
         self.previous = phase;
-        divide(config, phase, self.count)
+        let slipped = !young && ones_abs(sign_extend(jump, PHASE_BITS)) >= 1 << (PHASE_BITS - 2);
+        (divide(config, phase, self.count), slipped)
     }
 }
 

@@ -1,22 +1,21 @@
 //! The four estimators of the downlink's phase.
 
+mod cross_check;
+pub mod direct;
 pub mod divider;
+mod predictor;
 mod seeder;
 
 use crate::blocks::math::scaler::scale_phase;
 use crate::config::{Config, Mode};
 use crate::format::inner::SETTLE_BLOCKS;
-use crate::format::{Turns, Unwrapped};
+use crate::format::{Rate, Turns, Unwrapped};
+use super::Turn;
+use cross_check::CrossCheck;
+use direct::Direct;
 use divider::Divider;
+use predictor::predict;
 use seeder::Seeder;
-
-/// φ₁ + A·(φ₁ − φ₃) + B·δ₂, with φ₁ − φ₃ unwrapped so that its geometric part is in ±½ turn.
-pub fn direct(config: &Config, [centre, _, lower]: [Turns; 3], delta: Unwrapped) -> Turns {
-    let geometric = centre - lower + scale_phase(delta, config.geometry_gain);
-    centre
-        + scale_phase(geometric.signed(), config.slope_gain)
-        + scale_phase(delta, config.direct_gain)
-}
 
 /// The mean of the side tones' phases, which is half a turn off if they differ by an odd count.
 fn two_tone([_, upper, lower]: [Turns; 3]) -> Turns {
@@ -31,42 +30,53 @@ pub(crate) fn correct(config: &Config, divided: Turns, delta: Unwrapped) -> Turn
     }
 }
 
+/// What the conjugator makes of one block.
+#[derive(Clone, Copy, Debug)]
+pub struct Conjugate {
+    pub phase: Turns,
+    pub rate: Rate,
+    /// The element is old enough to use them.
+    pub locked: bool,
+    /// The divider's count cannot be trusted, which is a fault of the next block.
+    pub doubted: bool,
+}
+
 /// One element's conjugator.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Conjugator {
+    direct: Direct,
     divider: Divider,
     seeder: Seeder,
+    cross_check: CrossCheck,
 }
 
 impl Conjugator {
-    /// The transmit phase, and whether the element is old enough to use it.
-    pub fn step(
-        &mut self,
-        config: &Config,
-        phases: [Turns; 3],
-        delta: Unwrapped,
-        age: u16,
-    ) -> (Turns, bool) {
+    pub fn step(&mut self, config: &Config, turn: &Turn, delta: Unwrapped) -> Conjugate {
         let seeding = config.is_seeding();
         let locks_at = SETTLE_BLOCKS + if seeding { config.acquire_blocks } else { 0 };
-        let correction = if seeding && age == locks_at {
+        let locked = turn.age >= locks_at;
+        let correction = if seeding && turn.age == locks_at {
             self.seeder.correction(config)
         } else {
             0
         };
-        let divided = correct(
-            config,
-            self.divider.step(config, phases[0], age, correction),
-            delta,
-        );
-        let direct = direct(config, phases, delta);
-        self.seeder.step(direct - divided, age);
+        let (divided, slipped) = self.divider.step(config, turn, correction);
+        let divided = correct(config, divided, delta);
+        let direct = self.direct.step(config, turn, delta);
+        self.seeder.step(direct - divided, turn.age);
+        let disagree = (self.cross_check).step(config, direct - divided, turn.block, seeding && locked);
 
-        let phase = match config.mode {
-            Mode::SingleTone | Mode::Chernoff => divided,
-            Mode::TwoTone => two_tone(phases),
-            Mode::Direct => direct,
+        let (phase, divides) = match config.mode {
+            Mode::SingleTone | Mode::Chernoff => (divided, true),
+            Mode::TwoTone => (two_tone(turn.phases), false),
+            Mode::Direct => (direct, false),
         };
-        (phase, age >= locks_at)
+        Conjugate {
+            phase,
+            rate: predict(config, turn),
+            locked,
+            // Cores that steer apart each pass their own test of the phase step.
+            doubted: disagree || (slipped && divides && config.has_search()),
+        }
     }
 }

@@ -72,7 +72,7 @@ pub(super) fn accumulate(config: &Config, mut at: Position, samples: &[Sample], 
 fn add_tile(config: &Config, start: Position, tile: &[Sample], sums: &mut [Sums]) {
     let (elements, table) = (sums.len(), &*ENTRIES);
     let ramp = |step: u64| -> [u64; LANES] { from_fn(|lane| step.wrapping_mul(lane as u64)) };
-    let (centre_ramp, offset_ramp) = (ramp(config.centre_step), ramp(config.offset_step));
+    let [centre_ramp, offset_ramp] = start.steps(config).map(ramp);
     let mut lanes = vec![EMPTY; elements];
     let mut centre = Phasors {
         phases: [0; LANES],
@@ -239,6 +239,8 @@ mod tests {
                 sample: rng.random(),
                 centre: rng.random(),
                 offset: rng.random(),
+steering: rng.random::<[u32; 2]>().map(|step| step * moving as u32),
+steered: rng.random(),
             };
             let elements = rng.random_range(1..=3);
             let count = elements * rng.random_range(0..=config.block() - at.in_block(&config));

@@ -4,6 +4,7 @@ pub mod cordic;
 mod fast;
 pub mod mixer;
 pub mod polar;
+pub mod steering;
 
 use std::ops::AddAssign;
 
@@ -15,6 +16,7 @@ use crate::config::Config;
 use crate::format::{Level, Sample, Turns};
 use mixer::{Channels, is_clipped, mix};
 use polar::polar;
+use steering::{Order, Steered};
 
 const SAMPLES_WORTH_THREADS: usize = 1 << 16;
 
@@ -39,6 +41,7 @@ pub struct Window {
     pub block: u32,
     /// Whether it is the first since a start or a restart.
     pub fresh: bool,
+    pub steered: Steered,
     /// One for each element.
     pub measurements: Vec<Measurement>,
 }
@@ -49,18 +52,27 @@ pub(crate) struct Position {
     pub sample: u64,
     pub centre: u64,
     pub offset: u64,
+    /// What the steering adds to the two with each sample, and has added so far, in 2⁻³² turn.
+    pub steering: [u32; 2],
+    pub steered: [u32; 2],
 }
 
 impl Position {
+    /// The steps of the centre and offset NCOs.
+    pub fn steps(self, config: &Config) -> [u64; 2] {
+        let plain = [config.centre_step, config.offset_step];
+        [0, 1].map(|nco| plain[nco].wrapping_add(u64::from(self.steering[nco]) << 16))
+    }
+
     pub fn after(self, config: &Config, samples: u64) -> Self {
+        let [centre, offset] = self.steps(config).map(|step| step.wrapping_mul(samples));
+        let added = self.steering.map(|step| step.wrapping_mul(samples as u32));
         Self {
             sample: self.sample.wrapping_add(samples),
-            centre: self
-                .centre
-                .wrapping_add(config.centre_step.wrapping_mul(samples)),
-            offset: self
-                .offset
-                .wrapping_add(config.offset_step.wrapping_mul(samples)),
+            centre: self.centre.wrapping_add(centre),
+            offset: self.offset.wrapping_add(offset),
+            steered: [0, 1].map(|nco| self.steered[nco].wrapping_add(added[nco])),
+            ..self
         }
     }
 
@@ -132,6 +144,8 @@ pub struct TonePhaseExtractor {
     /// Whether the current block has been summed from its first sample.
     whole: bool,
     fresh: bool,
+    /// For the block before, for this one, and for the next.
+    orders: [Order; 3],
 }
 
 impl TonePhaseExtractor {
@@ -144,7 +158,19 @@ impl TonePhaseExtractor {
             earlier: None,
             whole: true,
             fresh: true,
+            orders: [Order::default(); 3],
         }
+    }
+
+    /// Samples per element up to the next block edge.
+    pub fn to_edge(&self, config: &Config) -> usize {
+        config.block() - self.at.in_block(config)
+    }
+
+    /// Steers the NCOs from the next block edge on. While they are steered, a call to
+    /// [`process`](Self::process) must not run on past an edge.
+    pub fn steer(&mut self, order: Order) {
+        self.orders[2] = order;
     }
 
     /// Takes interleaved samples. Returns each window that they complete, with the number of
@@ -153,7 +179,7 @@ impl TonePhaseExtractor {
         let elements = self.sums.len();
         let (mut pieces, mut rest) = (Vec::new(), &samples[..samples.len() / elements * elements]);
         while !rest.is_empty() {
-            let count = (config.block() - self.at.in_block(config)).min(rest.len() / elements);
+            let count = self.to_edge(config).min(rest.len() / elements);
             let piece;
             (piece, rest) = rest.split_at(count * elements);
             pieces.push((self.at, piece));
@@ -187,8 +213,10 @@ impl TonePhaseExtractor {
         windows
     }
 
-    /// Lets `samples` go by unseen, and forgets all before them. NCOs and blocks keep time.
+    /// Lets `samples` go by unseen, and forgets all before them. NCOs and blocks keep time,
+    /// and the steering stops where it is.
     pub fn restart(&mut self, config: &Config, samples: u64) {
+        (self.orders, self.at.steering) = Default::default();
         let passed = (self.at.in_block(config) as u128 + u128::from(samples)) >> config.block_log2;
         self.block = self.block.wrapping_add(passed as u32);
         self.at = self.at.after(config, samples);
@@ -204,6 +232,7 @@ impl TonePhaseExtractor {
         let window = self.earlier.as_ref().map(|earlier| Window {
             block: self.block,
             fresh: std::mem::take(&mut self.fresh),
+            steered: Steered::new(self.orders[0], self.orders[1], self.at.steered),
             measurements: earlier
                 .iter()
                 .zip(&later)
@@ -212,6 +241,8 @@ impl TonePhaseExtractor {
         });
         self.earlier = self.whole.then_some(later);
         self.whole = true;
+        self.orders.copy_within(1.., 0);
+        self.at.steering = self.orders[1].steps(config.block_log2);
         self.block = self.block.wrapping_add(1);
         window
     }

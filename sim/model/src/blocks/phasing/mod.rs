@@ -1,19 +1,23 @@
 //! Calibration and central phasing.
 
 pub mod monitor;
+pub mod phase_loop;
 
+use super::extractor::steering::Steered;
 use crate::config::{Config, Reference, Trim};
 use crate::estimate::{Flags, ReferenceWord};
-use crate::format::Turns;
-use crate::format::inner::{AGE_BITS, SETTLE_BLOCKS};
+use crate::format::inner::{AGE_BITS, GRACE_BLOCKS, SETTLE_BLOCKS};
+use crate::format::{PHASE_BITS, Turns};
 
 fn subtract(phases: [Turns; 3], others: [Turns; 3]) -> [Turns; 3] {
     [0, 1, 2].map(|tone| phases[tone] - others[tone])
 }
 
-/// An element's phases without its receiver's offsets.
-pub fn calibrate(phases: [Turns; 3], trim: &Trim) -> [Turns; 3] {
-    subtract(phases, trim.rx_offsets)
+/// An element's phases without the steering, its receiver's offsets, or the pilot's inversion.
+pub fn calibrate(config: &Config, phases: [Turns; 3], steered: &Steered, trim: &Trim) -> [Turns; 3] {
+    let inversion = Turns::from_bits(u32::from(config.lower_inverted) << (PHASE_BITS - 1));
+    let phases = subtract(phases, [Turns::ZERO, Turns::ZERO, inversion]);
+    subtract(subtract(phases, steered.tones()), trim.rx_offsets)
 }
 
 /// An element's phases and flags against `word`, the reference for its block if one came.
@@ -43,5 +47,21 @@ pub fn age(before: Option<u16>, flags: Flags) -> u16 {
         _ if !flags.valid() => 0,
         None => SETTLE_BLOCKS - 1,
         Some(age) => (age + 1).min((1 << AGE_BITS) - 1),
+    }
+}
+
+/// An element's run of faulty blocks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Absence(Option<u16>);
+
+impl Absence {
+    /// Whether the element is new, or has been away for longer than `acquire_blocks`.
+    pub fn step(&mut self, config: &Config, age: u16) -> bool {
+        let tracks = config.has_search() || config.has_loop();
+        let limit = config.acquire_blocks + GRACE_BLOCKS[usize::from(tracks)];
+        let forget = self.0.is_none_or(|blocks| blocks >= limit);
+        let blocks = self.0.unwrap_or(0) + u16::from(!forget);
+        self.0 = Some(if age == 0 { blocks } else { 0 });
+        forget
     }
 }

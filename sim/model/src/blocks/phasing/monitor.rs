@@ -4,49 +4,85 @@ use crate::blocks::extractor::Measurement;
 use crate::blocks::second_difference::second_difference;
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;
-use crate::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
+use crate::format::inner::{
+    BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP, MAX_TRUST, TRUST_WITH_LOOP, TRUST_WITHOUT_LOOP,
+};
 use crate::format::{Level, Turns, ones_abs};
 
-/// The faults of a measurement. `before` is the same element's last one, if there was one.
-pub fn monitor(config: &Config, now: &Measurement, before: Option<&Measurement>) -> Flags {
-    let needed = config.mode.tones_needed();
-    let any_needed = |fault: &dyn Fn(usize) -> bool| (0..3).any(|tone| needed[tone] && fault(tone));
-    let gap = |a: Level, b: Level| ones_abs(a.wrapping_sub(b).to_bits().into());
+/// One element's monitor.
+///
+/// A tone that stands clear of the whole band is certainly there. One that does not may only have
+/// a strong neighbour, so it is judged by the noise in its own filter, which makes it unsteady.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Monitor {
+    before: Option<Measurement>,
+    /// It grows by one for each good reading of a tone that the mode needs.
+    trust: i32,
+    /// The tones have been good for long enough.
+    vouched: bool,
+}
 
-    let weak = |tone: usize| {
-        let level = now.levels[tone];
-        level.wrapping_sub(now.envelope) < config.clearance || level.to_bits() < LEVEL_FLOOR
-    };
-    let tilted = |tone: usize| {
-        let next = (tone + 1) % 3;
-        needed[next]
-            && gap(now.levels[tone], now.levels[next]) > i64::from(config.max_tilt.to_bits())
-    };
-
-    let mut flags = Flags::empty();
-    flags.set(Flags::CLIPPED, now.clipped);
-    flags.set(Flags::WEAK, any_needed(&weak));
-    flags.set(Flags::DISTURBED, now.overloaded || any_needed(&tilted));
-    flags.set(
-        Flags::NO_TEC,
-        config.mode == Mode::TwoTone || (0..3).any(weak),
-    );
-
-    if let Some(before) = before {
-        let steps = [0, 1, 2].map(|tone| now.phases[tone] - before.phases[tone]);
+impl Monitor {
+    /// The faults of a measurement, and how far each tone has moved since the last.
+    pub fn step(&mut self, config: &Config, now: &Measurement) -> (Flags, [Turns; 3]) {
+        let needed = config.mode.tones_needed();
+        let count = |fault: &dyn Fn(usize) -> bool| {
+            (0..3).filter(|&tone| needed[tone] && fault(tone)).count() as i32
+        };
+        let any_needed = |fault: &dyn Fn(usize) -> bool| count(fault) > 0;
+        let gap = |a: Level, b: Level| ones_abs(a.wrapping_sub(b).to_bits().into());
         let size = |step: Turns| ones_abs(step.signed().to_bits().into());
-        // A quarter turn each for element and reference keeps their difference under a half.
-        flags.set(
-            Flags::PHASE_STEP,
-            any_needed(&|tone| size(steps[tone]) >= 1 << 22),
-        );
 
-        let faded =
-            |tone: usize| gap(now.levels[tone], before.levels[tone]) >= i64::from(MAX_LEVEL_STEP);
-        let delta_jumped = size(second_difference(steps)) > i64::from(config.max_delta_step.bits());
-        if any_needed(&faded) || (config.mode.is_three_tone() && delta_jumped) {
-            flags |= Flags::DISTURBED;
+        let fresh = self.before.is_none();
+        let before = self.before.replace(*now).unwrap_or(*now);
+        let steps = [0, 1, 2].map(|tone| now.phases[tone] - before.phases[tone]);
+        let level_step = |tone: usize| gap(now.levels[tone], before.levels[tone]);
+        let over_band = |tone: usize| now.levels[tone].wrapping_sub(now.envelope);
+
+        let absent = |tone: usize| now.levels[tone].to_bits() < LEVEL_FLOOR;
+        let masked = |tone: usize| over_band(tone) < config.clearance;
+        let faint = |tone| absent(tone) || (masked(tone) && over_band(tone).to_bits() < BACKSTOP);
+        // A quarter turn each for element and reference keeps their difference under a half.
+        let stepped = |tone: usize| size(steps[tone]) >= 1 << 22;
+        let tilted = |tone: usize| {
+            gap(now.levels[tone], now.levels[(tone + 1) % 3]) > config.max_tilt.to_bits().into()
+        };
+        let jumped = config.mode.is_three_tone()
+            && size(second_difference(steps)) > config.max_delta_step.bits().into();
+
+        let mut flags = Flags::empty();
+        flags.set(Flags::CLIPPED, now.clipped);
+        let unbalanced = any_needed(&|tone| needed[(tone + 1) % 3] && tilted(tone));
+        flags.set(Flags::DISTURBED, now.overloaded || unbalanced || jumped);
+        flags.set(Flags::NO_TEC, config.mode == Mode::TwoTone);
+        let readings = count(&|_| true);
+
+        if config.has_loop() {
+            // One block may be mostly noise, so only a run of them counts, either way.
+            flags.set(Flags::WEAK, !self.vouched || any_needed(&absent));
+            flags.set(Flags::PHASE_STEP, !self.vouched && any_needed(&stepped));
+            if !self.vouched || (0..3).any(absent) {
+                flags |= Flags::NO_TEC;
+            }
+            let bad = count(&|tone| stepped(tone) || faint(tone));
+            let change = if fresh { 0 } else { readings - 5 * bad };
+            self.trust = (self.trust + change).clamp(0, MAX_TRUST);
+            self.vouched = self.trust >= TRUST_WITH_LOOP || (self.vouched && self.trust > 0);
+        } else {
+            let steady = !any_needed(&|tone| level_step(tone) > config.steady_level_step());
+            let weak = |tone| faint(tone) || (masked(tone) && !(self.vouched && steady));
+            flags.set(Flags::WEAK, any_needed(&weak));
+            flags.set(Flags::PHASE_STEP, any_needed(&stepped));
+            if any_needed(&|tone| level_step(tone) >= MAX_LEVEL_STEP.into()) {
+                flags |= Flags::DISTURBED;
+            }
+            if (0..3).any(weak) || ((0..3).any(masked) && (0..3).any(tilted)) {
+                flags |= Flags::NO_TEC;
+            }
+            let good = !fresh && steady && !jumped && !any_needed(&faint);
+            self.trust = if good { MAX_TRUST.min(self.trust + readings) } else { 0 };
+            self.vouched = self.trust >= TRUST_WITHOUT_LOOP;
         }
+        (flags, steps)
     }
-    flags
 }

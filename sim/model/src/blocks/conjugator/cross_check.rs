@@ -1,0 +1,29 @@
+//! The standing comparison of `chernoff` with `direct`.
+
+use crate::config::{Config, Reference};
+use crate::format::{PHASE_BITS, Turns, ones_abs};
+
+/// A leaky mean of `direct` − `chernoff`, once the divider has its seed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CrossCheck {
+    /// In 2⁻²⁰ turn.
+    mean: i64,
+}
+
+impl CrossCheck {
+    /// Whether the two disagree: on average, or in this block by four times as much.
+    pub fn step(&mut self, config: &Config, residual: Turns, block: u32, seeded: bool) -> bool {
+        let residual = i64::from(residual.signed().to_bits()) >> (PHASE_BITS - 16);
+        // Blocks that an average or a loop has smoothed bring nothing new, and are passed over.
+        let smoothed = config.average_log2.max(config.loop_log2);
+        if !seeded {
+            self.mean = 0;
+        } else if block.trailing_zeros() >= smoothed.into() {
+            // A reference doubles the noise, so the mean is over 16 blocks and not 8.
+            let shift = 3 + usize::from(config.reference != Reference::None);
+            self.mean += ((residual << 4) - self.mean) >> shift;
+        }
+        let limit = i64::from(config.max_disagreement);
+        seeded && (ones_abs(self.mean >> 4) > limit || ones_abs(residual) >> 2 > limit)
+    }
+}

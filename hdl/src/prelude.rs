@@ -7,7 +7,8 @@ pub(crate) use crate::datapath::util::{
     Alarm, Delay, Idling, Lag, Parameter, PhaseAccumulator, Sleeper, schedule, several,
 };
 pub(crate) use crate::datapath::words::{
-    Age, Band, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Mode, Phase,
-    ReferenceWord, Settings, Source, Sum, Tones, Word, low_bits, phase,
+    Age, Band, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Load, Mode, Motion, Order,
+    Phase, ReferenceWord, Settings, Source, Steered, Sum, Tones, Word, low_bits, phase,
 };
 pub(crate) use crate::leaf::{Multiplier, Ram, Replica, Rom, Target};
+pub(crate) use crate::registers::Resize;

@@ -1,11 +1,13 @@
 use super::conjugator::Conjugator;
+use super::phasing::{Absence, PhaseLoop};
 use super::second_difference::SecondDifference;
 use crate::prelude::*;
 
-/// From an element's tone phases to its result: the second difference, then the conjugator.
+/// From an element's tone phases to its result: its loops, the second difference, and the conjugator.
 ///
-/// `entry` is held for 8 clocks from `start`, and `result` from `done`. `block` is held until the
-/// last element's result. Latency: that of the two blocks, one element every 8 clocks.
+/// `entry` is held for 8 clocks from `start`, and `result` from `done`. `block` and `motion` are
+/// held until the last element's work is done. Latency: that of the last two blocks, and the loops'
+/// if the plan has them; one element every 8 clocks.
 #[derive(LogicBlock, Default)]
 pub struct BackEnd {
     pub clock: Signal<In, Clock>,
@@ -16,11 +18,25 @@ pub struct BackEnd {
     pub tx_offset: Signal<In, Phase>,
     pub start: Signal<In, Bit>,
     pub block: Signal<In, Bits<32>>,
+    pub motion: Signal<In, Motion>,
+    /// By the next clock, one more block will have ended since `block`.
+    pub overdue: Signal<In, Bit>,
     pub entry: Signal<In, Entry>,
     pub done: Signal<Out, Bit>,
     /// `done`, in its element's bit.
     pub done_for: Signal<Out, Bits<16>>,
     pub result: Signal<Out, EstimateWord>,
+    /// With `done`.
+    pub load: Signal<Out, Load>,
+    /// A bit for each element whose next block is to be a fault.
+    pub doubted: Signal<Out, Bits<16>>,
+    looping: DFF<Bit>,
+    phase_loop: PhaseLoop,
+    /// `start` and `entry`, after the loops if there are any.
+    starts: Signal<Local, Bit>,
+    chosen: Signal<Local, Entry>,
+    absence: Absence,
+    late_forget: Lag<Bit>,
     second_difference: SecondDifference,
     conjugator: Conjugator,
     with_delta: Lag<Entry>,
@@ -34,6 +50,9 @@ impl BackEnd {
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
+            phase_loop: PhaseLoop::new(target, elements),
+            absence: Absence::new(target, elements),
+            late_forget: Lag::new(SecondDifference::LATENCY),
             second_difference: SecondDifference::new(target, elements),
             conjugator: Conjugator::new(target, elements),
             with_delta: Lag::new(SecondDifference::LATENCY),
@@ -49,25 +68,52 @@ impl Logic for BackEnd {
     fn update(&mut self) {
         clock!(self, clock, second_difference, conjugator);
         clock!(self, clock, with_delta, with_result, late_tec);
+        clock!(self, clock, looping, phase_loop, absence, late_forget);
 
+        self.looping.d.next = self.settings.val().loop_log2.any();
+        self.phase_loop.flush.next = self.flush.val();
+        self.phase_loop.settings.next = self.settings.val();
+        self.phase_loop.start.next = self.start.val();
+        self.phase_loop.entry.next = self.entry.val();
+        self.starts.next = self.start.val();
+        self.chosen.next = self.entry.val();
+        if self.looping.q.val() {
+            self.starts.next = self.phase_loop.done.val();
+            self.chosen.next = self.phase_loop.filtered.val();
+        }
+        self.absence.settings.next = self.settings.val();
+        self.absence.start.next = self.starts.val();
+        self.absence.element.next = self.chosen.val().element;
+        self.absence.age.next = self.chosen.val().age;
+        self.absence.fresh.next = self.chosen.val().fresh;
+
+        self.second_difference.forget.next = self.absence.forget.val();
         self.second_difference.flush.next = self.flush.val();
         self.second_difference.settings.next = self.settings.val();
-        self.second_difference.start.next = self.start.val();
-        self.second_difference.element.next = self.entry.val().element;
-        self.second_difference.age.next = self.entry.val().age;
-        self.second_difference.phases.next = self.entry.val().phases;
+        self.second_difference.start.next = self.starts.val();
+        self.second_difference.element.next = self.chosen.val().element;
+        self.second_difference.age.next = self.chosen.val().age;
+        self.second_difference.phases.next = self.chosen.val().phases;
         self.late_tec.start.next = self.second_difference.tec_done.val();
         self.late_tec.d.next = self.second_difference.tec.val();
-        self.with_delta.start.next = self.start.val();
-        self.with_delta.d.next = self.entry.val();
+        self.with_delta.start.next = self.starts.val();
+        self.with_delta.d.next = self.chosen.val();
+        // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
+        self.late_forget.start.next = self.starts.val();
+        self.late_forget.d.next = self.absence.forget.val() | self.second_difference.tied.val();
 
         self.tx_element.next = self.with_delta.q.val().element;
         self.conjugator.flush.next = self.flush.val();
         self.conjugator.settings.next = self.settings.val();
+        self.conjugator.block.next = self.block.val().get_bits::<16>(0);
+        self.conjugator.motion.next = self.motion.val();
+        self.conjugator.overdue.next = self.overdue.val();
         self.conjugator.start.next = self.second_difference.done.val();
         self.conjugator.element.next = self.with_delta.q.val().element;
         self.conjugator.age.next = self.with_delta.q.val().age;
         self.conjugator.phases.next = self.with_delta.q.val().phases;
+        self.conjugator.forget.next = self.late_forget.q.val();
+        self.conjugator.rate.next = self.with_delta.q.val().rate;
         self.conjugator.delta.next = self.second_difference.delta.val();
         self.conjugator.tx_offset.next = self.tx_offset.val();
         self.with_result.start.next = self.second_difference.done.val();
@@ -77,6 +123,8 @@ impl Logic for BackEnd {
         self.flags.next.acquiring = !self.conjugator.locked.val();
         self.done.next = self.conjugator.done.val();
         self.done_for.next = self.conjugator.done_for.val();
+        self.load.next = self.conjugator.load.val();
+        self.doubted.next = self.conjugator.doubted.val();
         self.result.next.block = self.block.val();
         self.result.next.element = self.with_result.q.val().element;
         self.result.next.flags = self.flags.val();

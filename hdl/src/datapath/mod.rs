@@ -14,6 +14,7 @@ pub mod math;
 pub mod phasing;
 pub mod second_difference;
 mod top;
+pub mod tracker;
 pub mod transmitter;
 pub mod util;
 pub mod words;

@@ -1,11 +1,12 @@
-use tritone_model::timing::{RESULT_CLOCKS, RESULT_INTERVAL, TRANSMIT_CLOCKS};
+use tritone_model::timing::{LOOP_CLOCKS, RESULT_CLOCKS, RESULT_INTERVAL, TRANSMIT_CLOCKS};
 
 use super::back_end::BackEnd;
 use super::conjugator::Conjugator;
 use super::extractor::TonePhaseExtractor;
-use super::phasing::{Calibrator, Monitor, Phasing};
+use super::phasing::{Calibrator, Monitor, PhaseLoop, Phasing};
 use super::second_difference::SecondDifference;
-use super::transmitter::Transmitter;
+use super::tracker::{Stage, Tracker};
+use super::transmitter::{Transmitter, Watchdog};
 use crate::prelude::*;
 
 /// From a measurement to the back end.
@@ -13,6 +14,7 @@ const PHASED: usize = Monitor::LATENCY + Phasing::LATENCY;
 
 const _: () = assert!(
     TonePhaseExtractor::LATENCY + PHASED + BackEnd::LATENCY == RESULT_CLOCKS
+        && PhaseLoop::LATENCY == LOOP_CLOCKS
         && Transmitter::LATENCY == TRANSMIT_CLOCKS,
     "the latencies differ from those in tritone_model::timing"
 );
@@ -33,6 +35,8 @@ pub struct Datapath {
     /// whole block. A sample on this clock still advances the NCOs and the block.
     pub restart: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
+    /// The settings must not be transmitted on, so every result is `acquiring`.
+    pub refused: Signal<In, Bit>,
     pub amplitudes: Vec<Signal<In, Bits<15>>>,
     /// The datapath asks for one element's offsets at a time, and takes them 3 clocks later.
     pub rx_element: Signal<Out, Element>,
@@ -60,17 +64,30 @@ pub struct Datapath {
     /// For phase shifters. The word is zero unless the element is enabled.
     pub tx_enable: Vec<Signal<Out, Bit>>,
     pub tx_phase: Vec<Signal<Out, Phase>>,
+    pub stage: Signal<Out, Stage>,
+    /// The centre NCO's extra turns in the block of the latest results, with 16 fraction bits.
+    pub offset: Signal<Out, Word>,
+    /// The samples have stalled in this block or the last.
+    pub stalled: Signal<Out, Bit>,
+    /// They have in this one.
+    pub stalling: Signal<Out, Bit>,
     extractor: TonePhaseExtractor,
     alarm: Alarm,
     monitor: Sleeper<Monitor>,
+    tracker: Sleeper<Tracker>,
+    /// No element may transmit on this window.
+    held: DFF<Bit>,
+    checked: Signal<Local, Flags>,
     calibrator: Sleeper<Calibrator>,
     phasing: Sleeper<Phasing>,
     back_end: Sleeper<BackEnd>,
     carrier: PhaseAccumulator,
     transmitters: Vec<Transmitter>,
     samples: SampleSteps,
-    /// Clocks since the last sample. Its top bit means that the phases have gone stale.
-    idle: DFF<Bits<17>>,
+    /// The lowest bit of the number of blocks that have ended, and the same after this clock.
+    odd: DFF<Bit>,
+    odd_next: Signal<Local, Bit>,
+    watchdog: Watchdog,
     flags: Signal<Local, Flags>,
     mute: Signal<Local, Bit>,
 }
@@ -78,7 +95,9 @@ pub struct Datapath {
 impl Datapath {
     /// A datapath of 1 to 16 elements.
     pub fn new(elements: usize, target: Target, idling: Idling) -> Self {
-        let last_turn = PHASED + RESULT_INTERVAL * elements;
+        let last_turn = PHASED + PhaseLoop::LATENCY + RESULT_INTERVAL * elements;
+        // The tracker works while the back end does, and orders each block before it begins.
+        assert!(Tracker::LATENCY < last_turn + BackEnd::LATENCY);
         Self {
             amplitudes: several(elements, Signal::default),
             rx_i: several(elements, Signal::default),
@@ -93,6 +112,8 @@ impl Datapath {
                 last_turn + SecondDifference::LATENCY + Conjugator::BUSY,
             ),
             monitor: Monitor::new(target, elements).into(),
+            tracker: Tracker::new(elements).into(),
+            watchdog: Watchdog::new(),
             phasing: Phasing::new(target, elements).into(),
             back_end: BackEnd::new(target, elements).into(),
             transmitters: several(elements, || Transmitter::new(target)),
@@ -106,7 +127,7 @@ impl Logic for Datapath {
     fn update(&mut self) {
         clock!(self, clock, extractor, alarm, monitor, calibrator, phasing);
         clock!(self, clock, back_end, carrier, samples);
-        dff_setup!(self, clock, idle);
+        clock!(self, clock, tracker, held, odd, watchdog);
 
         self.extractor.sync.next = self.sync.val();
         self.extractor.restart.next = self.restart.val();
@@ -125,6 +146,7 @@ impl Logic for Datapath {
             | self.restart.val()
             | (self.settings.val().reference_source == Source::External);
         self.monitor.clock_enable.next = self.alarm.awake.val();
+        self.tracker.clock_enable.next = self.alarm.awake.val();
         self.calibrator.clock_enable.next = self.alarm.awake.val();
         self.phasing.clock_enable.next = self.alarm.awake.val();
         self.back_end.clock_enable.next = self.alarm.awake.val();
@@ -137,12 +159,33 @@ impl Logic for Datapath {
         self.monitor.phases.next = self.extractor.phases.val();
         self.monitor.levels.next = self.extractor.levels.val();
         self.monitor.band.next = self.extractor.band.val();
+        self.calibrator.settings.next = self.settings.val();
+        self.calibrator.steered.next = self.extractor.steered.val();
         self.calibrator.start.next = self.extractor.done.val();
         self.calibrator.phases.next = self.extractor.phases.val();
         self.calibrator.levels.next = self.extractor.levels.val();
         self.calibrator.offsets.next = self.rx_offsets.val();
         self.rx_element.next = self.extractor.element.val();
 
+        self.tracker.flush.next = self.extractor.flush.val();
+        self.tracker.settings.next = self.settings.val();
+        self.tracker.coming.next = self.monitor.coming.val();
+        self.tracker.element.next = self.extractor.element.val();
+        self.tracker.odd.next = self.extractor.block.val().get_bit(0);
+        self.tracker.levels.next = self.calibrator.out_levels.val();
+        self.tracker.step.next = self.monitor.step.val();
+        self.tracker.flags.next = self.monitor.flags.val();
+        self.extractor.order.next = self.tracker.order.val();
+        self.stage.next = self.tracker.stage.val();
+
+        self.held.d.next = self.refused.val()
+            | self.watchdog.interrupted.val()
+            | (self.settings.val().search_steps.any() & !self.extractor.steered.val().following);
+        self.checked.next = self.monitor.flags.val();
+        self.checked.next.acquiring = self.held.q.val();
+        self.phasing.steered.next = self.extractor.steered.val();
+        self.phasing.doubted.next = self.back_end.doubted.val();
+        self.offset.next = self.phasing.offset.val();
         self.phasing.flush.next = self.extractor.flush.val();
         self.phasing.settings.next = self.settings.val();
         self.phasing.block_mask.next = self.extractor.block_mask.val();
@@ -151,7 +194,7 @@ impl Logic for Datapath {
         self.phasing.fresh.next = self.extractor.fresh.val();
         self.phasing.phases.next = self.calibrator.out_phases.val();
         self.phasing.levels.next = self.calibrator.out_levels.val();
-        self.phasing.flags.next = self.monitor.flags.val();
+        self.phasing.flags.next = self.checked.val();
         self.phasing.ref_in_valid.next = self.ref_in_valid.val();
         self.phasing.ref_in.next = self.ref_in.val();
         self.ref_out_valid.next = self.phasing.ref_out_valid.val();
@@ -161,6 +204,12 @@ impl Logic for Datapath {
         self.back_end.settings.next = self.settings.val();
         self.back_end.start.next = self.phasing.done.val();
         self.back_end.block.next = self.phasing.out_block.val();
+        self.back_end.motion.next = self.phasing.motion.val();
+        // The window of block k ends with the edge that makes k + 1 of them.
+        self.odd_next.next =
+            (self.odd.q.val() ^ self.extractor.block_ends.val()) & !self.sync.val();
+        self.odd.d.next = self.odd_next.val();
+        self.back_end.overdue.next = self.odd_next.val() == self.phasing.out_block.val().get_bit(0);
         self.back_end.entry.next = self.phasing.entry.val();
         self.tx_element.next = self.back_end.tx_element.val();
         self.back_end.tx_offset.next = self.tx_offset.val();
@@ -175,23 +224,26 @@ impl Logic for Datapath {
         self.samples.start.next = self.rx_valid.val();
         self.tx_valid.next = self.samples.sent.val();
 
-        if self.rx_valid.val() {
-            self.idle.d.next = 0.into();
-        } else if !self.idle.q.val().get_bit(16) {
-            self.idle.d.next = self.idle.q.val() + 1;
-        }
+        self.watchdog.flush.next = self.extractor.flush.val();
+        self.watchdog.sample.next = self.rx_valid.val();
+        self.watchdog.block_ends.next = self.extractor.block_ends.val();
+        self.watchdog.result.next = self.back_end.done.val();
+        self.stalled.next = self.watchdog.stalled.val();
+        self.stalling.next = self.watchdog.mute.val();
         self.flags.next = self.back_end.result.val().flags;
         self.mute.next = self.sync.val()
             | self.restart.val()
             | self.extractor.flush.val()
-            | self.idle.q.val().get_bit(16);
+            | self.watchdog.mute.val();
         for e in 0..self.transmitters.len() {
             self.transmitters[e].clock.next = self.clock.val();
             self.transmitters[e].carrier.next = self.carrier.phase.val();
             self.transmitters[e].mute.next = self.mute.val();
             self.transmitters[e].load.next = self.back_end.done_for.val().get_bit(e);
             self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
-            self.transmitters[e].new_phase.next = self.back_end.result.val().tx_phase;
+            self.transmitters[e].new.next = self.back_end.load.val();
+            self.transmitters[e].sample.next = self.rx_valid.val();
+            self.transmitters[e].block_ends.next = self.extractor.block_ends.val();
             self.tx_enable[e].next = self.transmitters[e].enable.val();
             self.tx_phase[e].next = self.transmitters[e].phase.val();
             self.tx_i[e].next = self.transmitters[e].i.val();

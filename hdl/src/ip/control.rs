@@ -1,5 +1,5 @@
 use crate::prelude::*;
-use crate::registers::{COMMIT, RESTART, SYNC};
+use crate::registers::{COMMIT, RESTART, STEER, SYNC};
 
 /// A write to the CONTROL register, on the clock that it acts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -7,15 +7,27 @@ pub(super) struct Command {
     pub commit: Bit,
     pub sync: Bit,
     pub restart: Bit,
+    pub steer: Bit,
 }
 
-impl From<Bits<3>> for Command {
-    fn from(word: Bits<3>) -> Self {
+/// The STATUS register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Status {
+    pub pending: Bit,
+    pub modified: Bit,
+    pub out_of_range: Bit,
+    pub contradictory: Bit,
+    pub stalled: Bit,
+}
+
+impl From<Bits<4>> for Command {
+    fn from(word: Bits<4>) -> Self {
         let has = |flag| word.to_u32() & flag != 0;
         Self {
             commit: has(COMMIT),
             sync: has(SYNC),
             restart: has(RESTART),
+            steer: has(STEER),
         }
     }
 }
@@ -23,7 +35,8 @@ impl From<Bits<3>> for Command {
 /// Decides when the settings that were written become the settings in use.
 ///
 /// A commit waits for a sync or for the last sample of a block. A write to a setting withdraws
-/// it, so that half a plan is never loaded. A reset is a commit and a sync.
+/// it, so that half a plan is never loaded. A reset is a commit and a sync. A `steer` is a commit of
+/// the transmit offsets and amplitudes alone, which needs no restart.
 /// Latency: 1 clock, as for the samples.
 #[derive(Default, LogicBlock)]
 pub(super) struct Control {
@@ -34,13 +47,17 @@ pub(super) struct Control {
     pub command: Signal<In, Command>,
     /// A write to a setting begins. The setting changes two clocks later.
     pub edit: Signal<In, Bit>,
+    /// It is one that a `steer` takes.
+    pub steerable: Signal<In, Bit>,
     /// A block's last sample is at the core's ports on this clock.
     pub block_ends: Signal<In, Bit>,
     pub load: Signal<Out, Bit>,
+    /// `load`, or a `steer`'s.
+    pub load_steerable: Signal<Out, Bit>,
     pub datapath_sync: Signal<Out, Bit>,
     pub datapath_restart: Signal<Out, Bit>,
-    /// The STATUS register.
-    pub status: Signal<Out, Bits<2>>,
+    pub is_pending: Signal<Out, Bit>,
+    pub is_modified: Signal<Out, Bit>,
     syncs: Signal<Local, Bit>,
     syncing: DFF<Bit>,
     restarting: DFF<Bit>,
@@ -50,12 +67,20 @@ pub(super) struct Control {
     still_pending: Signal<Local, Bit>,
     pending: DFF<Bit>,
     modified: DFF<Bit>,
+    // The same again for a `steer`.
+    steering: DFF<Bit>,
+    editing_steerable: DFF<Bit>,
+    still_steers: Signal<Local, Bit>,
+    steers: DFF<Bit>,
+    modified_steerable: DFF<Bit>,
 }
 
 impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, modified);
+        dff_setup!(self, clock, modified, modified_steerable);
+        clock!(self, clock, steering, editing_steerable, steers);
+        self.editing_steerable.d.next = self.steerable.val();
         clock!(self, clock, syncing, restarting, loading, editing, pending);
         self.editing.d.next = self.edit.val() & !self.reset.val();
 
@@ -67,24 +92,44 @@ impl Logic for Control {
             self.still_pending.next = true;
         } else if self.editing.q.val() {
             self.still_pending.next = false;
-            self.modified.d.next = true;
+            self.modified.d.next =
+                (self.modified.q.val() & !self.loading.q.val()) | !self.editing_steerable.q.val();
         } else if self.command.val().commit {
             self.still_pending.next = true;
         }
         self.pending.d.next = self.still_pending.val();
 
+        self.still_steers.next =
+            self.command.val().steer | (self.steers.q.val() & !self.steering.q.val());
+        if self.steering.q.val() {
+            self.modified_steerable.d.next = false;
+        }
+        if self.editing.q.val() & !self.reset.val() {
+            self.still_steers.next = false;
+            if self.editing_steerable.q.val() {
+                self.modified_steerable.d.next = true;
+            }
+        }
+        self.steers.d.next = self.still_steers.val();
+
         // Each of these reaches hundreds of flip-flops, so each comes straight from one.
         self.syncs.next = self.sync.val() | self.command.val().sync | self.reset.val();
         self.loads.next = self.still_pending.val() & (self.syncs.val() | self.block_ends.val());
         self.loading.d.next = self.loads.val();
+        self.steering.d.next = self.loads.val()
+            | (self.still_steers.val() & (self.syncs.val() | self.block_ends.val()));
         self.syncing.d.next = self.syncs.val();
         self.restarting.d.next = self.restart.val() | self.command.val().restart | self.loads.val();
         self.load.next = self.loading.q.val();
+        self.load_steerable.next = self.steering.q.val();
         self.datapath_sync.next = self.syncing.q.val();
         self.datapath_restart.next = self.restarting.q.val();
 
         // With `commit` counted in, even a read on the clock after the write sees it pending.
-        self.status.next = (bit_cast::<2, 1>(self.modified.q.val().into()) << 1)
-            | bit_cast::<2, 1>((self.pending.q.val() | self.command.val().commit).into());
+        self.is_pending.next = self.pending.q.val()
+            | self.steers.q.val()
+            | self.command.val().commit
+            | self.command.val().steer;
+        self.is_modified.next = self.modified.q.val() | self.modified_steerable.q.val();
     }
 }

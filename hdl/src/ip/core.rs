@@ -1,14 +1,16 @@
 use tritone_model::{Config, Trim};
 
-use super::control::Control;
+use super::control::{Control, Status};
 use super::element::ElementSettings;
 use super::offsets::Offsets;
+use super::refusal::Refusal;
 use crate::datapath::Datapath;
+use crate::datapath::tracker::Stage;
 use crate::prelude::*;
 use crate::registers::settings::PlanSettings;
 use crate::registers::{
-    CORE_ID, CoreRegisters, ELEMENT, MAP_VERSION, PLAN, RX_OFFSET_CENTRE, RX_OFFSET_LOWER,
-    RX_OFFSET_UPPER, Request, TX_OFFSET, element_address,
+    AMPLITUDE, CORE_ID, CoreRegisters, ELEMENT, ELEMENT_STRIDE, MAP_REVISION, MAP_VERSION, PLAN,
+    RX_OFFSET_CENTRE, RX_OFFSET_LOWER, RX_OFFSET_UPPER, Request, TX_OFFSET, element_address,
 };
 
 /// `tritone_core`: the datapath and its registers, on a simple bus.
@@ -111,12 +113,19 @@ pub struct TritoneCore {
 
     core_id: Parameter<Bits<32>>,
     map_version: Parameter<Bits<16>>,
+    map_revision: Parameter<Bits<8>>,
+    /// The bits of an address that name a register within its element, and two such registers.
+    within_element: Parameter<Bits<12>>,
+    steerable: [Parameter<Bits<12>>; 2],
     element_count: Parameter<Bits<5>>,
     first_setting: Parameter<Bits<12>>,
     element_base: Vec<Parameter<Bits<12>>>,
 
     datapath: Datapath,
     control: Control,
+    refusal: Refusal,
+    status: Signal<Local, Status>,
+    search_state: DFF<Bits<2>>,
     registers: CoreRegisters,
     plan: PlanSettings,
     elements: Vec<ElementSettings>,
@@ -159,6 +168,11 @@ impl TritoneCore {
             sample_q: several(count, Default::default),
             core_id: Parameter::new(CORE_ID.to_bits()),
             map_version: Parameter::new(MAP_VERSION.to_bits()),
+            map_revision: Parameter::new(MAP_REVISION.to_bits()),
+            within_element: Parameter::new((0xffc & !(0xf * ELEMENT_STRIDE)).to_bits()),
+            steerable: [TX_OFFSET, AMPLITUDE]
+                .map(|register| Parameter::new(element_address(0, register).to_bits())),
+            refusal: Refusal::new(count),
             element_count: Parameter::new(count.to_bits()),
             first_setting: Parameter::new(PLAN[0].address.to_bits()),
             element_base: (0..count).map(base).collect(),
@@ -185,6 +199,7 @@ impl Logic for TritoneCore {
         clock!(self, clock, datapath, control, registers, plan);
         clock!(self, clock, sample_valid, reference_valid, forget);
         clock!(self, clock, dropping, reading, answer);
+        clock!(self, clock, refusal, search_state);
 
         // Samples and references in.
         self.sample_valid.d.next = self.rx_valid.val();
@@ -245,12 +260,35 @@ impl Logic for TritoneCore {
         self.control.edit.next = self.bus_write.val()
             & (self.bus_address.val() >= self.first_setting.val())
             & !self.bus_address.val().get_bit(11);
+        self.control.steerable.next = ((self.bus_address.val() & self.within_element.val())
+            == self.steerable[0].val())
+            | ((self.bus_address.val() & self.within_element.val()) == self.steerable[1].val());
         self.control.block_ends.next = self.datapath.block_ends_next.val() & self.rx_valid.val();
         self.datapath.sync.next = self.control.datapath_sync.val();
         self.datapath.restart.next = self.control.datapath_restart.val();
         self.forget.d.next = self.control.datapath_sync.val() | self.control.datapath_restart.val();
+        self.refusal.start.next = self.forget.q.val();
+        self.refusal.settings.next = self.plan.settings.val();
+        self.datapath.refused.next =
+            self.refusal.out_of_range.val() | self.refusal.contradictory.val();
 
         // Status.
+        self.status.next.pending = self.control.is_pending.val();
+        self.status.next.modified = self.control.is_modified.val();
+        self.status.next.out_of_range = self.refusal.out_of_range.val();
+        self.status.next.contradictory = self.refusal.contradictory.val();
+        self.status.next.stalled = self.datapath.stalled.val();
+        if !self.plan.settings.val().search_steps.any() {
+            self.search_state.d.next = 0.into();
+        } else if self.datapath.stage.val() == Stage::Follow {
+            self.search_state.d.next = 3.into();
+        } else if (self.datapath.stage.val() == Stage::Pull)
+            | (self.datapath.stage.val() == Stage::Verify)
+        {
+            self.search_state.d.next = 2.into();
+        } else {
+            self.search_state.d.next = 1.into();
+        }
         if self.forget.q.val() {
             self.latest_block.d.next = 0.into();
         } else if self.result_valid.val() {
@@ -269,7 +307,10 @@ impl Logic for TritoneCore {
         self.registers.id.next = self.core_id.val();
         self.registers.version.next = self.map_version.val();
         self.registers.elements.next = self.element_count.val();
-        self.registers.status.next = self.control.status.val();
+        self.registers.revision.next = self.map_revision.val();
+        self.registers.status.next = self.status.val().into();
+        self.registers.search_state.next = self.search_state.q.val();
+        self.registers.frequency_offset.next = self.datapath.offset.val();
         self.registers.locked.next = self.locked.val();
         self.registers.latest_block.next = self.latest_block.q.val();
         self.registers.dropped_results.next = self.dropped.q.val();
@@ -289,8 +330,8 @@ impl Logic for TritoneCore {
             self.elements[i].clock.next = self.clock.val();
             self.elements[i].bus.next = self.bus.val();
             self.elements[i].base.next = self.element_base[i].val();
-            self.elements[i].load.next = self.control.load.val();
-            self.elements[i].forget.next = self.forget.q.val();
+            self.elements[i].load.next = self.control.load_steerable.val();
+            self.elements[i].forget.next = self.forget.q.val() | self.datapath.stalling.val();
             self.elements[i].reported.next = self.datapath.result_for.val().get_bit(i);
             self.elements[i].flags.next = self.result_flags.val();
             self.elements[i].tx_phase.next = self.tx_phase[i].val();
@@ -300,16 +341,17 @@ impl Logic for TritoneCore {
         for k in 0..self.offsets.len() {
             self.offsets[k].clock.next = self.clock.val();
             self.offsets[k].bus.next = self.bus.val();
-            self.offsets[k].load.next = self.control.load.val();
             self.answers.next = self.answers.val() | self.offsets[k].read_data.val();
         }
         for k in 0..3 {
+            self.offsets[k].load.next = self.control.load.val();
             self.offsets[k].element.next = self.datapath.rx_element.val();
         }
         self.datapath.rx_offsets.next.centre = self.offsets[0].offset.val();
         self.datapath.rx_offsets.next.upper = self.offsets[1].offset.val();
         self.datapath.rx_offsets.next.lower = self.offsets[2].offset.val();
 
+        self.offsets[3].load.next = self.control.load_steerable.val();
         self.offsets[3].element.next = self.datapath.tx_element.val();
         self.datapath.tx_offset.next = self.offsets[3].offset.val();
         self.answer.d.next = self.answers.val();

@@ -9,6 +9,7 @@ mod core;
 mod element;
 mod offsets;
 mod queue;
+mod refusal;
 
 pub use self::core::TritoneCore;
 pub use crate::registers::ResultRecord;

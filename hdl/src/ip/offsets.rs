@@ -10,9 +10,7 @@
 use tritone_model::Trim;
 
 use crate::prelude::*;
-use crate::registers::{
-    ELEMENT_STRIDE, Register, Request, Resize, element_address, element_values,
-};
+use crate::registers::{ELEMENT_STRIDE, Register, Request, element_address, element_values};
 
 /// Where the values are, with a bit for each element in both fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]

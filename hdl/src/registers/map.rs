@@ -7,6 +7,8 @@ use super::settings::settings;
 pub const CORE_ID: u32 = 0x5452_4933;
 /// What [`VERSION`] holds.
 pub const MAP_VERSION: u32 = 1;
+/// What [`REVISION`] holds.
+pub const MAP_REVISION: u32 = 1;
 /// The address of element 0's registers.
 pub const ELEMENT_BASE: u16 = 0x400;
 /// The bytes from one element's registers to the next one's.
@@ -28,12 +30,20 @@ register_file! {
         0x004 version: 16,
         /// The number of elements that the core was generated with.
         0x008 elements: 5,
-        /// Whether the settings that read back are the ones in use.
-        0x014 status: 2 {
-            /// A commit is waiting for a block edge or a sync.
+        /// Registers have been added this many times to map 1. Before the first, this read as 0.
+        0x00c revision: 8,
+        /// Whether the settings that read back are the ones in use, and why the core is mute.
+        0x014 status: 5 {
+            /// A commit or a STEER is waiting for a block edge or a sync.
             0 pending,
             /// A setting has been written since the last commit took effect.
             1 modified,
+            /// A setting in use is outside its range, so no element transmits.
+            2 out_of_range,
+            /// A gain in use does not agree with N, ACQUIRE_BLOCKS or another gain, so no element transmits.
+            3 contradictory,
+            /// The samples stopped or slowed in this block or the last, so every element acquires again.
+            4 stalled,
         },
         /// Bit e is 1 while element e is locked and transmits.
         0x018 locked: 16,
@@ -41,16 +51,22 @@ register_file! {
         0x01c latest_block: 32,
         /// Results dropped since reset because their stream was stalled. It wraps.
         0x020 dropped_results: 32,
+        /// The search: 0 none, 1 sweeping, 2 pulling in or holding through a fade, 3 following.
+        0x024 search_state: 2,
+        /// The centre tone's offset in the latest results. Signed, in 2^-16 turn a block.
+        0x028 frequency_offset: 32,
     }
     commands {
         /// Each bit acts once when 1 is written to it.
-        0x010 control: 3 {
+        0x010 control: 4 {
             /// Put all settings to use at the next block edge or sync, and acquire again.
             0 commit,
             /// Act as the sync input does. With COMMIT, the settings take effect at once.
             1 sync,
             /// Act as the restart input does.
             2 restart,
+            /// Put every TX_OFFSET and AMPLITUDE to use at the next block edge or sync, with no restart.
+            3 steer,
         },
     }
 }
@@ -106,6 +122,20 @@ settings! {
         0x0c8 max_tilt: 15,
         /// The most that the second difference may move in one block, in 2^-24 turn.
         0x0cc max_delta_step: 24,
+        /// 1 if the lower tone is sent inverted, as in a phase-modulated pilot.
+        0x0d0 lower_inverted: 1 as Bit,
+        /// Steps of 3/8 turn a block that the search tries on each side. 0 is no search.
+        0x0d4 search_steps: 12,
+        /// The offset between tones over the centre tone's frequency, in 2^-16.
+        0x0d8 offset_ratio: 16,
+        /// A loop's phase gain is (1 + LOOP_QUARTERS/4) / 2^this, from 2 to 10. 0 is no loop.
+        0x0dc loop_log2: 4,
+        /// See LOOP_LOG2. The gain on the rate is that on the phase over 2^(LOOP_LOG2 + 2).
+        0x0e0 loop_quarters: 2,
+        /// The mean size of a loop's phase error at which it is unlocked, in 2^-16 turn.
+        0x0e4 max_jitter: 15,
+        /// How far a seeded chernoff may stand from direct on average, in 2^-16 turn.
+        0x0e8 max_disagreement: 15,
     }
 }
 
@@ -135,13 +165,13 @@ register_file! {
             0 clipped,
             /// A tone that the mode needs does not stand clear of noise and interference.
             1 weak,
-            /// A level or the second difference jumped, the tones are unbalanced, or too much clipped.
+            /// A level or phase jumped, the tones or the estimators disagree, or too much clipped.
             2 disturbed,
             /// A tone's phase moved too far in one block to unwrap safely.
             3 phase_step,
             /// The reference is missing, or has a fault of its own.
             4 no_reference,
-            /// The element is settling after a start or a fault, or is seeding its divider.
+            /// The element is searching, settling or seeding, or STATUS shows a fault of the core.
             5 acquiring,
             /// Not all three tones are there, so TEC means nothing.
             6 no_tec,

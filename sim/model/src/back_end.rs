@@ -1,6 +1,5 @@
 //! The golden model from tone phases onward, for one element.
 
-use crate::blocks::conjugator::divider::divide_known;
 use crate::blocks::Turn;
 use crate::blocks::conjugator::divider::divide_known;
 use crate::blocks::conjugator::{Conjugator, correct};
@@ -67,7 +66,14 @@ impl BackEnd {
         }
         let age = *self.age.insert(age(self.age, flags));
         let forget = self.absence.step(config, age);
-        let mut turn = Turn { block, phases, age, forget, rate, motion };
+        let mut turn = Turn {
+            block,
+            phases,
+            age,
+            forget,
+            rate,
+            motion,
+        };
 
         // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
         let tied = self.second_difference.tied;
@@ -88,7 +94,10 @@ impl BackEnd {
     /// What `single-tone` or `chernoff` would transmit if its divider knew the count: Φ₁ is
     /// `whole_turns` plus the centre phase taken in ±½ turn. No hardware can know this.
     pub fn with_known_count(config: &Config, phases: [Turns; 3], whole_turns: i64) -> Turns {
-        let turn = Turn { phases, ..Turn::default() };
+        let turn = Turn {
+            phases,
+            ..Turn::default()
+        };
         let (delta, _) = SecondDifference::default().step(config, &turn);
         correct(config, divide_known(config, phases[0], whole_turns), delta)
     }

@@ -188,7 +188,7 @@ impl Config {
     pub(crate) fn refusal(&self) -> Option<&'static str> {
         // A gain is rounded, so its product with a count is right to within 2¹⁶ steps.
         let agrees = |gain: i64, count: u32, product: i64| {
-            let error = gain.wrapping_mul(count.into()).wrapping_sub(product);
+            let error = gain.wrapping_mul(count.into()).wrapping_add(!product);
             ones_abs(sign_extend(error, GAIN_BITS)) < 1 << 16
         };
         let (n, states) = (u32::from(self.n), self.divider_states());
@@ -198,12 +198,18 @@ impl Config {
         let checks = [
             ("block_log2", (8..=16).contains(&self.block_log2)),
             ("acquire_blocks", (1..=4096).contains(&self.acquire_blocks)),
-            ("average_log2", usize::from(self.average_log2) <= AVERAGE_BITS),
+            (
+                "average_log2",
+                usize::from(self.average_log2) <= AVERAGE_BITS,
+            ),
             ("n", (1..=u16::MAX - 2).contains(&self.n)),
             ("clip_level", self.clip_level <= i16::MAX as u16),
             ("max_tilt", self.max_tilt >= 0),
             ("search_steps", self.search_steps < 4096),
-            ("loop_log2", !self.has_loop() || LOOP_LOG2.contains(&self.loop_log2)),
+            (
+                "loop_log2",
+                !self.has_loop() || LOOP_LOG2.contains(&self.loop_log2),
+            ),
             ("loop_quarters", self.loop_quarters < 4),
             ("max_jitter", self.max_jitter <= i16::MAX as u16),
             ("max_disagreement", self.max_disagreement <= i16::MAX as u16),
@@ -212,16 +218,27 @@ impl Config {
                 !(divides || self.has_search() || self.has_loop())
                     || agrees(self.ratio.to_bits(), n + 2, i64::from(n) << 24),
             ),
-            ("state_size", !divides || agrees(state_size, states, 1 << 40)),
+            (
+                "state_size",
+                !divides || agrees(state_size, states, 1 << 40),
+            ),
             (
                 "seed_gain",
                 !self.is_seeding()
-                    || agrees(self.seed_gain.to_bits(), self.acquire_blocks.into(), i64::from(states) << 20),
+                    || agrees(
+                        self.seed_gain.to_bits(),
+                        self.acquire_blocks.into(),
+                        i64::from(states) << 20,
+                    ),
             ),
             (
                 "slope_gain",
                 !self.mode.is_three_tone()
-                    || agrees(self.slope_gain.to_bits(), n + 2, (2i64 << 24).wrapping_sub(geometry)),
+                    || agrees(
+                        self.slope_gain.to_bits(),
+                        n + 2,
+                        (2i64 << 24).wrapping_sub(geometry),
+                    ),
             ),
         ];
         (checks.into_iter()).find_map(|(register, holds)| (!holds).then_some(register))

@@ -133,10 +133,14 @@ impl Core {
         let estimates = self.receive(samples);
         let mut sent = Vec::with_capacity(samples.len());
         for _ in 0..samples.len() / self.elements.len() {
-            sent.extend(self.elements.iter().map(|element| match element.word.on_air() {
-                Some(phase) => transmit(self.carrier, phase, element.trim.amplitude),
-                None => Sample::default(),
-            }));
+            sent.extend(
+                self.elements
+                    .iter()
+                    .map(|element| match element.word.on_air() {
+                        Some(phase) => transmit(self.carrier, phase, element.trim.amplitude),
+                        None => Sample::default(),
+                    }),
+            );
             self.advance(1);
         }
         (estimates, sent)
@@ -148,9 +152,9 @@ impl Core {
         self.extractor.restart(&self.config, samples);
         for element in &mut self.elements {
             *element = Element {
-next_amplitude: element.next_amplitude,
-..Element::new(element.trim)
-};
+                next_amplitude: element.next_amplitude,
+                ..Element::new(element.trim)
+            };
         }
         (self.tracker, self.stalled) = Default::default();
         self.references_in.clear();
@@ -176,7 +180,9 @@ next_amplitude: element.next_amplitude,
         if trims.len() != self.elements.len() {
             return Err(CoreError::Register("element count"));
         }
-        let edge = self.samples.wrapping_add(self.extractor.to_edge(&self.config) as u64);
+        let edge = self
+            .samples
+            .wrapping_add(self.extractor.to_edge(&self.config) as u64);
         for (element, trim) in self.elements.iter_mut().zip(trims) {
             element.trim.tx_offset = trim.tx_offset;
             element.next_amplitude = Some((edge, trim.amplitude));
@@ -212,7 +218,11 @@ next_amplitude: element.next_amplitude,
 
     fn advance(&mut self, samples: u64) {
         for element in &mut self.elements {
-            element.send(&self.config, self.samples, self.samples.saturating_add(samples));
+            element.send(
+                &self.config,
+                self.samples,
+                self.samples.saturating_add(samples),
+            );
         }
         self.count(samples);
     }
@@ -223,7 +233,10 @@ next_amplitude: element.next_amplitude,
             .carrier
             .wrapping_add(self.config.downlink_step.wrapping_mul(samples));
         for element in &mut self.elements {
-            if let Some(next) = element.next_amplitude.take_if(|next| next.0 <= self.samples) {
+            if let Some(next) = element
+                .next_amplitude
+                .take_if(|next| next.0 <= self.samples)
+            {
                 element.trim.amplitude = next.1;
             }
         }
@@ -240,7 +253,11 @@ next_amplitude: element.next_amplitude,
                 count = count.min(self.extractor.to_edge(&self.config) * self.elements.len());
             }
             for (taken, window) in self.extractor.process(&self.config, &samples[..count]) {
-                self.conjugate(&window, first.wrapping_add(taken as u64 - 1), &mut estimates);
+                self.conjugate(
+                    &window,
+                    first.wrapping_add(taken as u64 - 1),
+                    &mut estimates,
+                );
             }
             first = first.wrapping_add((count / self.elements.len()) as u64);
             samples = &samples[count..];
@@ -258,11 +275,18 @@ next_amplitude: element.next_amplitude,
         let check = |(index, (element, now)): (usize, (&mut Element, &Measurement))| {
             let (mut flags, steps) = element.monitor.step(config, now);
             if config.has_search() && index == leader {
-                let heard = Heard { levels: now.levels, steps, flags };
+                let heard = Heard {
+                    levels: now.levels,
+                    steps,
+                    flags,
+                };
                 self.extractor.steer(self.tracker.step(config, &heard));
             }
             flags.set(Flags::ACQUIRING, held);
-            (calibrate(config, now.phases, &window.steered, &element.trim), flags)
+            (
+                calibrate(config, now.phases, &window.steered, &element.trim),
+                flags,
+            )
         };
         measured.enumerate().map(check).collect()
     }
@@ -300,7 +324,10 @@ next_amplitude: element.next_amplitude,
         for (index, (element, (phases, flags))) in self.elements.iter_mut().zip(checked).enumerate()
         {
             let (phases, flags) = refer(config, phases, flags, word);
-            let solution = element.back_end.step_in_core(config, window.block, motion, phases, flags);
+            let solution =
+                element
+                    .back_end
+                    .step_in_core(config, window.block, motion, phases, flags);
             let estimate = Estimate {
                 block: window.block,
                 element: index,
@@ -318,8 +345,16 @@ next_amplitude: element.next_amplitude,
                 index % MAX_CORE_ELEMENTS,
             );
             let edges = 1 + u32::from(clocks > config.block());
-            let load = Load::new(estimate.valid(), estimate.tx_phase, solution.rate, edges, config.block_log2);
-            element.pending.push_back((last_sample.wrapping_add(clocks as u64), load));
+            let load = Load::new(
+                estimate.valid(),
+                estimate.tx_phase,
+                solution.rate,
+                edges,
+                config.block_log2,
+            );
+            element
+                .pending
+                .push_back((last_sample.wrapping_add(clocks as u64), load));
             self.rates.push(solution.rate);
             estimates.push(estimate);
         }
@@ -339,7 +374,9 @@ fn check(config: &Config, trims: &[Trim], limit: usize) -> Result<(), CoreError>
             elements,
         });
     }
-    let loud = trims.iter().any(|trim| trim.amplitude > Trim::FULL_AMPLITUDE);
+    let loud = trims
+        .iter()
+        .any(|trim| trim.amplitude > Trim::FULL_AMPLITUDE);
     match config.refusal().or(loud.then_some("amplitude")) {
         Some(register) => Err(CoreError::Register(register)),
         None => Ok(()),

@@ -39,4 +39,6 @@ pub use core::{Core, CoreError, MAX_ELEMENTS};
 pub use estimate::{Estimate, Flags, ReferenceWord};
 pub use format::{Sample, Turns};
 pub use pilot::Pilot;
-pub use plan::{Coefficients, DividerStart, Plan, PlanError, PlanSpec, Sampling, TONE_NAMES, Tone};
+pub use plan::{
+    Coefficients, DividerStart, Plan, PlanError, PlanSpec, Sampling, TONE_NAMES, Tolerance, Tone,
+};

@@ -5,7 +5,7 @@ use crate::config::{Config, Reference};
 /// From a window's last sample to the result of a core with one element.
 pub const RESULT_CLOCKS: usize = 91;
 /// What a plan with a loop adds to that.
-pub const LOOP_CLOCKS: usize = 16;
+pub const LOOP_CLOCKS: usize = 13;
 /// From a window's last sample to the reference word of element 0.
 pub const REFERENCE_CLOCKS: usize = 60;
 /// From one element's tone phases to the next one's.
@@ -35,5 +35,9 @@ pub fn result_clocks(config: &Config, elements: usize, element: usize) -> usize 
         Reference::None | Reference::Local(_) => 0,
     };
     let filter = if config.has_loop() { LOOP_CLOCKS } else { 0 };
-    RESULT_CLOCKS + filter + MEASUREMENT_INTERVAL * (elements - 1) + wait + RESULT_INTERVAL * element
+    RESULT_CLOCKS
+        + filter
+        + MEASUREMENT_INTERVAL * (elements - 1)
+        + wait
+        + RESULT_INTERVAL * element
 }

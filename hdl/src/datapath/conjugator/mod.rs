@@ -1,8 +1,11 @@
 //! From tone phases and δ₂ to the transmit phase.
 
+mod cross_check;
 mod direct;
 mod divider;
 mod modular_add;
+mod predictor;
+mod ranges;
 mod seeder;
 
 use tritone_model::format::inner::SETTLE_BLOCKS;
@@ -10,12 +13,21 @@ use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use super::math::Scaler;
 use crate::prelude::*;
+use cross_check::CrossCheck;
 pub use direct::Direct;
 pub use divider::Divider;
 use modular_add::Count;
+use predictor::Predictor;
 use seeder::Seeder;
 
+/// The step from which `tx_offset` is there.
+const OFFSET: usize = 3;
+/// The step on which the rate is taken, in time to lead the phase by it.
+const RATE: usize = Direct::LATENCY - 4;
+
 schedule! { ConjugatorSteps, flush {
+    offset = OFFSET,
+    rate = RATE,
     /// The last clock on which the product of δ₂ is this element's.
     last_ionosphere = Scaler::LATENCY + HOLD - 1,
     divided = Divider::LATENCY,
@@ -26,6 +38,7 @@ schedule! { ConjugatorSteps, flush {
 // `divided` is formed after the divider, and holds for a turn.
 const _: () =
     assert!(Divider::LATENCY < Direct::LATENCY && Direct::LATENCY <= Divider::LATENCY + HOLD);
+const _: () = assert!(Predictor::LATENCY <= RATE && RATE < Predictor::LATENCY + HOLD);
 
 /// What is known early and needed last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -34,7 +47,7 @@ struct Early {
     age: Age,
     locked: Bit,
     two_tone: Phase,
-    tx_offset: Phase,
+    slipped: Bit,
 }
 
 /// The transmit phase, in any of the four modes.
@@ -47,10 +60,18 @@ pub struct Conjugator {
     pub clock: Signal<In, Clock>,
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
+    /// These two are the block's, and are held from before its first element to after its last.
+    pub block: Signal<In, Bits<16>>,
+    pub motion: Signal<In, Motion>,
+    /// By the next clock, one more block will have ended since that one.
+    pub overdue: Signal<In, Bit>,
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
     pub age: Signal<In, Age>,
+    /// The element's count of path ranges is void.
+    pub forget: Signal<In, Bit>,
     pub phases: Signal<In, Tones>,
+    pub rate: Signal<In, Phase>,
     pub delta: Signal<In, Word>,
     pub tx_offset: Signal<In, Phase>,
     pub done: Signal<Out, Bit>,
@@ -59,6 +80,10 @@ pub struct Conjugator {
     pub tx_phase: Signal<Out, Phase>,
     /// The element has settled, and its divider has its seed if it needs one.
     pub locked: Signal<Out, Bit>,
+    /// The same phase, carried forward from the window's centre. It is held for 4 clocks.
+    pub load: Signal<Out, Load>,
+    /// A bit for each element whose divider cannot be trusted, which is a fault of its next block.
+    pub doubted: Signal<Out, Bits<16>>,
     steps: ConjugatorSteps,
     settled: Parameter<Age>,
     seeding: DFF<Bit>,
@@ -69,6 +94,22 @@ pub struct Conjugator {
     direct: Direct,
     divider: Divider,
     seeder: Seeder,
+    cross_check: CrossCheck,
+    /// Cores that steer apart each pass their own test of the phase step, so the divider has one.
+    minds_slips: DFF<Bit>,
+    doubts: DFF<Bits<16>>,
+    own_bit: DFF<Bits<16>>,
+    predictor: Predictor,
+    downlink_rate: DFF<Word>,
+    wide_rate: Signal<Local, Signed<44>>,
+    /// The block's logarithm, less 8.
+    shift: DFF<Bits<4>>,
+    step: DFF<Word>,
+    late_offset: Lag<Phase>,
+    /// The offset, plus what the phase gains in one block and in two.
+    leads: [DFF<Phase>; 2],
+    lead: Signal<Local, Phase>,
+    led: DFF<Phase>,
     ionosphere: Scaler,
     late_ionosphere: DFF<Phase>,
     divided: DFF<Phase>,
@@ -93,9 +134,12 @@ impl Conjugator {
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
             settled: Parameter::new(low_bits(SETTLE_BLOCKS)),
-            direct: Direct::new(target),
+            direct: Direct::new(target, elements),
             divider: Divider::new(target, elements),
             seeder: Seeder::new(target, elements),
+            cross_check: CrossCheck::new(target, elements),
+            predictor: Predictor::new(target),
+            late_offset: Lag::new(RATE + 1 - OFFSET),
             ionosphere: Scaler::new(target),
             late: Lag::new(Direct::LATENCY),
             ..Self::default()
@@ -111,6 +155,9 @@ impl Logic for Conjugator {
         clock!(self, clock, direct, divider, seeder, ionosphere, spread);
         clock!(self, clock, mean, late);
         dff_setup!(self, clock, late_ionosphere, divided, held, held_locked);
+        clock!(self, clock, cross_check, minds_slips, own_bit, predictor);
+        clock!(self, clock, shift, step, late_offset);
+        dff_setup!(self, clock, doubts, downlink_rate, led);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
 
@@ -130,6 +177,7 @@ impl Logic for Conjugator {
         }
 
         self.divider.settings.next = self.settings.val();
+        self.divider.motion.next = self.motion.val().centre;
         self.divider.start.next = self.start.val();
         self.divider.element.next = self.element.val();
         self.divider.age.next = self.age.val();
@@ -149,6 +197,10 @@ impl Logic for Conjugator {
 
         self.direct.settings.next = self.settings.val();
         self.direct.start.next = self.start.val();
+        self.direct.motion.next = self.motion.val();
+        self.direct.element.next = self.element.val();
+        self.direct.age.next = self.age.val();
+        self.direct.forget.next = self.forget.val();
         self.direct.centre.next = self.phases.val().centre;
         self.direct.lower.next = self.phases.val().lower;
         self.direct.delta.next = self.delta.val();
@@ -162,7 +214,7 @@ impl Logic for Conjugator {
         self.early.next.age = self.age.val();
         self.early.next.locked = self.old_enough.q.val();
         self.early.next.two_tone = self.mean.q.val();
-        self.early.next.tx_offset = self.tx_offset.val();
+        self.early.next.slipped = self.divider.slipped.val();
         self.late.start.next = self.start.val();
         self.late.d.next = self.early.val();
 
@@ -172,6 +224,51 @@ impl Logic for Conjugator {
         self.seeder.age.next = self.late.q.val().age;
         self.seeder.direct.next = self.direct.phase.val();
         self.seeder.divided.next = self.divided.q.val();
+
+        self.cross_check.settings.next = self.settings.val();
+        self.cross_check.block.next = self.block.val();
+        self.cross_check.start.next = self.steps.choose.val();
+        self.cross_check.element.next = self.late.q.val().element;
+        self.cross_check.seeded.next = self.late.q.val().locked & self.seeding.q.val();
+        self.cross_check.residual.next = self.seeder.difference.val();
+        self.minds_slips.d.next = self.settings.val().search_steps.any()
+            & ((self.settings.val().mode == Mode::SingleTone)
+                | (self.settings.val().mode == Mode::Chernoff));
+        self.own_bit.d.next = bits::<16>(1) << self.late.q.val().element;
+        if self.cross_check.done.val() {
+            self.doubts.d.next = self.doubts.q.val() & !self.own_bit.q.val();
+            if self.cross_check.disagree.val()
+                | (self.late.q.val().slipped & self.minds_slips.q.val())
+            {
+                self.doubts.d.next = self.doubts.q.val() | self.own_bit.q.val();
+            }
+        }
+        self.doubted.next = self.doubts.q.val();
+
+        self.predictor.settings.next = self.settings.val();
+        self.predictor.motion.next = self.motion.val().centre;
+        self.predictor.start.next = self.start.val();
+        self.predictor.rate.next = self.rate.val();
+        if self.steps.rate.val() {
+            self.downlink_rate.d.next = self.predictor.downlink_rate.val();
+        }
+        self.shift.d.next = (self.settings.val().block_log2 - 8).to_bits();
+        self.wide_rate.next = signed_bit_cast::<44, 32>(signed_cast(self.downlink_rate.q.val()));
+        self.step.d.next =
+            ((unsigned_cast(self.wide_rate.val()) << 4) >> self.shift.q.val()).to_bits();
+        self.late_offset.start.next = self.steps.offset.val();
+        self.late_offset.d.next = self.tx_offset.val();
+        for edges in 0..2 {
+            self.leads[edges].clock.next = self.clock.val();
+            self.leads[edges].d.next = self.late_offset.q.val()
+                + (self.downlink_rate.q.val().get_bits::<24>(0) << 4 << edges.to_bits::<1>());
+        }
+        self.lead.next = self.leads[0].q.val();
+        if self.overdue.val() {
+            self.lead.next = self.leads[1].q.val();
+        }
+        self.load.next.phase = self.led.q.val();
+        self.load.next.step = self.step.q.val();
 
         clock!(self, clock, is_two_tone, is_direct);
         self.is_two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
@@ -184,7 +281,8 @@ impl Logic for Conjugator {
             self.chosen.next = self.divided.q.val();
         }
         if self.steps.choose.val() {
-            self.held.d.next = self.chosen.val() + self.late.q.val().tx_offset;
+            self.held.d.next = self.chosen.val() + self.late_offset.q.val();
+            self.led.d.next = self.chosen.val() + self.lead.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }
         clock!(self, clock, finished);

@@ -1,7 +1,7 @@
 use crate::prelude::*;
 
 /// A signed number of divider states.
-pub type Count = Bits<18>;
+pub type Count = Bits<30>;
 
 /// `count` + `change`, modulo `states`, for a count below `states` and a signed change no
 /// larger than it. Latency: 2 clocks, one sum per clock.
@@ -27,9 +27,9 @@ impl Logic for ModularAdd {
         clock!(self, clock, plain, held);
         self.plain.d.next = self.count.val() + self.change.val();
         self.reduced.next = self.plain.q.val() - self.states.val();
-        if self.plain.q.val().get_bit(17) {
+        if self.plain.q.val().get_bit(29) {
             self.held.d.next = self.plain.q.val() + self.states.val();
-        } else if self.reduced.val().get_bit(17) {
+        } else if self.reduced.val().get_bit(29) {
             self.held.d.next = self.plain.q.val();
         } else {
             self.held.d.next = self.reduced.val();

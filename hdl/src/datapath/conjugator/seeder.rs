@@ -34,6 +34,8 @@ pub struct Seeder {
     /// `correction` is this element's, a clock later.
     pub look_up: Signal<In, Element>,
     pub correction: Signal<Out, Count>,
+    /// `direct` − `divided`, from a clock after `start`.
+    pub difference: Signal<Out, Phase>,
     steps: SeederSteps,
     settled: Parameter<Age>,
     residual: DFF<Phase>,
@@ -49,9 +51,10 @@ pub struct Seeder {
     sum: DFF<Word>,
     mean: Scaler,
     truncated: Signal<Local, Signed<18>>,
-    rounded: DFF<Count>,
+    rounded: DFF<Bits<18>>,
     late_element: Lag<Element>,
-    corrections: Ram<Count, 4>,
+    corrections: Ram<Bits<18>, 4>,
+    wide_correction: Signal<Local, Signed<30>>,
 }
 
 impl Seeder {
@@ -121,6 +124,9 @@ impl Logic for Seeder {
         self.corrections.d.next = self.rounded.q.val();
 
         self.corrections.read_address.next = self.look_up.val();
-        self.correction.next = self.corrections.q.val();
+        self.wide_correction.next =
+            signed_bit_cast::<30, 18>(signed_cast(self.corrections.q.val()));
+        self.correction.next = unsigned_cast(self.wide_correction.val());
+        self.difference.next = self.residual.q.val();
     }
 }

@@ -18,6 +18,8 @@ pub struct Framer {
     pub block_mask: Signal<Out, Bits<16>>,
     /// A sample on the next clock would end a block.
     pub block_ends_next: Signal<Out, Bit>,
+    /// This clock's sample does.
+    pub block_ends: Signal<Out, Bit>,
     /// `sync` or `restart`, a clock later: drop everything in flight.
     pub flush: Signal<Out, Bit>,
     pub add: Signal<Out, Bit>,
@@ -90,7 +92,8 @@ impl Logic for Framer {
         self.taken.d.next = self.valid.val();
         self.taken_round.d.next = self.valid.val() & !self.count.q.val().get_bits::<8>(0).any();
         self.taken_count.d.next = self.count.q.val().get_bits::<8>(8);
-        self.taken_last.d.next = self.valid.val() & self.last.q.val();
+        self.block_ends.next = self.valid.val() & self.last.q.val();
+        self.taken_last.d.next = self.block_ends.val();
 
         if self.synced.q.val() {
             self.blocks.d.next = 0.into();

@@ -1,5 +1,6 @@
 //! From samples to the phase and level of each tone.
 
+mod carriers;
 mod clip_detector;
 mod comb;
 mod cordic;
@@ -8,14 +9,15 @@ mod framer;
 mod gatherer;
 mod integrator;
 mod mixer;
+mod nco;
 mod normaliser;
 mod polar;
 mod receiver;
 
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
-use super::math::Oscillator;
 use crate::prelude::*;
+use carriers::Carriers;
 pub use cordic::Cordic;
 use decimator::Decimator;
 use framer::Framer;
@@ -47,25 +49,26 @@ pub struct TonePhaseExtractor {
     pub rx_valid: Signal<In, Bit>,
     pub rx_i: Vec<Signal<In, Bits<16>>>,
     pub rx_q: Vec<Signal<In, Bits<16>>>,
-    /// These five are the [`Framer`]'s.
+    /// For the next block.
+    pub order: Signal<In, Order>,
+    /// These six are the [`Framer`]'s.
     pub block_ends_next: Signal<Out, Bit>,
+    pub block_ends: Signal<Out, Bit>,
     pub block_mask: Signal<Out, Bits<16>>,
     pub flush: Signal<Out, Bit>,
     pub block: Signal<Out, Bits<32>>,
     pub fresh: Signal<Out, Bit>,
     /// High from well before a block's first `done` until after its last.
     pub awake: Signal<Out, Bit>,
+    /// The window's, held until the next one's.
+    pub steered: Signal<Out, Steered>,
     pub done: Signal<Out, Bit>,
     pub element: Signal<Out, Element>,
     pub phases: Signal<Out, Tones>,
     pub levels: Signal<Out, Levels>,
     pub band: Signal<Out, Band>,
     framer: Framer,
-    centre_phase: PhaseAccumulator,
-    offset_phase: PhaseAccumulator,
-    late_offset_phase: Delay<Phase>,
-    centre: Oscillator,
-    offset: Oscillator,
+    carriers: Carriers,
     clips_allowed: DFF<Bits<7>>,
     receivers: Vec<Receiver>,
     // The framer's orders, on their way to the filter.
@@ -85,9 +88,7 @@ impl TonePhaseExtractor {
         Self {
             rx_i: several(elements, Signal::default),
             rx_q: several(elements, Signal::default),
-            late_offset_phase: Delay::new(Mixer::OFFSET_LAG),
-            centre: Oscillator::new(target),
-            offset: Oscillator::new(target),
+            carriers: Carriers::new(target),
             receivers: several(elements, || Receiver::new(target)),
             alarm: Alarm::new(idling, Self::LATENCY + MEASUREMENT_INTERVAL * elements),
             decimator: Decimator::new(target, elements).into(),
@@ -100,8 +101,7 @@ impl TonePhaseExtractor {
 impl Logic for TonePhaseExtractor {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, framer, centre_phase, offset_phase);
-        clock!(self, clock, late_offset_phase, centre, offset);
+        clock!(self, clock, framer, carriers);
         clock!(self, clock, adds, clears, dumps, reports, alarm);
         clock!(self, clock, clips_allowed, decimator, gatherer);
 
@@ -110,21 +110,19 @@ impl Logic for TonePhaseExtractor {
         self.framer.valid.next = self.rx_valid.val();
         self.framer.block_log2.next = self.settings.val().block_log2;
         self.block_ends_next.next = self.framer.block_ends_next.val();
+        self.block_ends.next = self.framer.block_ends.val();
         self.block_mask.next = self.framer.block_mask.val();
         self.flush.next = self.framer.flush.val();
         self.block.next = self.framer.block.val();
         self.fresh.next = self.framer.fresh.val();
 
-        // The side tones are the centre ± one offset, so rounding the steps cannot bend δ₂.
-        self.centre_phase.sync.next = self.sync.val();
-        self.centre_phase.advance.next = self.rx_valid.val();
-        self.centre_phase.step.next = self.settings.val().centre_step;
-        self.centre.phase.next = self.centre_phase.phase.val();
-        self.offset_phase.sync.next = self.sync.val();
-        self.offset_phase.advance.next = self.rx_valid.val();
-        self.offset_phase.step.next = self.settings.val().offset_step;
-        self.late_offset_phase.d.next = self.offset_phase.phase.val();
-        self.offset.phase.next = self.late_offset_phase.q.val();
+        self.carriers.sync.next = self.sync.val();
+        self.carriers.stop.next = self.sync.val() | self.restart.val() | self.framer.flush.val();
+        self.carriers.settings.next = self.settings.val();
+        self.carriers.advance.next = self.rx_valid.val();
+        self.carriers.block_ends.next = self.framer.block_ends.val();
+        self.carriers.order.next = self.order.val();
+        self.steered.next = self.carriers.steered.val();
 
         self.adds.start.next = self.framer.add.val();
         self.clears.start.next = self.framer.clear.val();
@@ -145,10 +143,10 @@ impl Logic for TonePhaseExtractor {
             self.receivers[e].q.next = self.rx_q[e].val();
             self.receivers[e].clip_level.next = self.settings.val().clip_level;
             self.receivers[e].clips_allowed.next = self.clips_allowed.q.val();
-            self.receivers[e].centre_cos.next = self.centre.cos.val();
-            self.receivers[e].centre_sin.next = self.centre.sin.val();
-            self.receivers[e].offset_cos.next = self.offset.cos.val();
-            self.receivers[e].offset_sin.next = self.offset.sin.val();
+            self.receivers[e].centre_cos.next = self.carriers.centre_cos.val();
+            self.receivers[e].centre_sin.next = self.carriers.centre_sin.val();
+            self.receivers[e].offset_cos.next = self.carriers.offset_cos.val();
+            self.receivers[e].offset_sin.next = self.carriers.offset_sin.val();
             self.receivers[e].add.next = self.framer.add.val();
             self.receivers[e].clear.next = self.framer.clear.val();
             self.receivers[e].dump.next = self.framer.dump.val();

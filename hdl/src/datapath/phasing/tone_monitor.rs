@@ -1,15 +1,22 @@
-use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
+use tritone_model::format::inner::{BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP};
 
 use crate::prelude::*;
 
-/// The tests that one tone failed. `stepped` and `faded` compare it with its last block.
+/// The tests that one tone failed. The last three compare it with its last block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Failures {
-    pub weak: Bit,
+    /// It is under the floor.
+    pub absent: Bit,
+    /// It does not stand clear of the whole band.
+    pub masked: Bit,
+    /// It is absent, or so far under the band that it may be leakage.
+    pub faint: Bit,
     /// Its level is too far from the next tone's.
     pub tilted: Bit,
     pub stepped: Bit,
     pub faded: Bit,
+    /// Its level moved by more than the noise at the lowest SNR would move it.
+    pub unsteady: Bit,
 }
 
 /// The monitor's tests on one tone. Inputs are held until `store`. Latency: 3 clocks.
@@ -20,18 +27,27 @@ pub struct ToneMonitor {
     pub element: Signal<In, Element>,
     /// Keeps this block's tone for the element's next.
     pub store: Signal<In, Bit>,
+    /// There is no last block.
+    pub fresh: Signal<In, Bit>,
     pub phase: Signal<In, Phase>,
     pub level: Signal<In, Level>,
     pub next_level: Signal<In, Level>,
     pub envelope: Signal<In, Level>,
     pub failures: Signal<Out, Failures>,
+    /// It is faint or has stepped, as noise alone often is or has.
+    pub bad: Signal<Out, Bit>,
+    /// Since its last block. It is held a clock longer than `failures`.
+    pub step: Signal<Out, Phase>,
     /// Flipping both sign bits makes a signed comparison of an unsigned one.
     sign: Parameter<Level>,
     floor: Parameter<Level>,
+    backstop: Parameter<Level>,
     max_level_step: Parameter<Level>,
     last_phase: Ram<Phase, 4>,
     last_level: Ram<Level, 4>,
     clearance: DFF<Level>,
+    buried: DFF<Bit>,
+    steady_step: DFF<Level>,
     tilt: DFF<Level>,
     tilt_size: DFF<Level>,
     room_to_tilt: Signal<Local, Bits<17>>,
@@ -48,6 +64,7 @@ impl ToneMonitor {
         Self {
             sign: Parameter::new(low_bits(i16::MIN)),
             floor: Parameter::new(low_bits(LEVEL_FLOOR)),
+            backstop: Parameter::new(low_bits(BACKSTOP)),
             max_level_step: Parameter::new(low_bits(MAX_LEVEL_STEP)),
             last_phase: Ram::new(target, elements),
             last_level: Ram::new(target, elements),
@@ -61,6 +78,7 @@ impl Logic for ToneMonitor {
     fn update(&mut self) {
         clock!(self, clock, last_phase, last_level, clearance);
         clock!(self, clock, tilt, tilt_size, phase_step, level_step);
+        clock!(self, clock, buried, steady_step);
         dff_setup!(self, clock, found);
         self.last_phase.read_address.next = self.element.val();
         self.last_phase.write.next = self.store.val();
@@ -72,9 +90,14 @@ impl Logic for ToneMonitor {
         self.last_level.d.next = self.level.val();
 
         self.clearance.d.next = self.level.val() - self.envelope.val();
-        self.found.d.next.weak = ((self.clearance.q.val() ^ self.sign.val())
-            < (self.settings.val().clearance ^ self.sign.val()))
-            | ((self.level.val() ^ self.sign.val()) < (self.floor.val() ^ self.sign.val()));
+        self.found.d.next.absent =
+            (self.level.val() ^ self.sign.val()) < (self.floor.val() ^ self.sign.val());
+        self.found.d.next.masked = (self.clearance.q.val() ^ self.sign.val())
+            < (self.settings.val().clearance ^ self.sign.val());
+        self.buried.d.next =
+            (self.clearance.q.val() ^ self.sign.val()) < (self.backstop.val() ^ self.sign.val());
+        self.found.d.next.faint =
+            self.found.q.val().absent | (self.found.q.val().masked & self.buried.q.val());
 
         self.tilt.d.next = self.level.val() - self.next_level.val();
         self.tilt_size.d.next = self.tilt.q.val();
@@ -87,14 +110,21 @@ impl Logic for ToneMonitor {
 
         // Within a quarter turn either way, the top two bits agree.
         self.phase_step.d.next = self.phase.val() - self.last_phase.q.val();
-        self.found.d.next.stepped = self.phase_step.q.val().get_bits::<2>(22).xor();
+        self.found.d.next.stepped =
+            self.phase_step.q.val().get_bits::<2>(22).xor() & !self.fresh.val();
+        self.step.next = self.phase_step.q.val();
 
         self.level_step.d.next = self.level.val() - self.last_level.q.val();
         self.level_step_size.next = self.level_step.q.val();
         if self.level_step.q.val().get_bit(15) {
             self.level_step_size.next = !self.level_step.q.val();
         }
-        self.found.d.next.faded = self.level_step_size.val() >= self.max_level_step.val();
+        self.found.d.next.faded =
+            (self.level_step_size.val() >= self.max_level_step.val()) & !self.fresh.val();
+        // Noise moves level and phase alike, so this limit is δ₂'s in other units.
+        self.steady_step.d.next = ((self.settings.val().max_delta_step >> 14) + 2).to_bits();
+        self.found.d.next.unsteady = self.level_step_size.val() > self.steady_step.q.val();
+        self.bad.next = self.found.q.val().faint | self.found.q.val().stepped;
         self.failures.next = self.found.q.val();
     }
 }
@@ -105,7 +135,10 @@ impl std::ops::BitOr for Failures {
 
     fn bitor(self, other: Self) -> Self {
         Self {
-            weak: self.weak | other.weak,
+            absent: self.absent | other.absent,
+            masked: self.masked | other.masked,
+            faint: self.faint | other.faint,
+            unsteady: self.unsteady | other.unsteady,
             tilted: self.tilted | other.tilted,
             stepped: self.stepped | other.stepped,
             faded: self.faded | other.faded,

@@ -1,12 +1,16 @@
 //! From three tone phases to δ₂ and TEC.
 
+mod window;
+
 use tritone_model::format::inner::{AVERAGE_BITS, SETTLE_BLOCKS};
 
 use super::math::Scaler;
 use crate::prelude::*;
+use window::Window;
 
 /// δ₂ takes 2 clocks, its error 1, the two shifts 2, and the new average 1.
 const AVERAGED: usize = 6;
+const _: () = assert!(AVERAGED == Window::VOTE);
 
 schedule! { SecondDifferenceSteps, flush {
     /// `blocks` is this element's.
@@ -30,7 +34,11 @@ pub struct SecondDifference {
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
     pub age: Signal<In, Age>,
+    /// The element's votes on the window are void. It is read from the fourth clock.
+    pub forget: Signal<In, Bit>,
     pub phases: Signal<In, Tones>,
+    /// δ₂ may be a whole turn from the element's last. It is held from the fifth clock.
+    pub tied: Signal<Out, Bit>,
     pub done: Signal<Out, Bit>,
     pub delta: Signal<Out, Word>,
     pub tec_done: Signal<Out, Bit>,
@@ -50,6 +58,7 @@ pub struct SecondDifference {
     coarse_nudge: DFF<Bits<48>>,
     nudge: DFF<Bits<39>>,
     average: DFF<Bits<36>>,
+    window: Window,
     fraction: Signal<Local, Word>,
     complement: Signal<Local, Phase>,
     whole: Signal<Local, Word>,
@@ -65,6 +74,7 @@ impl SecondDifference {
         Self {
             unsettled: Parameter::new(low_bits(SETTLE_BLOCKS - 1)),
             averages: Ram::new(target, elements),
+            window: Window::new(target, elements),
             to_tec: Scaler::new(target),
             ..Self::default()
         }
@@ -76,7 +86,7 @@ impl Logic for SecondDifference {
     fn update(&mut self) {
         clock!(self, clock, steps, blocks, shift, sides, latest, averages);
         clock!(self, clock, error);
-        clock!(self, clock, coarse_nudge, nudge, average, to_tec);
+        clock!(self, clock, coarse_nudge, nudge, average, window, to_tec);
         dff_setup!(self, clock, blocks_log2, held);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
@@ -115,12 +125,19 @@ impl Logic for SecondDifference {
         self.averages.write_address.next = self.element.val();
         self.averages.d.next = self.average.q.val();
 
+        self.window.settings.next = self.settings.val();
+        self.window.start.next = self.start.val();
+        self.window.element.next = self.element.val();
+        self.window.sound.next = self.age.val().any();
+        self.window.forget.next = self.forget.val();
+        self.window.average.next = self.average.q.val().get_bits::<24>(12);
+        self.tied.next = self.window.tied.val();
+
         // The window keeps the fraction and only chooses between two whole turns. This sum carries
         // into the second just when the fraction is below that of the window's start.
         self.fraction.next = bit_cast::<32, 24>(self.average.q.val().get_bits::<24>(12));
         self.complement.next = !self.average.q.val().get_bits::<24>(12);
-        self.whole.next =
-            self.settings.val().window_start + bit_cast::<32, 24>(self.complement.val());
+        self.whole.next = self.window.begins.val() + bit_cast::<32, 24>(self.complement.val());
         if self.steps.averaged.val() {
             self.held.d.next =
                 (bit_cast::<32, 8>(self.whole.val().get_bits::<8>(24)) << 24) | self.fraction.val();

@@ -1,11 +1,16 @@
 //! From a transmit phase to samples.
 
+mod watchdog;
+
 use super::math::{Oscillator, Sine};
 use crate::prelude::*;
+pub use watchdog::Watchdog;
 
 /// One element's transmitter: the shared downlink phase, turned by the element's and scaled.
 ///
 /// `load` takes a new phase if it is `valid`, and mutes if it is not. `mute` overrides it.
+/// The new phase is that of the latest block edge, so the word takes it plus what it has gained
+/// since then. That makes it right whatever gaps the samples have.
 /// While muted, the phase word and the samples are zero. `amplitude` is the peak in LSB, so
 /// nothing overflows. Latency: 1 clock from `load` to the phase word, and 12 from `carrier`,
 /// the phase word and `amplitude` to the sample; one sample per clock.
@@ -14,16 +19,23 @@ pub struct Transmitter {
     pub clock: Signal<In, Clock>,
     pub carrier: Signal<In, Phase>,
     pub amplitude: Signal<In, Bits<15>>,
+    /// A sample is sent on this clock, and it ends a block.
+    pub sample: Signal<In, Bit>,
+    pub block_ends: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
-    pub new_phase: Signal<In, Phase>,
+    pub new: Signal<In, Load>,
     pub enable: Signal<Out, Bit>,
     pub phase: Signal<Out, Phase>,
     pub i: Signal<Out, Bits<16>>,
     pub q: Signal<Out, Bits<16>>,
     enabled: DFF<Bit>,
-    word: DFF<Phase>,
+    /// The phase, what a sample adds to it, and what it has gained since the edge, in 2⁻³² turn.
+    word: DFF<Word>,
+    step: DFF<Word>,
+    gained: DFF<Word>,
+    terms: [Signal<Local, Word>; 3],
     turned: DFF<Phase>,
     oscillator: Oscillator,
     peak: Delay<Bits<15>>,
@@ -48,21 +60,35 @@ impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, turned, oscillator, peak);
-        dff_setup!(self, clock, enabled, word);
+        dff_setup!(self, clock, enabled, word, step, gained);
+        self.terms[0].next = self.word.q.val();
+        self.terms[1].next = 0.into();
+        self.terms[2].next = 0.into();
         if self.load.val() {
             self.enabled.d.next = self.valid.val();
-            self.word.d.next = self.new_phase.val();
+            self.step.d.next = self.new.val().step;
+            self.terms[0].next = bit_cast::<32, 24>(self.new.val().phase) << 8;
+            self.terms[1].next = self.gained.q.val();
+        }
+        if self.sample.val() {
+            self.terms[2].next = self.step.q.val();
+            self.gained.d.next = self.gained.q.val() + self.step.q.val();
+        }
+        self.word.d.next = self.terms[0].val() + self.terms[1].val() + self.terms[2].val();
+        if self.block_ends.val() | self.mute.val() {
+            self.gained.d.next = 0.into();
         }
         if self.mute.val() {
             self.enabled.d.next = false;
+            self.step.d.next = 0.into();
         }
 
-        self.turned.d.next = self.carrier.val() + self.word.q.val();
+        self.turned.d.next = self.carrier.val() + self.word.q.val().get_bits::<24>(8);
         self.oscillator.phase.next = self.turned.q.val();
         self.peak.d.next = 0.into();
         self.phase.next = 0.into();
         if self.enabled.q.val() {
-            self.phase.next = self.word.q.val();
+            self.phase.next = self.word.q.val().get_bits::<24>(8);
             self.peak.d.next = self.amplitude.val();
         }
         self.multipliers[0].a.next = self.oscillator.cos.val();

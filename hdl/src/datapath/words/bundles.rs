@@ -57,9 +57,53 @@ pub struct Band {
 pub struct Entry {
     pub element: Element,
     pub age: Age,
+    /// It is the first since a flush.
+    pub fresh: Bit,
     pub flags: Flags,
     pub phases: Tones,
     pub levels: Levels,
+    /// With a loop, the centre tone's turns a block, or in `two-tone` the sum of the side tones'.
+    pub rate: Phase,
+}
+
+/// Where the tracker wants the NCOs: a sixth of their extra turns a block, with 16 fraction bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Order {
+    pub centre: Word,
+    pub offset: Word,
+    /// The pilot has been found.
+    pub following: Bit,
+}
+
+/// What the steering did to the two NCOs over one window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Steered {
+    /// The phase that it added, on average.
+    pub centre: Phase,
+    pub offset: Phase,
+    /// The turns that it added in the later block, with 16 fraction bits.
+    pub centre_rate: Word,
+    pub offset_rate: Word,
+    /// The pilot had been found.
+    pub following: Bit,
+}
+
+/// How far φ₁ and φ₁ − φ₃ move in a block by the search, in turns with 16 fraction bits.
+///
+/// A reference cancels both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Motion {
+    pub centre: Word,
+    pub spread: Word,
+}
+
+/// What a result gives its transmitter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Load {
+    /// The phase at the latest block edge.
+    pub phase: Phase,
+    /// What each sample adds to it, in 2⁻³² turn.
+    pub step: Word,
 }
 
 /// What one core tells another about its reference element: `tritone_model::ReferenceWord`.

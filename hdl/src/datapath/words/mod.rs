@@ -10,7 +10,9 @@ use tritone_model::format::inner::{AGE_BITS, FILTER_BITS};
 use tritone_model::format::{GAIN_BITS, PHASE_BITS};
 
 pub use crate::registers::settings::{Mode, Settings, Source};
-pub use bundles::{Band, Entry, EstimateWord, Levels, ReferenceWord, Tones};
+pub use bundles::{
+    Band, Entry, EstimateWord, Levels, Load, Motion, Order, ReferenceWord, Steered, Tones,
+};
 pub use flags::Flags;
 pub use packed::{Field, Packed};
 

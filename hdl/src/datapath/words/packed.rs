@@ -1,6 +1,8 @@
 use rust_hdl_core::prelude::*;
 
-use super::{Band, Entry, Flags, Levels, ReferenceWord, Settings, Tones};
+use super::{
+    Band, Entry, Flags, Levels, Load, Motion, Order, ReferenceWord, Settings, Steered, Tones,
+};
 
 /// One field of a packed word.
 pub struct Field {
@@ -28,7 +30,19 @@ macro_rules! packed {
         }
     )*};
 }
-packed!(Band, Entry, Flags, Levels, ReferenceWord, Settings, Tones);
+packed!(
+    Band,
+    Entry,
+    Flags,
+    Levels,
+    Load,
+    Motion,
+    Order,
+    ReferenceWord,
+    Settings,
+    Steered,
+    Tones
+);
 
 fn split(part: TypeDescriptor, name: String, bit: &dyn Fn(usize) -> bool, fields: &mut Vec<Field>) {
     let width = match part.kind {

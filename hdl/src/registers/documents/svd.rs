@@ -19,6 +19,7 @@ pub(crate) fn svd(
     let identity = [
         (ID, CORE_ID),
         (VERSION, MAP_VERSION),
+        (REVISION, MAP_REVISION),
         (ELEMENTS, elements as u32),
     ];
     let at_reset = |register: &Register, word: &Word| {

@@ -1,7 +1,7 @@
 //! The second difference of the three tone phases, and the TEC that it measures.
 
-use crate::blocks::math::scaler::scale;
 use super::Turn;
+use crate::blocks::math::scaler::scale;
 use crate::config::Config;
 use crate::format::inner::{AVERAGE_BITS, MAX_LEAN, SETTLE_BLOCKS};
 use crate::format::{PHASE_BITS, Tec, Turns, Unwrapped, sign_extend};

@@ -56,6 +56,10 @@ impl PhaseWord {
             (self.enabled, self.step) = (load.valid, load.step);
         }
         self.word = self.word.wrapping_add(moved);
-        self.gained = if edge { 0 } else { self.gained.wrapping_add(moved) };
+        self.gained = if edge {
+            0
+        } else {
+            self.gained.wrapping_add(moved)
+        };
     }
 }

@@ -8,6 +8,7 @@ mod registers;
 mod remedy;
 mod review;
 mod spec;
+mod tracking;
 mod values;
 mod warnings;
 mod wording;
@@ -17,6 +18,7 @@ use serde::Serialize;
 pub(crate) use budget::NOMINAL_DBFS;
 pub use coefficients::Coefficients;
 pub use spec::{DividerStart, PlanSpec, Sampling};
+pub use tracking::Tolerance;
 
 use crate::config::Mode;
 use crate::physics::{SPEED_OF_LIGHT, wrap_turns};
@@ -106,6 +108,7 @@ impl Plan {
     pub fn new(spec: PlanSpec) -> Result<Self, PlanError> {
         values::check_values(&spec)?;
         let mut plan = Self::unreviewed(spec)?;
+        plan.check_tracking()?;
         review::check_band(&plan)?;
         review::check_spectrum(&plan)?;
         plan.warnings = warnings::warnings(&plan);
@@ -211,9 +214,12 @@ impl Plan {
         }
     }
 
-    /// Blocks over which the seed is averaged.
+    /// Blocks over which the seed is averaged. A loop's noise takes longer to average out.
     pub fn acquire_blocks(&self) -> u32 {
-        self.spec.acquire_blocks.unwrap_or(64)
+        let default = self
+            .loop_gains()
+            .map_or(64, |gains| (16 << gains.log2).min(4096));
+        self.spec.acquire_blocks.unwrap_or(default)
     }
 
     /// Time constant of δ₂'s average, in blocks.
@@ -329,22 +335,6 @@ impl Plan {
     /// A nearby LO that works, and at which no pilot within `ppm` fits both ways up.
     pub fn unambiguous_lo_hz(&self, ppm: f64) -> Option<f64> {
         remedy::unambiguous_lo_hz(self, ppm)
-    }
-
-    /// About the SNR at which elements start to mute.
-    pub fn min_snr_db(&self) -> f64 {
-        // Under 24 dB the level of a side tone wanders too far to tell a fade from noise.
-        const LOWEST_DB: f64 = 24.0;
-        // Averaging δ₂ lets `chernoff` work lower, as far as its seed is averaged longer too.
-        let averaged = match (self.mode(), self.divider()) {
-            (Mode::Chernoff, DividerStart::Seeded) => {
-                self.average_blocks().min(self.acquire_blocks() / 64).max(1)
-            }
-            (Mode::Chernoff, DividerStart::Zero) => self.average_blocks(),
-            _ => 1,
-        };
-        let default = self.snr_needed_db() - 6.0 - 10.0 * f64::from(averaged).log10();
-        self.spec.min_snr_db.unwrap_or(default.max(LOWEST_DB))
     }
 
     /// Turns per sample of a frequency, modulo 1, times 2^`bits`.

@@ -28,6 +28,9 @@ impl Plan {
         let [_, highest_tecu] = self.tec_window_tecu(reference != Reference::None);
         let rescale = |from: usize, to: usize| 2f64.powi(to as i32 - from as i32);
         let full_scale_code = (1 << 15) - (1 << (16 - self.adc_bits()));
+        let (gains, fraction) = (self.loop_gains(), |value: f64| {
+            (65536.0 * value).round() as u16
+        });
 
         Config {
             centre_step,
@@ -55,11 +58,29 @@ impl Plan {
             // One under 32,767 also catches converters that stop at −32,767.
             clip_level: full_scale_code.min(32766),
             clearance: Level::saturating_from_num(self.least_tone_over_envelope().log2()),
-            max_tilt: Level::saturating_from_num(
-                self.spec.max_tilt_db.unwrap_or(12.0) / (20.0 * 2f64.log10()),
-            ),
+            max_tilt: Level::saturating_from_num(self.max_tilt_db() / (20.0 * 2f64.log10())),
             max_delta_step: Turns::from_turns(self.max_delta_step_turns()),
+            lower_inverted: self.spec.pm_index_rad.is_some(),
+            search_steps: self.search_steps(),
+            offset_ratio: fraction(self.spec.offset_hz / self.tones()[0].frequency_hz),
+            loop_log2: gains.map_or(0, |gains| gains.log2),
+            loop_quarters: gains.map_or(0, |gains| gains.quarters),
+            max_jitter: fraction(self.max_jitter_turns(reference)),
+            max_disagreement: fraction(self.max_disagreement_turns()),
         }
+    }
+
+    /// Whether a loop lets the plan work where one block's levels and δ₂ say nothing.
+    fn is_faint(&self) -> bool {
+        self.loop_hz().is_some() && self.min_snr_db() < self.steady_snr_db()
+    }
+
+    /// The plan's limit, on top of the tilt that a phase-modulated pilot has by design.
+    fn max_tilt_db(&self) -> f64 {
+        let [centre, side, _] = self.coefficients.power_shares(Mode::Direct);
+        let designed_db = (10.0 * (centre / side).log10()).abs() - 10.0 * 2f64.log10();
+        let default = if self.is_faint() { 600.0 } else { 12.0 };
+        self.spec.max_tilt_db.unwrap_or(default) + designed_db.max(0.0)
     }
 
     /// Half of what a side tone's amplitude is, over the mean of |I| + |Q|, at the lowest SNR.
@@ -81,6 +102,9 @@ impl Plan {
     /// The window passes ⅔ of the noise in sample rate / block, and neighbouring windows
     /// correlate by ¼, so a step has exactly the variance that the SNR implies.
     fn max_delta_step_turns(&self) -> f64 {
+        if self.is_faint() {
+            return 0.5;
+        }
         let shares = self.coefficients.power_shares(Mode::Direct);
         let sigma_deg = noise_deg(DELTA_WEIGHTS, shares, self.min_snr_db());
         (3.0 * sigma_deg / 360.0).min(0.5)

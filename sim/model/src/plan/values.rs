@@ -84,7 +84,12 @@ pub(super) fn check_values(spec: &PlanSpec) -> Result<(), PlanError> {
         "it must be a power of two from 1 to 4096",
     )?;
     for (key, value, low, high) in [
-        ("min_snr_db", spec.min_snr_db, 10.0, 200.0),
+        (
+            "min_snr_db",
+            spec.min_snr_db,
+            if spec.loop_hz.is_some() { 3.0 } else { 10.0 },
+            200.0,
+        ),
         ("max_tilt_db", spec.max_tilt_db, 4.0, 100.0),
         ("search_ppm", spec.search_ppm, 0.0, 1e5),
         // The centre tone vanishes at 2.405.

@@ -18,7 +18,7 @@ impl CrossCheck {
         let smoothed = config.average_log2.max(config.loop_log2);
         if !seeded {
             self.mean = 0;
-        } else if block.trailing_zeros() >= smoothed.into() {
+        } else if block.trailing_zeros() >= u32::from(smoothed) {
             // A reference doubles the noise, so the mean is over 16 blocks and not 8.
             let shift = 3 + usize::from(config.reference != Reference::None);
             self.mean += ((residual << 4) - self.mean) >> shift;

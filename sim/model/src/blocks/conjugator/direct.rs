@@ -46,7 +46,11 @@ impl Direct {
             if sound {
                 self.spread = spread.wrapping_sub(if agrees { whole } else { 0 });
                 self.votes += 1;
-                self.majority = if agrees { self.majority + 1 } else { self.majority - 1 };
+                self.majority = if agrees {
+                    self.majority + 1
+                } else {
+                    self.majority - 1
+                };
             }
         } else if geometric >> 30 != geometric >> 31 {
             let laps = if geometric < 0 { -1 } else { 1 };

@@ -3,8 +3,8 @@
 use crate::blocks::Turn;
 use crate::blocks::math::scaler::{scale, scale_phase};
 use crate::config::Config;
-use crate::format::{PHASE_BITS, Turns, ones_abs, round_shift, sign_extend};
 use crate::format::inner::{LONG_COUNT_BITS, SETTLE_BLOCKS};
+use crate::format::{PHASE_BITS, Turns, ones_abs, round_shift, sign_extend};
 
 /// r·Φ₁, where Φ₁ is φ₁ with its whole turns counted.
 ///
@@ -27,7 +27,11 @@ impl Divider {
         let jump = bits(phase) - bits(self.previous) - (i64::from(turn.motion[0].to_bits()) << 8);
         let turns = -round_shift(jump, PHASE_BITS);
         let count = self.count + i64::from(correction) + states_moved(config, turns);
-        let laps = if config.has_search() { LONG_COUNT_BITS } else { 0 };
+        let laps = if config.has_search() {
+            LONG_COUNT_BITS
+        } else {
+            0
+        };
         self.count = if young {
             0
         } else {

@@ -6,11 +6,11 @@ pub mod divider;
 mod predictor;
 mod seeder;
 
+use super::Turn;
 use crate::blocks::math::scaler::scale_phase;
 use crate::config::{Config, Mode};
 use crate::format::inner::SETTLE_BLOCKS;
 use crate::format::{Rate, Turns, Unwrapped};
-use super::Turn;
 use cross_check::CrossCheck;
 use direct::Direct;
 use divider::Divider;
@@ -64,7 +64,8 @@ impl Conjugator {
         let divided = correct(config, divided, delta);
         let direct = self.direct.step(config, turn, delta);
         self.seeder.step(direct - divided, turn.age);
-        let disagree = (self.cross_check).step(config, direct - divided, turn.block, seeding && locked);
+        let disagree =
+            (self.cross_check).step(config, direct - divided, turn.block, seeding && locked);
 
         let (phase, divides) = match config.mode {
             Mode::SingleTone | Mode::Chernoff => (divided, true),

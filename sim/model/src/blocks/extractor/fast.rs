@@ -239,8 +239,8 @@ mod tests {
                 sample: rng.random(),
                 centre: rng.random(),
                 offset: rng.random(),
-steering: rng.random::<[u32; 2]>().map(|step| step * moving as u32),
-steered: rng.random(),
+                steering: rng.random::<[u32; 2]>().map(|step| step * moving as u32),
+                steered: rng.random(),
             };
             let elements = rng.random_range(1..=3);
             let count = elements * rng.random_range(0..=config.block() - at.in_block(&config));

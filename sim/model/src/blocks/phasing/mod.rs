@@ -14,7 +14,12 @@ fn subtract(phases: [Turns; 3], others: [Turns; 3]) -> [Turns; 3] {
 }
 
 /// An element's phases without the steering, its receiver's offsets, or the pilot's inversion.
-pub fn calibrate(config: &Config, phases: [Turns; 3], steered: &Steered, trim: &Trim) -> [Turns; 3] {
+pub fn calibrate(
+    config: &Config,
+    phases: [Turns; 3],
+    steered: &Steered,
+    trim: &Trim,
+) -> [Turns; 3] {
     let inversion = Turns::from_bits(u32::from(config.lower_inverted) << (PHASE_BITS - 1));
     let phases = subtract(phases, [Turns::ZERO, Turns::ZERO, inversion]);
     subtract(subtract(phases, steered.tones()), trim.rx_offsets)

@@ -45,10 +45,10 @@ impl Monitor {
         // A quarter turn each for element and reference keeps their difference under a half.
         let stepped = |tone: usize| size(steps[tone]) >= 1 << 22;
         let tilted = |tone: usize| {
-            gap(now.levels[tone], now.levels[(tone + 1) % 3]) > config.max_tilt.to_bits().into()
+            gap(now.levels[tone], now.levels[(tone + 1) % 3]) > i64::from(config.max_tilt.to_bits())
         };
         let jumped = config.mode.is_three_tone()
-            && size(second_difference(steps)) > config.max_delta_step.bits().into();
+            && size(second_difference(steps)) > i64::from(config.max_delta_step.bits());
 
         let mut flags = Flags::empty();
         flags.set(Flags::CLIPPED, now.clipped);
@@ -73,14 +73,18 @@ impl Monitor {
             let weak = |tone| faint(tone) || (masked(tone) && !(self.vouched && steady));
             flags.set(Flags::WEAK, any_needed(&weak));
             flags.set(Flags::PHASE_STEP, any_needed(&stepped));
-            if any_needed(&|tone| level_step(tone) >= MAX_LEVEL_STEP.into()) {
+            if any_needed(&|tone| level_step(tone) >= i64::from(MAX_LEVEL_STEP)) {
                 flags |= Flags::DISTURBED;
             }
             if (0..3).any(weak) || ((0..3).any(masked) && (0..3).any(tilted)) {
                 flags |= Flags::NO_TEC;
             }
             let good = !fresh && steady && !jumped && !any_needed(&faint);
-            self.trust = if good { MAX_TRUST.min(self.trust + readings) } else { 0 };
+            self.trust = if good {
+                MAX_TRUST.min(self.trust + readings)
+            } else {
+                0
+            };
             self.vouched = self.trust >= TRUST_WITHOUT_LOOP;
         }
         (flags, steps)

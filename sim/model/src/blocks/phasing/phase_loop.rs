@@ -25,7 +25,11 @@ impl Gear {
     fn new(config: &Config, count: u16) -> Self {
         let shift = ((count | 4).ilog2() as u8 - 2).min(config.loop_log2);
         let shortfall = config.loop_log2 - shift;
-        let extra = if shortfall == 0 { config.loop_quarters } else { 0 };
+        let extra = if shortfall == 0 {
+            config.loop_quarters
+        } else {
+            0
+        };
         Self {
             shift,
             quarters: 4 + i64::from(extra),
@@ -90,9 +94,9 @@ impl ToneLoop {
         let outlier = ones_abs(error) > 8 * jitter + DETECTOR_FLOOR;
         let lagging = ones_abs(bias) > jitter / 2 + DETECTOR_FLOOR;
         Verdict {
-            noisy: jitter > config.max_jitter.into(),
+            noisy: jitter > i64::from(config.max_jitter),
             upset: informed && (outlier || lagging),
-            quiet: informed && jitter <= (config.max_jitter >> gear.shortfall).into(),
+            quiet: informed && jitter <= i64::from(config.max_jitter >> gear.shortfall),
         }
     }
 
@@ -129,7 +133,10 @@ impl PhaseLoop {
         for (flag, raised) in [
             (Flags::WEAK, any_needed(|it| it.noisy)),
             (Flags::DISTURBED, any_needed(|it| it.upset)),
-            (Flags::NO_TEC, steps.iter().any(|(_, it)| it.noisy || it.upset)),
+            (
+                Flags::NO_TEC,
+                steps.iter().any(|(_, it)| it.noisy || it.upset),
+            ),
         ] {
             flags.set(flag, raised || flags.contains(flag));
         }
@@ -141,7 +148,11 @@ impl PhaseLoop {
         let [centre, upper, lower] = self.tones.map(|tone| tone.rate());
         Filtered {
             phases: steps.map(|(phase, _)| phase),
-            rate: if config.mode == Mode::TwoTone { upper + lower } else { centre },
+            rate: if config.mode == Mode::TwoTone {
+                upper + lower
+            } else {
+                centre
+            },
             flags,
         }
     }

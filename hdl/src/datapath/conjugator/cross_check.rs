@@ -1,0 +1,99 @@
+use crate::prelude::*;
+
+schedule! { CrossCheckSteps { store = 3, done = CrossCheck::LATENCY, } }
+
+/// Whether `chernoff` stands away from `direct`: on average, or in one block by four times as much.
+///
+/// The average is over 8 blocks, or 16 with a reference, which doubles the noise. Blocks that δ₂'s
+/// average or a loop has smoothed bring nothing new, and are passed over. Inputs are held for 8
+/// clocks from `start`, and `residual` from the second. Latency: 4 clocks, one element every 8.
+#[derive(LogicBlock, Default)]
+pub struct CrossCheck {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, Settings>,
+    pub block: Signal<In, Bits<16>>,
+    pub start: Signal<In, Bit>,
+    pub element: Signal<In, Element>,
+    /// The divider has its seed.
+    pub seeded: Signal<In, Bit>,
+    /// `direct` − `chernoff`.
+    pub residual: Signal<In, Phase>,
+    pub done: Signal<Out, Bit>,
+    pub disagree: Signal<Out, Bit>,
+    steps: CrossCheckSteps,
+    ones: Signal<Local, Bits<16>>,
+    smoothed: DFF<Bits<16>>,
+    due: DFF<Bit>,
+    /// In 2⁻²⁰ turn.
+    means: Ram<Bits<20>, 4>,
+    wide_residual: Signal<Local, Signed<21>>,
+    wide_mean: Signal<Local, Signed<21>>,
+    gap: DFF<Bits<21>>,
+    nudge: Signal<Local, Signed<20>>,
+    mean: DFF<Bits<20>>,
+    mean_size: Signal<Local, Bits<15>>,
+    quarter_size: DFF<Bits<13>>,
+    found: DFF<Bit>,
+}
+
+impl CrossCheck {
+    pub const LATENCY: usize = 4;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            means: Ram::new(target, elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for CrossCheck {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, smoothed, due, means, gap, mean);
+        clock!(self, clock, quarter_size, found);
+        self.steps.start.next = self.start.val();
+        self.ones.next = 0xffff.into();
+        self.smoothed.d.next = !((self.ones.val() << self.settings.val().average_log2)
+            & (self.ones.val() << self.settings.val().loop_log2));
+        self.due.d.next = !(self.block.val() & self.smoothed.q.val()).any();
+
+        self.means.read_address.next = self.element.val();
+        self.wide_residual.next =
+            signed_bit_cast::<21, 16>(signed_cast(self.residual.val().get_bits::<16>(8)));
+        self.wide_mean.next = signed_bit_cast::<21, 20>(signed_cast(self.means.q.val()));
+        self.gap.d.next =
+            (unsigned_cast(self.wide_residual.val()) << 4) - unsigned_cast(self.wide_mean.val());
+        self.nudge.next =
+            signed_bit_cast::<20, 17>(signed_cast(self.gap.q.val().get_bits::<17>(4)));
+        if self.settings.val().reference_source == Source::Absent {
+            self.nudge.next =
+                signed_bit_cast::<20, 18>(signed_cast(self.gap.q.val().get_bits::<18>(3)));
+        }
+        if !self.seeded.val() {
+            self.mean.d.next = 0.into();
+        } else if self.due.q.val() {
+            self.mean.d.next = self.means.q.val() + unsigned_cast(self.nudge.val());
+        } else {
+            self.mean.d.next = self.means.q.val();
+        }
+        self.means.write.next = self.steps.store.val();
+        self.means.write_address.next = self.element.val();
+        self.means.d.next = self.mean.q.val();
+
+        self.mean_size.next = self.mean.q.val().get_bits::<15>(4);
+        if self.mean.q.val().get_bit(19) {
+            self.mean_size.next = !self.mean.q.val().get_bits::<15>(4);
+        }
+        self.quarter_size.d.next = self.residual.val().get_bits::<13>(10);
+        if self.residual.val().get_bit(23) {
+            self.quarter_size.d.next = !self.residual.val().get_bits::<13>(10);
+        }
+        self.found.d.next = self.seeded.val()
+            & ((self.mean_size.val() > self.settings.val().max_disagreement)
+                | (bit_cast::<15, 13>(self.quarter_size.q.val())
+                    > self.settings.val().max_disagreement));
+        self.done.next = self.steps.done.val();
+        self.disagree.next = self.found.q.val();
+    }
+}

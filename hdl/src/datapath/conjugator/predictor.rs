@@ -1,0 +1,68 @@
+use tritone_model::format::PHASE_BITS;
+
+use crate::datapath::math::Scaler;
+use crate::prelude::*;
+
+schedule! { PredictorSteps { unwrapped = 2, } }
+
+/// The downlink's turns a block, with 20 fraction bits: the tones' rate, scaled to its frequency.
+///
+/// A loop knows a rate only modulo one turn a block, so the search's `motion` supplies the rest.
+/// `rate` is held for 8 clocks from `start`, and so is the output. Latency: 2 clocks and a scaler's.
+#[derive(LogicBlock, Default)]
+pub struct Predictor {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, Settings>,
+    pub motion: Signal<In, Word>,
+    pub start: Signal<In, Bit>,
+    /// The centre tone's, or in `two-tone` the sum of the side tones'.
+    pub rate: Signal<In, Phase>,
+    pub downlink_rate: Signal<Out, Word>,
+    steps: PredictorSteps,
+    one: Parameter<Gain>,
+    two_tone: DFF<Bit>,
+    residual: DFF<Phase>,
+    wide_residual: Signal<Local, Signed<32>>,
+    whole: DFF<Word>,
+    scaler: Scaler,
+}
+
+impl Predictor {
+    pub const LATENCY: usize = 2 + Scaler::LATENCY;
+
+    pub fn new(target: Target) -> Self {
+        Self {
+            one: Parameter::new(bits(1 << PHASE_BITS)),
+            scaler: Scaler::new(target),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Predictor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, two_tone, residual, whole, scaler);
+        self.steps.start.next = self.start.val();
+        self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
+        self.residual.d.next = self.rate.val()
+            - (self.motion.val().get_bits::<24>(0)
+                << 8
+                << bit_cast::<1, 1>(self.two_tone.q.val().into()));
+        if !self.settings.val().loop_log2.any() {
+            self.residual.d.next = 0.into();
+        }
+        self.wide_residual.next =
+            signed_bit_cast::<32, 20>(signed_cast(self.residual.q.val().get_bits::<20>(4)));
+        self.scaler.gain.next = self.settings.val().ratio;
+        if self.two_tone.q.val() {
+            self.wide_residual.next =
+                signed_bit_cast::<32, 19>(signed_cast(self.residual.q.val().get_bits::<19>(5)));
+            self.scaler.gain.next = self.one.val();
+        }
+        self.whole.d.next = (self.motion.val() << 4) + unsigned_cast(self.wide_residual.val());
+        self.scaler.start.next = self.steps.unwrapped.val();
+        self.scaler.word.next = self.whole.q.val();
+        self.downlink_rate.next = self.scaler.result.val();
+    }
+}

@@ -1,0 +1,147 @@
+use tritone_model::format::inner::DETECTOR_FLOOR;
+
+use super::tone_loop::{Gear, Slot};
+use crate::prelude::*;
+
+/// What is wrong with one tone's loop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Verdict {
+    /// Its error is that of noise alone, or of a pilot under the plan's lowest SNR.
+    pub noisy: Bit,
+    /// This error or the recent mean is far more than the noise explains.
+    pub upset: Bit,
+    /// At these gains its output is not yet as good as the plan asks.
+    pub early: Bit,
+}
+
+/// In the Verilog this is the OR of the packed words.
+impl std::ops::BitOr for Verdict {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            noisy: self.noisy | other.noisy,
+            upset: self.upset | other.upset,
+            early: self.early | other.early,
+        }
+    }
+}
+
+/// Leaky sums over 32 blocks, of the error's size and of the signed error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Sums {
+    jitter: Bits<20>,
+    bias: Bits<21>,
+}
+
+schedule! { LockDetectorSteps { store = LockDetector::LATENCY - 1, } }
+
+/// Judges each loop by its phase error, in 2⁻¹⁶ turn, against that error's own recent size.
+///
+/// So a clean pilot shows a jump at once, and a faint one is not muted by its noise. `error` comes
+/// 2 clocks after `slot`. Latency: 5 clocks from `slot`, one tone per clock.
+#[derive(LogicBlock, Default)]
+pub struct LockDetector {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, Settings>,
+    pub gear: Signal<In, Gear>,
+    pub valid: Signal<In, Bit>,
+    pub slot: Signal<In, Slot>,
+    pub error: Signal<In, Bits<16>>,
+    pub verdict: Signal<Out, Verdict>,
+    steps: LockDetectorSteps,
+    floor: Parameter<Bits<19>>,
+    slot_to_read: DFF<Slot>,
+    slot_to_write: Delay<Slot>,
+    all_sums: Ram<Sums, 6>,
+    late_error: DFF<Bits<16>>,
+    size: DFF<Bits<15>>,
+    jitter_sum: DFF<Bits<20>>,
+    bias_sum: DFF<Bits<21>>,
+    jitter: Signal<Local, Bits<15>>,
+    wide_bias: Signal<Local, Signed<21>>,
+    wide_error: Signal<Local, Signed<21>>,
+    new_sums: DFF<Sums>,
+    quiet_limit: DFF<Bits<15>>,
+    late_size: DFF<Bits<15>>,
+    bias_size: DFF<Bits<15>>,
+    outlier_limit: DFF<Bits<19>>,
+    lag_limit: DFF<Bits<19>>,
+    noisy: DFF<Bit>,
+    early: DFF<Bit>,
+    found: DFF<Verdict>,
+}
+
+impl LockDetector {
+    pub const LATENCY: usize = 5;
+
+    pub fn new(target: Target, elements: usize) -> Self {
+        Self {
+            floor: Parameter::new(low_bits(DETECTOR_FLOOR)),
+            slot_to_write: Delay::new(Self::LATENCY - 2),
+            all_sums: Ram::new(target, 4 * elements),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for LockDetector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, steps, slot_to_read, slot_to_write, all_sums);
+        clock!(self, clock, late_error, size, jitter_sum, bias_sum);
+        clock!(self, clock, quiet_limit, late_size, bias_size);
+        clock!(self, clock, outlier_limit, lag_limit, noisy, early);
+        dff_setup!(self, clock, new_sums, found);
+        self.steps.start.next = self.valid.val();
+        self.slot_to_read.d.next = self.slot.val();
+        self.slot_to_write.d.next = self.slot_to_read.q.val();
+        self.all_sums.read_address.next = self.slot_to_read.q.val();
+
+        self.late_error.d.next = self.error.val();
+        self.size.d.next = self.error.val().get_bits::<15>(0);
+        if self.error.val().get_bit(15) {
+            self.size.d.next = !self.error.val().get_bits::<15>(0);
+        }
+        self.jitter_sum.d.next = self.all_sums.q.val().jitter;
+        self.bias_sum.d.next = self.all_sums.q.val().bias;
+        // The first two errors only place the line.
+        if self.gear.val().first | self.gear.val().second {
+            self.late_error.d.next = 0.into();
+            self.size.d.next = 0.into();
+            self.jitter_sum.d.next = 0.into();
+            self.bias_sum.d.next = 0.into();
+        }
+
+        self.jitter.next = self.jitter_sum.q.val().get_bits::<15>(5);
+        self.wide_bias.next =
+            signed_bit_cast::<21, 16>(signed_cast(self.bias_sum.q.val().get_bits::<16>(5)));
+        self.wide_error.next = signed_bit_cast::<21, 16>(signed_cast(self.late_error.q.val()));
+        self.new_sums.d.next.jitter = self.jitter_sum.q.val()
+            + bit_cast::<20, 15>(self.size.q.val())
+            - bit_cast::<20, 15>(self.jitter.val());
+        self.new_sums.d.next.bias = self.bias_sum.q.val() + unsigned_cast(self.wide_error.val())
+            - unsigned_cast(self.wide_bias.val());
+        self.all_sums.write.next = self.steps.store.val();
+        self.all_sums.write_address.next = self.slot_to_write.q.val();
+        self.all_sums.d.next = self.new_sums.q.val();
+
+        self.late_size.d.next = self.size.q.val();
+        self.bias_size.d.next = self.bias_sum.q.val().get_bits::<15>(5);
+        if self.bias_sum.q.val().get_bit(20) {
+            self.bias_size.d.next = !self.bias_sum.q.val().get_bits::<15>(5);
+        }
+        self.outlier_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) << 3) + self.floor.val();
+        self.lag_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) >> 1) + self.floor.val();
+        self.quiet_limit.d.next = self.settings.val().max_jitter >> self.gear.val().shortfall;
+        self.noisy.d.next = self.jitter.val() > self.settings.val().max_jitter;
+        self.early.d.next = self.jitter.val() > self.quiet_limit.q.val();
+
+        self.found.d.next.noisy = self.noisy.q.val();
+        self.found.d.next.early = self.early.q.val() | !self.gear.val().informed;
+        self.found.d.next.upset = self.gear.val().informed
+            & ((bit_cast::<19, 15>(self.late_size.q.val()) > self.outlier_limit.q.val())
+                | (bit_cast::<19, 15>(self.bias_size.q.val()) > self.lag_limit.q.val()));
+        self.verdict.next = self.found.q.val();
+    }
+}

@@ -241,7 +241,7 @@ impl Logic for Datapath {
             self.transmitters[e].mute.next = self.mute.val();
             self.transmitters[e].load.next = self.back_end.done_for.val().get_bit(e);
             self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
-            self.transmitters[e].new.next = self.back_end.load.val();
+            self.transmitters[e].update.next = self.back_end.load.val();
             self.transmitters[e].sample.next = self.rx_valid.val();
             self.transmitters[e].block_ends.next = self.extractor.block_ends.val();
             self.tx_enable[e].next = self.transmitters[e].enable.val();

@@ -25,7 +25,7 @@ pub struct Transmitter {
     pub mute: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
-    pub new: Signal<In, Load>,
+    pub update: Signal<In, Load>,
     pub enable: Signal<Out, Bit>,
     pub phase: Signal<Out, Phase>,
     pub i: Signal<Out, Bits<16>>,
@@ -66,8 +66,8 @@ impl Logic for Transmitter {
         self.terms[2].next = 0.into();
         if self.load.val() {
             self.enabled.d.next = self.valid.val();
-            self.step.d.next = self.new.val().step;
-            self.terms[0].next = bit_cast::<32, 24>(self.new.val().phase) << 8;
+            self.step.d.next = self.update.val().step;
+            self.terms[0].next = bit_cast::<32, 24>(self.update.val().phase) << 8;
             self.terms[1].next = self.gained.q.val();
         }
         if self.sample.val() {

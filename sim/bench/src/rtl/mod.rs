@@ -7,7 +7,9 @@ use std::fs::File;
 
 use tritone_hdl::export::ExportError;
 use tritone_hdl::ip::{CONTROL_CLOCKS, INPUT_CLOCKS};
+use tritone_hdl::registers::RegisterValue;
 use tritone_hdl::{Target, registers};
+use tritone_model::format::Offset;
 use tritone_model::timing::result_clocks;
 use tritone_model::{Config, Core, CoreError, Estimate, Reference, Sample, Trim};
 
@@ -155,8 +157,17 @@ impl RtlCore {
             sent: Vec::new(),
             design,
         };
+        // The offset is in no port, so its register is read on every clock.
+        if config.has_search() {
+            let port = core.design.output("bus_read_data")?;
+            core.result.lanes.push((port, Vec::new()));
+            core.simulator.set(core.design.input("bus_read")?, 1);
+        }
         core.hold("reset", 1)?;
-        core.configure(config, trims)?;
+        core.write(
+            registers::writes(config, trims),
+            registers::COMMIT | registers::SYNC,
+        )?;
         Ok(core)
     }
 
@@ -184,6 +195,8 @@ impl RtlCore {
             return Err(RtlError::Gap(samples));
         }
         let rest = self.drain();
+        // The steering stops before the first sample that is skipped.
+        self.hold("restart", 1)?;
         let valid = self.design.input("rx_valid")?;
         self.simulator.set(valid, 1);
         self.hold("restart", samples as usize)?;
@@ -220,20 +233,36 @@ impl RtlCore {
         );
     }
 
-    fn configure(&mut self, config: &Config, trims: &[Trim]) -> Result<(), SimulatorError> {
-        let writes = registers::writes(config, trims)
-            .into_iter()
-            .map(|write| (write.address, write.value));
-        for (address, value) in writes.chain([(
-            registers::CONTROL.address,
-            registers::COMMIT | registers::SYNC,
-        )]) {
+    /// Takes the transmit offsets and amplitudes of `trims` at the next block edge, with no
+    /// restart. The samples pause while the bus is written, so it returns all that was to come.
+    pub fn steer(&mut self, trims: &[Trim]) -> Result<(Vec<Estimate>, Vec<Sample>), RtlError> {
+        let config = ports::plan_at_reset().config(Reference::None);
+        Core::check_hardware(&config, trims)?;
+        if trims.len() != self.elements {
+            return Err(CoreError::Register("element count").into());
+        }
+        let rest = self.drain();
+        let mut writes = registers::writes(&config, trims);
+        writes.retain(|write| {
+            write.name.ends_with("_TX_OFFSET") || write.name.ends_with("_AMPLITUDE")
+        });
+        self.write(writes, registers::STEER)?;
+        Ok(rest)
+    }
+
+    /// Writes settings, and then CONTROL.
+    fn write(&mut self, writes: Vec<RegisterValue>, control: u32) -> Result<(), SimulatorError> {
+        let writes = writes.into_iter().map(|write| (write.address, write.value));
+        for (address, value) in writes.chain([(registers::CONTROL.address, control)]) {
             self.simulator
                 .set(self.design.input("bus_address")?, address.into());
             self.simulator
                 .set(self.design.input("bus_write_data")?, value.into());
             self.hold("bus_write", 1)?;
         }
+        let offset = registers::FREQUENCY_OFFSET.address.into();
+        self.simulator
+            .set(self.design.input("bus_address")?, offset);
         self.simulator.step(CONTROL_CLOCKS);
         Ok(())
     }
@@ -306,11 +335,13 @@ impl RtlCore {
         let outputs = (outputs.into_iter().flatten()).map(|bundle| &mut bundle.lanes[..]);
         self.simulator.run_strobed(cycles, &inputs, outputs);
 
-        self.estimates.extend(
-            self.result
-                .marked()
-                .map(|cycle| ports::to_estimate(self.result.values(cycle))),
-        );
+        self.estimates.extend(self.result.marked().map(|cycle| {
+            let mut estimate = ports::to_estimate(self.result.values(cycle));
+            if let Some((_, read)) = self.result.lanes.get(1 + RESULT.len()) {
+                estimate.offset = Offset::from_bits(read[cycle] as i32);
+            }
+            estimate
+        }));
         if let Some(ref_out) = &self.ref_out {
             self.offered.extend(
                 ref_out

@@ -5,10 +5,10 @@
 //! counted at the core's ports, so each latency of the datapath has `INPUT_CLOCKS` added.
 
 use tritone_hdl::ip::{CONTROL_CLOCKS, INPUT_CLOCKS};
-use tritone_hdl::registers::{self, COMMIT, CONTROL, SYNC};
-use tritone_model::blocks::transmitter::transmit;
-use tritone_model::timing::{self, PHASE_WORD_CLOCKS, STALL_CLOCKS, TRANSMIT_CLOCKS};
-use tritone_model::{Config, Core, Plan, Reference, ReferenceWord, Sample, Trim, Turns};
+use tritone_hdl::registers::{self, COMMIT, CONTROL, FREQUENCY_OFFSET, SYNC};
+use tritone_model::blocks::transmitter::{Load, PhaseWord, transmit};
+use tritone_model::timing::{self, STALL_CLOCKS, TRANSMIT_CLOCKS};
+use tritone_model::{Config, Core, Plan, Reference, ReferenceWord, Sample, Trim};
 
 use super::draw::Draw;
 use super::script::{Script, Signal};
@@ -84,7 +84,8 @@ struct Epoch {
 impl Epoch {
     fn draw(draw: &mut Draw, setup: &Setup, clocks: &Clocks, start: usize, event: Event) -> Self {
         let block = setup.config.block();
-        let blocks = 2 + draw.below((12_000 / block).max(3));
+        let tracks = setup.config.has_search() || setup.config.has_loop();
+        let blocks = 2 + draw.below(if tracks { 400 } else { (12_000 / block).max(3) });
         let to_edge = block - clocks.samples % block;
         let beyond = [0, 0, draw.below(120), draw.below(block)];
         let count = to_edge
@@ -96,7 +97,7 @@ impl Epoch {
             };
 
         let mut arrivals = draw.arrivals(start, count);
-        if draw.chance(0.01) {
+        if draw.chance(0.03) {
             let at = 1 + draw.below(count - 1);
             let stall = STALL_CLOCKS - 1 + draw.below(4);
             arrivals[at..].iter_mut().for_each(|cycle| *cycle += stall);
@@ -120,14 +121,23 @@ impl Epoch {
         }
     }
 
+    /// The number of samples before a gap that the watchdog takes for a stall.
+    fn stall(&self) -> Option<usize> {
+        let is_stall = |pair: &[usize]| pair[1] - pair[0] > STALL_CLOCKS;
+        self.arrivals.windows(2).position(is_stall).map(|at| at + 1)
+    }
+
     /// Whether an output due on this cycle gets out before the event drops it.
     fn survives(&self, cycle: usize) -> bool {
         cycle <= self.end + INPUT_CLOCKS + 1
     }
 }
 
-/// The phase that an element transmits from some cycle on, or none while it is muted.
-type Change = (usize, Option<Turns>);
+/// What an element's transmitter is given on some cycle: a result, or else a mute.
+type Change = (usize, Option<Load>);
+
+/// Cycles at the end of an epoch in which the bus may be taken up with the next plan.
+const PROGRAMMING: usize = 300;
 
 pub(super) fn case(draw: &mut Draw, elements: usize) -> Script {
     let mut script = Script::default();
@@ -150,6 +160,8 @@ pub(super) fn case(draw: &mut Draw, elements: usize) -> Script {
         );
         let epoch = Epoch::draw(draw, &setup, &clocks, start, event);
         drive_samples(&mut script, &epoch, elements);
+        script.drive("bus_read", start, 1);
+        script.drive("bus_address", start, FREQUENCY_OFFSET.address.into());
         if setup.config.reference == Reference::External {
             model.supply_references(&send_references(
                 &mut script,
@@ -301,11 +313,23 @@ fn expect_results(
     model: &mut Core,
 ) -> Vec<Vec<Change>> {
     let elements = setup.trims.len();
-    let estimates = model.process(&epoch.samples);
+    let (mut estimates, mut rates, mut references) = (Vec::new(), Vec::new(), Vec::new());
+    let (before, after) = epoch
+        .samples
+        .split_at(elements * epoch.stall().unwrap_or(0));
+    for samples in [before, after] {
+        // The watchdog waits for a first result.
+        if !estimates.is_empty() {
+            model.stall();
+        }
+        estimates.extend(model.process(samples));
+        rates.extend_from_slice(model.rates());
+        references.extend_from_slice(model.references());
+    }
     let window_ends = &epoch.block_ends[epoch.block_ends.len() - estimates.len() / elements..];
 
     let mut changes = vec![Vec::new(); elements];
-    for (window, end) in estimates.chunks(elements).zip(window_ends) {
+    for (index, (window, end)) in estimates.chunks(elements).zip(window_ends).enumerate() {
         for (element, estimate) in window.iter().enumerate() {
             let cycle =
                 end + INPUT_CLOCKS + timing::result_clocks(&setup.config, elements, element);
@@ -318,16 +342,24 @@ fn expect_results(
                     ports::from_estimate(estimate),
                 );
             }
+            if cycle + PROGRAMMING < epoch.end {
+                script.expect("bus_read_data", cycle, 1, estimate.offset.to_bits().into());
+            }
             if cycle < epoch.end + INPUT_CLOCKS {
-                changes[element].push((
-                    cycle + PHASE_WORD_CLOCKS,
-                    estimate.valid().then_some(estimate.tx_phase),
-                ));
+                let edges = window_ends[index..].partition_point(|end| end + INPUT_CLOCKS < cycle);
+                let load = Load::new(
+                    estimate.valid(),
+                    estimate.tx_phase,
+                    rates[index * elements + element],
+                    edges as u32,
+                    setup.config.block_log2,
+                );
+                changes[element].push((cycle, Some(load)));
             }
         }
     }
     if let Reference::Local(element) = setup.config.reference {
-        for (word, end) in model.references().iter().zip(window_ends) {
+        for (word, end) in references.iter().zip(window_ends) {
             let cycle = end
                 + INPUT_CLOCKS
                 + timing::REFERENCE_CLOCKS
@@ -367,42 +399,56 @@ fn expect_transmission(
     element: usize,
     mut changes: Vec<Change>,
 ) {
-    let stalls = epoch
-        .arrivals
-        .windows(2)
-        .filter(|pair| pair[1] - pair[0] > STALL_CLOCKS);
-    changes.extend(stalls.map(|pair| (pair[0] + INPUT_CLOCKS + STALL_CLOCKS + 2, None)));
-    changes.push((epoch.end + INPUT_CLOCKS + 1, None));
+    let stall = epoch
+        .stall()
+        .map(|at| epoch.arrivals[at - 1] + STALL_CLOCKS + 1);
+    changes.extend(
+        stall
+            .into_iter()
+            .chain([epoch.end])
+            .map(|cycle| (cycle + INPUT_CLOCKS, None)),
+    );
     changes.sort_by_key(|(cycle, _)| *cycle);
-    let on_air = |cycle: usize| {
-        changes[..changes.partition_point(|(from, _)| *from <= cycle)]
-            .last()
-            .and_then(|change| change.1)
-    };
+    let mut changes = changes.into_iter().peekable();
+    let mut arrivals = epoch
+        .arrivals
+        .iter()
+        .map(|cycle| cycle + INPUT_CLOCKS)
+        .peekable();
 
-    // The phase word is checked either side of each change, and the samples check it between.
-    for cycle in changes.iter().flat_map(|(cycle, _)| [cycle - 1, *cycle]) {
-        script.expect(
-            Signal::element("tx_enable", element, 1),
-            cycle,
-            1,
-            on_air(cycle).is_some().into(),
-        );
-        script.expect(
-            Signal::element("tx_phase", element, 24),
-            cycle,
-            1,
-            on_air(cycle).unwrap_or_default().bits().into(),
-        );
+    let (mut word, mut sent) = (PhaseWord::default(), Vec::new());
+    // The last change is the event's mute, which no sample comes after.
+    while let Some(&(next_change, _)) = changes.peek() {
+        let cycle = next_change.min(arrivals.peek().copied().unwrap_or(next_change));
+        let sample = arrivals.next_if_eq(&cycle).is_some();
+        if sample {
+            let amplitude = setup.trims[element].amplitude;
+            let sample = word
+                .on_air()
+                .map(|phase| transmit(carrier, phase, amplitude));
+            sent.push((cycle + TRANSMIT_CLOCKS, sample.unwrap_or_default()));
+            carrier = carrier.wrapping_add(setup.config.downlink_step);
+        }
+        let edge = epoch
+            .block_ends
+            .binary_search(&(cycle - INPUT_CLOCKS))
+            .is_ok();
+        let (change, before) = (changes.next_if(|it| it.0 == cycle), word.on_air());
+        word.advance(sample.into(), edge, change.and_then(|it| it.1));
+        let Some((_, load)) = change else { continue };
+        if load.is_none() {
+            word = PhaseWord::default();
+        }
+        // The phase word is checked either side of each change, and the samples check it between.
+        for (cycle, on_air) in [(cycle, before), (cycle + 1, word.on_air())] {
+            let (enable, phase) = (
+                on_air.is_some().into(),
+                on_air.unwrap_or_default().bits().into(),
+            );
+            script.expect(Signal::element("tx_enable", element, 1), cycle, 1, enable);
+            script.expect(Signal::element("tx_phase", element, 24), cycle, 1, phase);
+        }
     }
-    let amplitude = setup.trims[element].amplitude;
-    let send = |arrival: &usize| {
-        let cycle = arrival + INPUT_CLOCKS;
-        let sample = on_air(cycle).map(|phase| transmit(carrier, phase, amplitude));
-        carrier = carrier.wrapping_add(setup.config.downlink_step);
-        (cycle + TRANSMIT_CLOCKS, sample.unwrap_or_default())
-    };
-    let sent: Vec<_> = epoch.arrivals.iter().map(send).collect();
     script.expect_all(
         Signal::element("tx_i", element, 16),
         sent.iter()

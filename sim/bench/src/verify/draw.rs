@@ -4,6 +4,7 @@ use num_complex::Complex;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use tritone_model::blocks::extractor::steering::Order;
 use tritone_model::format::Gain;
 use tritone_model::physics::{Path, SPEED_OF_LIGHT};
 use tritone_model::{
@@ -72,6 +73,13 @@ impl Draw {
         Gain::from_bits(self.signed(48))
     }
 
+    pub fn order(&mut self) -> Order {
+        Order {
+            sixths: [(); 2].map(|()| self.signed(32) as i32),
+            following: self.chance(0.5),
+        }
+    }
+
     pub fn trim(&mut self) -> Trim {
         Trim {
             rx_offsets: self.phases(),
@@ -87,6 +95,8 @@ impl Draw {
 
     /// Any plan that the planner accepts at this block length.
     pub fn plan(&mut self, block: u32) -> Plan {
+        // A search and a loop take some hundred blocks, so only short ones have them.
+        let [searches, loops] = [(); 2].map(|()| block == 256 && self.chance(0.3));
         loop {
             let downlink_hz = self.between(0.4e9, 36e9);
             let n = self.pick(&[1, 2, 7, 16, 32, 33, 64, 1001]);
@@ -114,6 +124,11 @@ impl Draw {
             spec.average_blocks = Some(self.pick(&[1, 1, 2, 8, 4096]));
             spec.min_snr_db = self.chance(0.5).then_some(24.0);
             spec.tec_min_tecu = self.chance(0.25).then(|| self.between(-3000.0, 3000.0));
+            let block_rate_hz = rate / f64::from(block);
+            spec.search_ppm =
+                searches.then(|| 1e6 * self.between(0.1, 2.0) * block_rate_hz / downlink_hz);
+            spec.loop_hz = loops.then(|| block_rate_hz / self.between(8.0, 200.0));
+            spec.pm_index_rad = self.chance(0.1).then(|| self.between(0.2, 1.2));
             if let Ok(plan) = Plan::new(spec) {
                 return plan;
             }
@@ -155,12 +170,17 @@ impl Draw {
         if self.chance(0.7) {
             pilot = pilot.with_noise(self.between(25.0, 100.0), self.0.random());
         }
+        pilot = pilot.with_clock_error(plan.search_ppm() * self.between(-1.0, 1.0));
+        if self.chance(0.1) {
+            pilot = pilot.with_leak(self.between(10.0, 45.0));
+        }
         // Up to a fifth of a turn a block, and now and then too fast to follow.
         let turn_per_block = SPEED_OF_LIGHT / plan.tones()[0].frequency_hz / plan.time_s(1);
         let paths: Vec<_> = (0..elements)
             .map(|_| {
                 let speed = turn_per_block
                     * self.between(-0.2, 0.2)
+                    * if plan.search_ppm() > 0.0 { 0.3 } else { 1.0 }
                     * self.pick(&[0.0, 1.0, 1.0, 1.0, 2.0]);
                 (self.between(-3.0, 3.0), speed, self.between(0.0, 1000.0))
             })

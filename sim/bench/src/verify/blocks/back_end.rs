@@ -1,16 +1,19 @@
 //! The blocks from the second difference to the transmit phase.
 
 use tritone_hdl::datapath as hdl;
-use tritone_model::Reference;
+use tritone_hdl::datapath::words::{Load, Motion, low_bits, phase};
+use tritone_model::blocks::conjugator::Conjugator;
+use tritone_model::blocks::conjugator::direct::Direct;
 use tritone_model::blocks::conjugator::divider::Divider;
-use tritone_model::blocks::conjugator::{self, Conjugator};
 use tritone_model::blocks::math::scaler::scale;
 use tritone_model::blocks::second_difference::SecondDifference;
-use tritone_model::format::Unwrapped;
+use tritone_model::blocks::{self, transmitter};
 use tritone_model::format::inner::AGE_BITS;
+use tritone_model::format::{Offset, Unwrapped};
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
+use tritone_model::{Reference, Turns};
 
-use super::{Draw, ELEMENTS, Script, Turn, ports, tones, with_settings, word};
+use super::{Draw, ELEMENTS, Script, Turn, Values, ports, tones, with_settings, word};
 
 const TURNS: usize = 600;
 
@@ -26,6 +29,25 @@ fn any_age(draw: &mut Draw) -> u16 {
 
 fn any_delta(draw: &mut Draw) -> Unwrapped {
     Unwrapped::from_bits(draw.signed(32) as i32)
+}
+
+/// The inputs of an element's turn.
+fn turn_of(element: usize, turn: &blocks::Turn) -> Values {
+    ports([
+        ("element", element as i64),
+        ("age", turn.age.into()),
+        ("forget", turn.forget.into()),
+    ])
+}
+
+/// A search's motion, up to 1,500 turns a block, or none.
+fn any_motion(draw: &mut Draw, searches: bool) -> [Offset; 2] {
+    [(); 2].map(|()| Offset::from_bits(i32::from(searches) * 3 * draw.signed(26) as i32))
+}
+
+fn drive_motion(script: &mut Script, [centre, spread]: [Offset; 2]) {
+    let [centre, spread] = [centre, spread].map(|it| low_bits(it.to_bits()));
+    script.drive_word("motion", 0, Motion { centre, spread });
 }
 
 pub fn scaler(draw: &mut Draw) -> Script {
@@ -54,14 +76,22 @@ pub fn second_difference(draw: &mut Draw) -> Script {
     config.average_log2 = draw.pick(&[0, 1, 5, 11, 12]);
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
     let mut models = [SecondDifference::default(); ELEMENTS];
-    for _ in 0..TURNS {
-        let (element, age, phases) = (draw.below(ELEMENTS), any_age(draw), draw.phases());
-        let inputs = [
-            ports([("element", element as i64), ("age", age.into())]),
-            tones("phases", phases),
-        ];
+    // δ₂ stays near one place, which is often an end of the window.
+    let (any, spread_bits) = (draw.phase(), draw.pick(&[18, 22, 24]));
+    let place = draw.pick(&[Turns::wrap(config.window_start), any]);
+    for count in 0..TURNS {
+        let (element, [centre, upper, _]) = (count % ELEMENTS, draw.phases());
+        let noise = Turns::from_bits(draw.signed(spread_bits) as u32);
+        let given = blocks::Turn {
+            phases: [centre, upper, place + noise + centre + centre - upper],
+            age: any_age(draw),
+            forget: draw.chance(0.01),
+            ..Default::default()
+        };
+        let inputs = [turn_of(element, &given), tones("phases", given.phases)];
         let start = turn.take(&mut script, draw, &inputs.concat());
-        let (delta, tec) = models[element].step(&config, phases, age);
+        script.expect("tied", start + 4, HOLD, models[element].tied.into());
+        let (delta, tec) = models[element].step(&config, &given);
         script.expect_strobes("done", [start + Hardware::LATENCY]);
         script.expect(
             "delta",
@@ -83,20 +113,25 @@ pub fn second_difference(draw: &mut Draw) -> Script {
 pub fn direct(draw: &mut Draw) -> Script {
     let config = draw.config(Reference::None);
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
-    for _ in 0..TURNS {
-        let (phases, delta) = (draw.phases(), any_delta(draw));
-        let inputs = ports([
-            ("centre", word(phases[0])),
-            ("lower", word(phases[2])),
-            ("delta", delta.to_bits().into()),
-        ]);
+    let searches = draw.chance(0.5);
+    let (motion, delta_bits) = (any_motion(draw, searches), draw.pick(&[1, 20, 32]));
+    drive_motion(&mut script, motion);
+    let mut models = [Direct::default(); ELEMENTS];
+    for count in 0..TURNS {
+        let (element, delta) = (count % ELEMENTS, draw.signed(delta_bits));
+        let given = blocks::Turn {
+            phases: draw.phases(),
+            age: any_age(draw),
+            forget: draw.chance(0.02),
+            motion,
+            ..Default::default()
+        };
+        let [centre, _, lower] = given.phases.map(word);
+        let inputs = ports([("centre", centre), ("lower", lower), ("delta", delta)]);
+        let inputs = [turn_of(element, &given), inputs].concat();
         let done = turn.take(&mut script, draw, &inputs) + hdl::conjugator::Direct::LATENCY;
-        script.expect(
-            "phase",
-            done,
-            HOLD,
-            word(conjugator::direct(&config, phases, delta)),
-        );
+        let phase = models[element].step(&config, &given, Unwrapped::from_bits(delta as i32));
+        script.expect("phase", done, HOLD, word(phase));
     }
     script
 }
@@ -106,6 +141,8 @@ pub fn divider(draw: &mut Draw) -> Script {
     config.n = draw.pick(&[config.n, config.n, 65532, 65533]);
     let states = config.divider_states() as i32;
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
+    let motion = any_motion(draw, config.has_search());
+    script.drive("motion", 0, motion[0].to_bits().into());
     let mut models = [Divider::default(); ELEMENTS];
     for _ in 0..TURNS {
         let (element, age, centre) = (draw.below(ELEMENTS), any_age(draw), draw.phase());
@@ -117,46 +154,85 @@ pub fn divider(draw: &mut Draw) -> Script {
             ("centre", word(centre)),
             ("correction", correction.into()),
         ]);
-        let done = turn.take(&mut script, draw, &inputs) + hdl::conjugator::Divider::LATENCY;
+        let start = turn.take(&mut script, draw, &inputs);
+        let given = blocks::Turn {
+            phases: [centre; 3],
+            age,
+            motion,
+            ..Default::default()
+        };
+        let (phase, slipped) = models[element].step(&config, &given, correction);
+        script.expect("slipped", start + 3, 4, slipped.into());
         script.expect(
             "phase",
-            done,
+            start + hdl::conjugator::Divider::LATENCY,
             HOLD,
-            word(models[element].step(&config, centre, age, correction)),
+            word(phase),
         );
     }
     script
 }
 
 pub fn conjugator(draw: &mut Draw) -> Script {
-    let config = draw.config(Reference::None);
+    use hdl::conjugator::Conjugator as Hardware;
+    let reference = draw.reference(ELEMENTS);
+    let mut config = draw.config(reference);
+    config.block_log2 = 8 + draw.below(9) as u8;
+    config.max_disagreement = draw.pick(&[config.max_disagreement, 6000, 9000]);
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
+    let motion = any_motion(draw, config.has_search());
+    drive_motion(&mut script, motion);
     let mut models = [(Conjugator::default(), 0); ELEMENTS];
     let mut quiet_from = 0;
-    for _ in 0..TURNS / ELEMENTS {
+    for block in 0..(TURNS / ELEMENTS) as u32 {
+        let (overdue, mut doubted) = (draw.chance(0.5), 0);
+        script.drive("block", turn.cycle + 1, block.into());
+        script.drive("overdue", turn.cycle + 1, overdue.into());
         for (element, (model, age)) in models.iter_mut().enumerate() {
             *age = if draw.chance(0.03) { 0 } else { *age + 1 };
-            let (phases, delta, offset) = (draw.phases(), any_delta(draw), draw.phase());
+            let (delta, offset) = (any_delta(draw), draw.phase());
+            let given = blocks::Turn {
+                block,
+                phases: draw.phases(),
+                age: *age,
+                forget: draw.chance(0.02),
+                rate: draw.phase(),
+                motion,
+            };
             let inputs = [
+                turn_of(element, &given),
                 ports([
-                    ("element", element as i64),
-                    ("age", (*age).into()),
                     ("delta", delta.to_bits().into()),
+                    ("rate", word(given.rate)),
                     ("tx_offset", word(offset)),
                 ]),
-                tones("phases", phases),
+                tones("phases", given.phases),
             ];
-            let done = turn.take(&mut script, draw, &inputs.concat())
-                + hdl::conjugator::Conjugator::LATENCY;
-            let (phase, locked) = model.step(&config, phases, delta, *age);
+            let done = turn.take(&mut script, draw, &inputs.concat()) + Hardware::LATENCY;
+            let out = model.step(&config, &given, delta);
             script.expect_strobes("done", [done]);
             script.expect("done_for", quiet_from, done - quiet_from, 0);
             script.expect("done_for", done, 1, 1 << element);
             quiet_from = done + 1;
-            script.expect("tx_phase", done, HOLD, word(phase + offset));
-            script.expect("locked", done, HOLD, locked.into());
+            script.expect("tx_phase", done, HOLD, word(out.phase + offset));
+            script.expect("locked", done, HOLD, out.locked.into());
+            let edges = 1 + u32::from(overdue);
+            let load = transmitter::Load::new(
+                true,
+                out.phase + offset,
+                out.rate,
+                edges,
+                config.block_log2,
+            );
+            let load = Load {
+                phase: phase(load.phase),
+                step: low_bits(load.step),
+            };
+            script.expect_word("load", done, load);
+            doubted |= i64::from(out.doubted) << element;
         }
-        turn.cycle += hdl::conjugator::Conjugator::BUSY - HOLD * ELEMENTS;
+        turn.cycle += Hardware::BUSY;
+        script.expect("doubted", turn.cycle, 1, doubted);
     }
     script
 }

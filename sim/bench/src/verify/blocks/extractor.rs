@@ -5,7 +5,7 @@ use tritone_model::Reference;
 use tritone_model::blocks::extractor::TonePhaseExtractor;
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
-use super::{Draw, ELEMENTS, Script, measured, ports, with_settings};
+use super::{Draw, ELEMENTS, Script, bundle, measured, order, ports, steered, with_settings};
 
 pub fn extractor(draw: &mut Draw) -> Script {
     let block = draw.pick(&[256, 256, 512, 1024]);
@@ -25,7 +25,19 @@ pub fn extractor(draw: &mut Draw) -> Script {
         }
     }
 
-    for (taken, window) in TonePhaseExtractor::new(ELEMENTS).process(&config, &samples) {
+    let (mut model, steers) = (TonePhaseExtractor::new(ELEMENTS), draw.chance(0.5));
+    for (samples, arrivals) in samples
+        .chunks(ELEMENTS * plan.block())
+        .zip(arrivals.chunks(plan.block()))
+    {
+        if steers {
+            let next = draw.order();
+            script.drive_word("order", arrivals[8], order(next));
+            model.steer(next);
+        }
+        let Some((taken, window)) = model.process(&config, samples).pop() else {
+            continue;
+        };
         for (element, measurement) in window.measurements.iter().enumerate() {
             let cycle = arrivals[taken - 1] + Hardware::LATENCY + MEASUREMENT_INTERVAL * element;
             let outputs = [
@@ -35,6 +47,7 @@ pub fn extractor(draw: &mut Draw) -> Script {
                     ("element", element as i64),
                 ]),
                 measured(measurement),
+                bundle("steered", steered(&window.steered)),
             ];
             script.expect_strobes("done", [cycle]);
             for (port, value) in outputs.concat() {

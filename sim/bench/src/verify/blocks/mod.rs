@@ -4,13 +4,14 @@ mod back_end;
 mod extractor;
 mod phasing;
 mod streaming;
+mod tracking;
 
 use tritone_hdl::Target;
 use tritone_hdl::datapath::util::Idling;
-use tritone_hdl::datapath::words::{Band, Levels, Packed, Tones, low_bits};
+use tritone_hdl::datapath::words::{Band, Levels, Order, Packed, Steered, Tones, low_bits, phase};
 use tritone_hdl::datapath::{self as hdl, Settings};
 use tritone_hdl::export::{ExportError, module};
-use tritone_model::blocks::extractor::Measurement;
+use tritone_model::blocks::extractor::{Measurement, steering};
 use tritone_model::{Config, Turns};
 
 use super::draw::Draw;
@@ -36,7 +37,7 @@ macro_rules! block {
     };
 }
 
-pub(super) const BLOCKS: [Block; 14] = [
+pub(super) const BLOCKS: [Block; 16] = [
     block!("oscillator", streaming::oscillator, |target| {
         hdl::math::Oscillator::new(target)
     }),
@@ -57,11 +58,17 @@ pub(super) const BLOCKS: [Block; 14] = [
     block!("monitor", phasing::monitor, |target| {
         hdl::phasing::Monitor::new(target, ELEMENTS)
     }),
+    block!("tracker", tracking::tracker, |_| {
+        hdl::tracker::Tracker::new(ELEMENTS)
+    }),
     block!("calibrator", phasing::calibrator, |_| {
         hdl::phasing::Calibrator::default()
     }),
     block!("phasing", phasing::phasing, |target| {
         hdl::phasing::Phasing::new(target, ELEMENTS)
+    }),
+    block!("phase-loop", tracking::phase_loop, |target| {
+        hdl::phasing::PhaseLoop::new(target, ELEMENTS)
     }),
     block!("scaler", back_end::scaler, |target| {
         hdl::math::Scaler::new(target)
@@ -70,7 +77,7 @@ pub(super) const BLOCKS: [Block; 14] = [
         hdl::second_difference::SecondDifference::new(target, ELEMENTS)
     }),
     block!("direct", back_end::direct, |target| {
-        hdl::conjugator::Direct::new(target)
+        hdl::conjugator::Direct::new(target, ELEMENTS)
     }),
     block!("divider", back_end::divider, |target| {
         hdl::conjugator::Divider::new(target, ELEMENTS)
@@ -105,6 +112,25 @@ fn bundle(port: &str, word: impl Packed) -> Values {
 
 fn tones(port: &str, phases: [Turns; 3]) -> Values {
     bundle(port, Tones::from(phases))
+}
+
+fn order(order: steering::Order) -> Order {
+    Order {
+        centre: low_bits(order.sixths[0]),
+        offset: low_bits(order.sixths[1]),
+        following: order.following,
+    }
+}
+
+fn steered(steered: &steering::Steered) -> Steered {
+    let rates = steered.order.offsets();
+    Steered {
+        centre: phase(steered.phases[0]),
+        offset: phase(steered.phases[1]),
+        centre_rate: low_bits(rates[0].to_bits()),
+        offset_rate: low_bits(rates[1].to_bits()),
+        following: steered.order.following,
+    }
 }
 
 /// The ports that carry a measurement.

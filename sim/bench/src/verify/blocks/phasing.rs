@@ -2,15 +2,19 @@
 
 use tritone_hdl::datapath::ReferenceWord as HardwareWord;
 use tritone_hdl::datapath::phasing::{Calibrator, Monitor, Phasing};
-use tritone_hdl::datapath::words::{Entry, Levels, low_bits};
+use tritone_hdl::datapath::words::{Entry, Levels, Motion, low_bits};
 use tritone_model::blocks::extractor::Measurement;
+use tritone_model::blocks::extractor::steering::Steered;
 use tritone_model::blocks::phasing::{self, monitor};
 use tritone_model::format::Level;
-use tritone_model::format::inner::{LEVEL_FLOOR, MAX_LEVEL_STEP};
+use tritone_model::format::inner::{BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP};
 use tritone_model::timing::{MEASUREMENT_INTERVAL, RESULT_INTERVAL};
-use tritone_model::{Config, Flags, Reference, ReferenceWord, Turns};
+use tritone_model::{Config, Flags, Mode, Reference, ReferenceWord, Turns};
 
-use super::{Draw, ELEMENTS, Script, Turn, Values, bundle, measured, ports, tones, with_settings};
+use super::{
+    Draw, ELEMENTS, Script, Turn, Values, bundle, measured, ports, steered, tones, with_settings,
+    word,
+};
 
 fn levels(port: &str, levels: [Level; 3]) -> Values {
     bundle(port, Levels::from(levels))
@@ -21,7 +25,7 @@ fn any_levels(draw: &mut Draw) -> [Level; 3] {
 }
 
 /// A measurement like the last, but with one quantity within a step or two of its limit.
-fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement) -> Measurement {
+fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bool) -> Measurement {
     let (tone, nudge, sign) = (
         draw.below(3),
         draw.pick(&[-2, -1, 0, 1]),
@@ -35,7 +39,8 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement) -> Measu
         overloaded: draw.chance(0.05),
         ..*before
     };
-    match draw.below(9) {
+    let steady = (config.max_delta_step.bits() >> 14) as i32 + 2;
+    match draw.below(if calm { 60 } else { 11 }) {
         0 => now.envelope = level(bits(now.levels[tone]) - bits(config.clearance)),
         1 => {
             now.levels[tone] =
@@ -48,7 +53,11 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement) -> Measu
         4 => now.phases = now.phases.map(|old| old + phase(1 << 22)),
         5 => now.phases[1] = now.phases[1] + phase(config.max_delta_step.bits() as i32),
         6 => (now.phases, now.levels) = (draw.phases(), any_levels(draw)),
-        _ => (now.levels, now.envelope) = ([level(2560); 3], level(2560)),
+        7 => now.envelope = level(bits(now.levels[tone]) - i32::from(BACKSTOP)),
+        8 => now.levels[tone] = level(bits(now.levels[tone]) + sign * steady),
+        9 | 10 => (now.levels, now.envelope) = ([level(2560); 3], level(2560)),
+        // A steady pilot under a strong neighbour.
+        _ => (now.levels, now.envelope) = ([level(2560); 3], level(4600)),
     }
     now
 }
@@ -57,35 +66,53 @@ pub fn monitor(draw: &mut Draw) -> Script {
     let config = draw.config(Reference::None);
     let mut script = with_settings(&config);
     let mut turn = Turn::new(MEASUREMENT_INTERVAL);
-    let mut last = [Measurement::default(); ELEMENTS];
-    for _ in 0..1000 {
-        let (element, fresh) = (draw.below(ELEMENTS), draw.chance(0.1));
-        let now = near_a_limit(draw, &config, &last[element]);
+    let mut elements = [(monitor::Monitor::default(), Measurement::default()); ELEMENTS];
+    for count in 0..1500 {
+        let (element, fresh) = (count % ELEMENTS, count < ELEMENTS || draw.chance(0.005));
+        let (model, last) = &mut elements[element];
+        let now = near_a_limit(draw, &config, last, count % 500 < 300);
         let inputs = [
             ports([("element", element as i64), ("fresh", fresh.into())]),
             measured(&now),
         ];
         let done = turn.take(&mut script, draw, &inputs.concat()) + Monitor::LATENCY;
-        let flags = monitor::monitor(&config, &now, (!fresh).then_some(&last[element]));
+        if fresh {
+            *model = monitor::Monitor::default();
+        }
+        let (flags, steps) = model.step(&config, &now);
+        if !fresh {
+            script.expect(
+                "step",
+                done,
+                1,
+                word(steps[usize::from(config.mode == Mode::TwoTone)]),
+            );
+        }
         script.expect_strobes("coming", [done - 1]);
         script.expect("flags", done, MEASUREMENT_INTERVAL, flags.bits().into());
-        last[element] = now;
+        *last = now;
     }
     script
 }
 
 pub fn calibrator(draw: &mut Draw) -> Script {
-    let mut script = Script::default();
+    let config = draw.config(Reference::None);
+    let mut script = with_settings(&config);
     let mut turn = Turn::new(MEASUREMENT_INTERVAL);
     for _ in 0..200 {
+        let steering = Steered {
+            order: draw.order(),
+            phases: [draw.phase(), draw.phase()],
+        };
         let (trim, phases, sizes) = (draw.trim(), draw.phases(), any_levels(draw));
         let inputs = [
+            bundle("steered", steered(&steering)),
             tones("offsets", trim.rx_offsets),
             tones("phases", phases),
             levels("levels", sizes),
         ];
         let done = turn.take(&mut script, draw, &inputs.concat()) + Calibrator::LATENCY;
-        let calibrated = phasing::calibrate(phases, &trim);
+        let calibrated = phasing::calibrate(&config, phases, &steering, &trim);
         let outputs = [tones("out_phases", calibrated), levels("out_levels", sizes)];
         for (port, value) in outputs.concat() {
             script.expect(port, done, MEASUREMENT_INTERVAL, value);
@@ -113,6 +140,21 @@ pub fn phasing(draw: &mut Draw) -> Script {
 
     for round in 0..60 {
         let (block, fresh) = (draw.signed(32) as u32, round == 0 || draw.chance(0.05));
+        let (steering, doubted) = (
+            Steered {
+                order: draw.order(),
+                ..Steered::default()
+            },
+            draw.pick(&[0, 0, 0, 1, 6]),
+        );
+        script.drive_word("steered", turn.cycle + 4, steered(&steering));
+        script.drive("doubted", turn.cycle + 4, doubted);
+        let rates = steering
+            .order
+            .offsets()
+            .map(|rate| i64::from(rate.to_bits()));
+        let [centre, spread] =
+            rates.map(|rate| low_bits(-rate * i64::from(reference == Reference::None)));
         let mut offered = None;
         let mut entries = Vec::new();
         for element in 0..ELEMENTS {
@@ -173,7 +215,10 @@ pub fn phasing(draw: &mut Draw) -> Script {
         }
 
         for (element, (phases, sizes, flags)) in entries.into_iter().enumerate() {
-            let (phases, flags) = phasing::refer(&config, phases, flags, offered);
+            let (phases, mut flags) = phasing::refer(&config, phases, flags, offered);
+            if !fresh && doubted >> element & 1 == 1 {
+                flags |= Flags::DISTURBED;
+            }
             let age = *ages[element].insert(phasing::age(ages[element].filter(|_| !fresh), flags));
             let done = deadline + Phasing::LATENCY + RESULT_INTERVAL * element;
             let entry = Entry {
@@ -182,8 +227,14 @@ pub fn phasing(draw: &mut Draw) -> Script {
                 flags: flags.into(),
                 phases: phases.into(),
                 levels: sizes.into(),
+                fresh,
+                ..Entry::default()
             };
-            let outputs = [ports([("out_block", block.into())]), bundle("entry", entry)];
+            let outputs = [
+                ports([("out_block", block.into()), ("offset", rates[0])]),
+                bundle("motion", Motion { centre, spread }),
+                bundle("entry", entry),
+            ];
             script.expect_strobes("done", [done]);
             for (port, value) in outputs.concat() {
                 script.expect(port, done, RESULT_INTERVAL, value);

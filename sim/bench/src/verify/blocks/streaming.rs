@@ -3,6 +3,7 @@
 use num_complex::Complex;
 use tritone_hdl::datapath::extractor::{Cordic, Mixer, Polar};
 use tritone_hdl::datapath::math::Sine;
+use tritone_hdl::datapath::words::{Load, low_bits, phase};
 use tritone_model::Turns;
 use tritone_model::blocks::extractor::{cordic, mixer, polar};
 use tritone_model::blocks::math::sine::phasor;
@@ -91,18 +92,31 @@ pub fn polar(draw: &mut Draw) -> Script {
 }
 
 pub fn transmitter(draw: &mut Draw) -> Script {
-    let mut on_air = None;
+    let mut model = transmitter::PhaseWord::default();
     stream(|script, cycle| {
         let (carrier, amplitude, new_phase) = (draw.phase(), draw.trim().amplitude, draw.phase());
         let (mute, load, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
         script.drive("carrier", cycle, word(carrier));
         script.drive("amplitude", cycle, amplitude.into());
-        script.drive("new_phase", cycle, word(new_phase));
+        let (step, sample) = (draw.signed(32) as u32, draw.chance(0.8));
+        let block_ends = sample && draw.chance(0.1);
+        script.drive_word(
+            "update",
+            cycle,
+            Load {
+                phase: phase(new_phase),
+                step: low_bits(step),
+            },
+        );
+        script.drive("sample", cycle, sample.into());
+        script.drive("block_ends", cycle, block_ends.into());
         script.drive("mute", cycle, mute.into());
         script.drive("load", cycle, load.into());
         script.drive("valid", cycle, valid.into());
 
-        let sent = on_air.map(|phase| transmitter::transmit(nco(carrier), phase, amplitude));
+        let sent = model
+            .on_air()
+            .map(|phase| transmitter::transmit(nco(carrier), phase, amplitude));
         script.expect(
             "i",
             cycle + TRANSMIT_CLOCKS,
@@ -115,9 +129,16 @@ pub fn transmitter(draw: &mut Draw) -> Script {
             1,
             sent.unwrap_or_default().im.into(),
         );
-        if mute || load {
-            on_air = (valid && !mute).then_some(new_phase);
+        let new = transmitter::Load {
+            valid,
+            phase: new_phase,
+            step,
+        };
+        model.advance(sample.into(), block_ends, load.then_some(new));
+        if mute {
+            model = transmitter::PhaseWord::default();
         }
+        let on_air = model.on_air();
         script.expect(
             "enable",
             cycle + PHASE_WORD_CLOCKS,

@@ -53,8 +53,8 @@ struct Early {
 /// The transmit phase, in any of the four modes.
 ///
 /// All four are always computed, because a seeded divider needs `direct` beside `chernoff`.
-/// Inputs are held for 8 clocks from `start`, and outputs from `done`; `tx_offset` is read only
-/// from the fourth. Latency: `direct`'s and one clock, one element every 8.
+/// Inputs are held for 8 clocks from `start`, and outputs from `done`; `tx_offset` comes 3 clocks
+/// after the others. Latency: `direct`'s and one clock, one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct Conjugator {
     pub clock: Signal<In, Clock>,

@@ -11,14 +11,15 @@ use crate::export::CLOCK_ENABLE;
 #[derive(Default)]
 pub struct Sleeper<B> {
     pub clock_enable: Signal<In, Bit>,
-    block: B,
+    /// A block with all its signals is too large to build on a thread's stack.
+    block: Box<B>,
 }
 
 impl<B> From<B> for Sleeper<B> {
     fn from(block: B) -> Self {
         Self {
             clock_enable: Signal::default(),
-            block,
+            block: Box::new(block),
         }
     }
 }

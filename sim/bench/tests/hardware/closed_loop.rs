@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex;
 use tritone_bench::RtlCore;
-use tritone_model::physics::Path;
-use tritone_model::{Core, Mode, Pilot, Plan, PlanSpec, Reference, Sample, Trim};
+use tritone_model::physics::{Path, SPEED_OF_LIGHT};
+use tritone_model::{Core, Mode, Pilot, Plan, PlanSpec, Reference, Sample, Trim, Turns};
 
 const ELEMENTS: usize = 8;
 const LENGTHS_M: [f64; ELEMENTS] = [0.0, 0.913, -1.27, 0.331, 1.58, -0.742, 0.059, -1.66];
@@ -55,7 +55,7 @@ fn one_core(plan: &Plan, path: impl Fn(usize, f64) -> Path) -> Vec<Sample> {
 /// The downlink's power at the pilot's source over the last four blocks, against that of eight
 /// elements in phase. It is summed coherently at the downlink frequency.
 fn efficiency(plan: &Plan, sent: &[Sample], path: impl Fn(usize, f64) -> Path) -> f64 {
-    let samples = (BLOCKS - 4) * plan.block()..BLOCKS * plan.block();
+    let samples = sent.len() / ELEMENTS - 4 * plan.block()..sent.len() / ELEMENTS;
     let arrival = |k: usize| {
         let time_s = k as f64 / plan.sample_rate_hz();
         // The common motion's Doppler shift is no loss, so the source follows element 0's path.
@@ -127,6 +127,63 @@ fn so_do_two_synchronised_cores_that_share_a_reference() {
             100.0 * efficiency
         );
         assert!(efficiency >= 0.999);
+    }
+}
+
+/// At block 256 the follower's results come after the next block has ended.
+#[test]
+fn moving_elements_on_two_cores_30_ppm_off_add_in_phase_and_steer_without_muting() {
+    for block in [256, 1024] {
+        let mut spec = PlanSpec::built_in("harmonic").unwrap();
+        (spec.block, spec.search_ppm) = (block, Some(50.0));
+        spec.loop_hz = Some(100e6 / f64::from(block) / 32.0);
+        let plan = Plan::new(spec).unwrap();
+        // Up to 0.04 turn a block apart, so the two cores steer apart too.
+        let speed_m_per_s = |element: usize| 0.0015 * LENGTHS_M[element] / plan.time_s(1);
+        let path = |element, time_s| path(element, speed_m_per_s(element), time_s);
+        let core =
+            |reference| RtlCore::new(&plan.config(reference), &[Trim::default(); 4], None).unwrap();
+        let mut cores = [core(Reference::Local(0)), core(Reference::External)];
+        let mut pilots = [(); 2].map(|()| Pilot::new(&plan).with_clock_error(30.0));
+        let mut sent = [Vec::new(), Vec::new()];
+        let mut run = |cores: &mut [RtlCore; 2], blocks: usize| {
+            for half in 0..2 {
+                let received = pilots[half].record(4, blocks * plan.block(), |e, time_s| {
+                    path(4 * half + e, time_s)
+                });
+                sent[half].extend(transmit(&mut cores[half], &received));
+                if let (0, [leader, follower]) = (half, &mut *cores) {
+                    follower.follow(leader, 40);
+                }
+            }
+            let frames = sent[0].chunks(4).zip(sent[1].chunks(4));
+            Vec::from_iter(frames.flat_map(|(near, far)| [near, far].concat()))
+        };
+        let locked = run(&mut cores, 280);
+        let ahead = efficiency(&plan, &locked, path);
+
+        // The new beam is at a source whose paths differ by these turns.
+        let lead = |element: usize| 0.11 * element as f64;
+        for (half, core) in cores.iter_mut().enumerate() {
+            let trim = |e| Trim {
+                tx_offset: Turns::from_turns(lead(4 * half + e)),
+                ..Trim::default()
+            };
+            core.steer(&[0, 1, 2, 3].map(trim)).unwrap();
+        }
+        let all = run(&mut cores, 8);
+        let aside = |element, time_s| {
+            let Path { length_m, tec_tecu } = path(element, time_s);
+            Path::new(
+                length_m + lead(element) * SPEED_OF_LIGHT / plan.downlink_hz(),
+                tec_tecu,
+            )
+        };
+        let steered = efficiency(&plan, &all, aside);
+        println!("block {block}: {ahead:.6} of the ideal power, and {steered:.6} once steered");
+        assert!(ahead >= 0.999 && steered >= 0.999 && efficiency(&plan, &all, path) < 0.1);
+        let since_lock = &all[locked.len() - 8 * ELEMENTS * plan.block()..];
+        assert!(since_lock.iter().all(|sample| *sample != Sample::default()));
     }
 }
 

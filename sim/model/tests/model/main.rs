@@ -2,12 +2,19 @@
 
 mod accuracy;
 mod arithmetic;
+mod campaign;
 mod pilot;
 mod planner;
 mod radios;
+mod search;
 
 use tritone_model::physics::{Path, wrap_turns};
 use tritone_model::{Core, Estimate, Plan, Reference, Sample, Trim};
+
+/// Whether to run at full length, as `make bench` does.
+fn is_long() -> bool {
+    std::env::var_os("TRITONE_LONG").is_some()
+}
 
 /// One element's estimates, with no reference.
 fn conjugate(plan: &Plan, samples: &[Sample]) -> Vec<Estimate> {

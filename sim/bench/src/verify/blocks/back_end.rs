@@ -204,11 +204,12 @@ pub fn conjugator(draw: &mut Draw) -> Script {
                 ports([
                     ("delta", delta.to_bits().into()),
                     ("rate", word(given.rate)),
-                    ("tx_offset", word(offset)),
                 ]),
                 tones("phases", given.phases),
             ];
-            let done = turn.take(&mut script, draw, &inputs.concat()) + Hardware::LATENCY;
+            let start = turn.take(&mut script, draw, &inputs.concat());
+            script.drive("tx_offset", start + 3, word(offset));
+            let done = start + Hardware::LATENCY;
             let out = model.step(&config, &given, delta);
             script.expect_strobes("done", [done]);
             script.expect("done_for", quiet_from, done - quiet_from, 0);

@@ -1,0 +1,320 @@
+//! Random plans under random mixes of faults, judged against the physics.
+//!
+//! `TRITONE_LONG=1`, as in `make bench`, runs 10,000 cases. Run with `--nocapture` to see the counts.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use num_complex::Complex;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+use tritone_model::physics::{Path, SPEED_OF_LIGHT, wrap_turns};
+use tritone_model::{Core, Mode, Pilot, Plan, PlanSpec, Reference, Trim};
+
+use crate::is_long;
+
+/// A valid row is wrong if it is further from the truth than this and five deviations of its noise.
+const WRONG_DEG: f64 = 45.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Fault {
+    /// The signal is scaled by this.
+    Fade(f64),
+    Clipping(f64),
+    /// The path becomes this much longer, for good.
+    Jump {
+        metres: f64,
+    },
+    Echo {
+        gain: f64,
+        metres: f64,
+        turns_a_block: f64,
+    },
+    /// One tone's phase drifts by this much and comes back.
+    Drift {
+        tone: usize,
+        turns: f64,
+    },
+    /// Samples are dropped.
+    Gap,
+}
+
+/// One run. Faults strike its last element. Times are in blocks.
+#[derive(Debug)]
+struct Case {
+    spec: PlanSpec,
+    elements: usize,
+    snr_db: f64,
+    clock_ppm: f64,
+    leak_db: f64,
+    dc_db: f64,
+    start: Path,
+    metres_a_block: f64,
+    faults: Vec<(Range<f64>, Fault)>,
+}
+
+fn any_plan(rng: &mut ChaCha8Rng) -> Plan {
+    loop {
+        let (downlink_hz, n) = (
+            rng.random_range(2e9..6e9),
+            *[16, 32, 33, 64].choose(rng).unwrap(),
+        );
+        let off_grid = if rng.random_bool(0.3) {
+            rng.random_range(0.9..1.1)
+        } else {
+            1.0
+        };
+        let offset_hz = off_grid * downlink_hz / f64::from(n);
+        let mode = *[Mode::Chernoff, Mode::Direct].choose(rng).unwrap();
+        let rate_hz = offset_hz * rng.random_range(3.0..6.0);
+        let mut spec = PlanSpec::new(downlink_hz, n, offset_hz, mode).with_receiver(
+            rate_hz,
+            downlink_hz + offset_hz * rng.random_range(1.0..3.0),
+        );
+        (spec.block, spec.leak_db, spec.dc_db) = (512, Some(20.0), Some(10.0));
+        let block_rate_hz = rate_hz / 512.0;
+        let turns = rng.random_range(0.2..2.0);
+        spec.search_ppm = rng
+            .random_bool(0.4)
+            .then_some(1e6 * turns * block_rate_hz / downlink_hz);
+        spec.loop_hz = rng
+            .random_bool(0.3)
+            .then(|| block_rate_hz / rng.random_range(8.0..40.0));
+        spec.pm_index_rad = rng.random_bool(0.15).then(|| rng.random_range(0.5..1.2));
+        if let Ok(plan) = Plan::new(spec) {
+            return plan;
+        }
+    }
+}
+
+impl Case {
+    fn draw(rng: &mut ChaCha8Rng, plan: &Plan, lock: f64) -> Self {
+        let wavelength_m = SPEED_OF_LIGHT / plan.downlink_hz();
+        let range_m = plan.path_range_m();
+        // Off the grid, a path must be in range while it acquires, and so cannot run away.
+        let elements = if range_m.is_some() || rng.random() {
+            2
+        } else {
+            1
+        };
+        let turns_a_block = if range_m.is_some() { 1.5 / lock } else { 0.1 };
+        let fault = |rng: &mut ChaCha8Rng| {
+            let start = lock + rng.random_range(0.0..150.0);
+            let kind = match rng.random_range(0..6) {
+                0 => Fault::Fade(rng.random_range(-0.5..0.7f64).max(0.0)),
+                1 => Fault::Clipping(rng.random_range(100.0..400.0)),
+                2 => Fault::Jump {
+                    metres: wavelength_m * rng.random_range(-2.0..2.0),
+                },
+                3 => Fault::Echo {
+                    gain: 10f64.powf(rng.random_range(-55.0..-30.0) / 20.0),
+                    metres: rng.random_range(0.5..30.0),
+                    turns_a_block: rng.random_range(-0.02..0.02),
+                },
+                4 => Fault::Drift {
+                    tone: rng.random_range(0..3),
+                    turns: rng.random_range(-0.015..0.015),
+                },
+                _ => Fault::Gap,
+            };
+            let blocks = if matches!(kind, Fault::Jump { .. }) {
+                0.0
+            } else {
+                120f64.powf(rng.random())
+            };
+            (start..start + blocks, kind)
+        };
+        let over_db = |rng: &mut ChaCha8Rng, most| {
+            if rng.random_bool(0.3) {
+                rng.random_range(0.0..most)
+            } else {
+                -200.0
+            }
+        };
+        let needed_db = plan.tolerance().snr_db.max(plan.min_snr_db() + 3.0);
+        Self {
+            spec: plan.spec().clone(),
+            elements,
+            snr_db: needed_db + rng.random_range(4.0..30.0),
+            clock_ppm: plan.search_ppm() * rng.random_range(-0.8..0.8),
+            leak_db: over_db(rng, 20.0),
+            dc_db: over_db(rng, 10.0),
+            start: Path::new(
+                range_m.unwrap_or(10.0) * rng.random_range(-0.3..0.3),
+                plan.coefficients().tec_range_tecu * rng.random_range(0.0..0.4),
+            ),
+            metres_a_block: wavelength_m * turns_a_block * rng.random_range(-1.0..1.0),
+            faults: (0..rng.random_range(0..4)).map(|_| fault(rng)).collect(),
+        }
+    }
+
+    fn path(&self, element: usize, block: f64) -> Path {
+        if element + 1 < self.elements {
+            return Path::default();
+        }
+        let jumps = self.faults.iter().map(|fault| match fault {
+            (span, Fault::Jump { metres }) if block >= span.start => *metres,
+            _ => 0.0,
+        });
+        let length_m = self.start.length_m + self.metres_a_block * block + jumps.sum::<f64>();
+        Path::new(length_m, self.start.tec_tecu)
+    }
+
+    fn receive(
+        &self,
+        element: usize,
+        block: f64,
+        pilot: &dyn Fn(Path) -> [Complex<f64>; 3],
+    ) -> Complex<f64> {
+        let path = self.path(element, block);
+        let mut tones = pilot(path);
+        let struck =
+            |(span, _): &&(Range<f64>, _)| element + 1 == self.elements && span.contains(&block);
+        for (span, fault) in self.faults.iter().filter(struck) {
+            match *fault {
+                Fault::Fade(gain) | Fault::Clipping(gain) => tones = tones.map(|tone| gain * tone),
+                Fault::Echo {
+                    gain,
+                    metres,
+                    turns_a_block,
+                } => {
+                    let echo = pilot(Path::new(path.length_m + metres, path.tec_tecu));
+                    let gain = Complex::from_polar(gain, TAU * turns_a_block * block);
+                    tones = [0, 1, 2].map(|tone| tones[tone] + gain * echo[tone]);
+                }
+                Fault::Drift { tone, turns } => {
+                    let part = (block - span.start) / (span.end - span.start);
+                    tones[tone] *= Complex::cis(TAU * turns * (1.0 - (2.0 * part - 1.0).abs()));
+                }
+                Fault::Jump { .. } | Fault::Gap => {}
+            }
+        }
+        tones.iter().sum()
+    }
+}
+
+/// Rows of the element that the faults strike.
+#[derive(Clone, Copy, Debug, Default)]
+struct Counts {
+    valid: u64,
+    wrong: u64,
+    /// The most wrong rows in a row, and the case that had them.
+    longest: (u64, u64),
+    /// Rows with no fault in the time that the plan takes to lock, and those of them not valid.
+    due: u64,
+    lost: u64,
+}
+
+fn run(seed: u64) -> Counts {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let plan = any_plan(&mut rng);
+    let lock = plan.tolerance().lock_s / plan.time_s(1);
+    let case = Case::draw(&mut rng, &plan, lock);
+    let reference = if case.elements == 2 {
+        Reference::Local(0)
+    } else {
+        Reference::None
+    };
+    let mut core = Core::new(plan.config(reference), vec![Trim::default(); case.elements]).unwrap();
+    let mut pilot = (Pilot::new(&plan)
+        .with_level(-36.0)
+        .with_noise(case.snr_db, seed))
+    .with_clock_error(case.clock_ppm)
+    .with_leak(case.leak_db)
+    .with_dc(case.dc_db);
+    let noise_deg = plan.noise_deg(case.snr_db) * (case.elements as f64).sqrt();
+    // A fault that ends in a sweep has to wait for the next one.
+    let recovery = if plan.search_ppm() > 0.0 {
+        2.0 * lock + 64.0
+    } else {
+        lock + 16.0
+    };
+
+    let (mut counts, mut run) = (Counts::default(), 0);
+    for block in 0..(lock + 300.0 + recovery) as u32 {
+        let dropped =
+            |(span, fault): &(Range<f64>, _)| *fault == Fault::Gap && span.contains(&block.into());
+        if case.faults.iter().any(dropped) {
+            pilot.skip(512);
+            core.skip(512);
+            continue;
+        }
+        let samples = pilot.record_with(case.elements, 512, |element, time_s, pilot| {
+            case.receive(element, time_s / plan.time_s(1), pilot)
+        });
+        let Some(estimate) = core.process(&samples).pop() else {
+            continue;
+        };
+        let (at, time_s) = (f64::from(estimate.block), plan.time_s(estimate.block));
+        let truth = |element| pilot.tx_phase_turns(case.path(element, at), time_s);
+        let truth = if case.elements == 2 {
+            truth(1) - truth(0)
+        } else {
+            truth(0)
+        };
+        let error_deg = 360.0 * wrap_turns(estimate.tx_phase.turns() - truth);
+
+        let wrong = estimate.valid() && error_deg.abs() > WRONG_DEG + 5.0 * noise_deg;
+        let upset =
+            |(span, _): &(Range<f64>, _)| (span.start - 1.0..span.end + recovery).contains(&at);
+        let due = at > lock && !case.faults.iter().any(upset);
+        run = if wrong { run + 1 } else { 0 };
+        counts.valid += u64::from(estimate.valid());
+        counts.wrong += u64::from(wrong);
+        counts.longest = counts.longest.max((run, seed));
+        counts.due += u64::from(due);
+        counts.lost += u64::from(due && !estimate.valid());
+        if wrong && std::env::var_os("SHOW").is_some() {
+            println!(
+                "W {seed} at {at} err {error_deg:.0} noise {noise_deg:.1} {} loop {} search {} el {} {:?}",
+                plan.mode(),
+                plan.loop_hz().is_some(),
+                plan.search_ppm() > 0.0,
+                case.elements,
+                case.faults
+                    .iter()
+                    .filter(|f| f.0.start < at + 1.0)
+                    .collect::<Vec<_>>()
+            );
+        }
+    }
+    if counts.lost > 0 && std::env::var_os("SHOW").is_some() {
+        println!(
+            "L {seed} lost {} of {} noise {noise_deg:.1} {} loop {} search {} el {} leak {:.0} dc {:.0} pm {:?} warn {}",
+            counts.lost,
+            counts.due,
+            plan.mode(),
+            plan.loop_hz().is_some(),
+            plan.search_ppm() > 0.0,
+            case.elements,
+            case.leak_db,
+            case.dc_db,
+            case.spec.pm_index_rad,
+            plan.warnings().len()
+        );
+    }
+    counts
+}
+
+#[test]
+fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
+    let cases = if is_long() { 10_000 } else { 200 };
+    let sum = |a: Counts, b: Counts| Counts {
+        valid: a.valid + b.valid,
+        wrong: a.wrong + b.wrong,
+        longest: a.longest.max(b.longest),
+        due: a.due + b.due,
+        lost: a.lost + b.lost,
+    };
+    let all = (0..cases)
+        .into_par_iter()
+        .map(run)
+        .reduce(Counts::default, sum);
+    println!(
+        "{cases} cases: {} of {} valid rows are wrong, at most {} in a row (case {}); {} of {} due are lost",
+        all.wrong, all.valid, all.longest.0, all.longest.1, all.lost, all.due
+    );
+    assert!(all.longest.0 <= 2 && all.wrong * 2000 <= all.valid && all.lost * 200 <= all.due);
+}

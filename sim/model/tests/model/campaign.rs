@@ -234,8 +234,9 @@ fn run(seed: u64) -> Counts {
 
     let (mut counts, mut run) = (Counts::default(), 0);
     for block in 0..(lock + 300.0 + recovery) as u32 {
-        let dropped =
-            |(span, fault): &(Range<f64>, _)| *fault == Fault::Gap && span.contains(&block.into());
+        let dropped = |(span, fault): &(Range<f64>, _)| {
+            *fault == Fault::Gap && span.contains(&f64::from(block))
+        };
         if case.faults.iter().any(dropped) {
             pilot.skip(512);
             core.skip(512);

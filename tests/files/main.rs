@@ -18,6 +18,7 @@ mod outputs;
 mod pages;
 mod pilots;
 mod plans;
+mod radio;
 mod run;
 mod series;
 mod sigmf_python;

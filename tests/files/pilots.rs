@@ -127,3 +127,17 @@ fn a_value_out_of_range_is_refused_by_its_flag() {
         &["warning: TEC reaches -999.00 TECU", "-22.36 to 1095.73"],
     );
 }
+
+#[test]
+fn the_level_makes_room_for_noise_and_leakage_unless_it_is_given() {
+    let folder = Folder::new();
+    for flags in ["--snr 12", "--leak 40", "--dc 30"] {
+        let pilot = format!("pilot --out pilot --blocks 16 {flags}");
+        assert!(!folder.ok(&pilot).contains("clipped"), "{flags}");
+        let peak = words(&folder.bytes("pilot.sigmf-data"))
+            .map(i16::unsigned_abs)
+            .max();
+        assert!(peak.unwrap() > 22_000, "{flags}");
+        assert_says(&folder.ok(&format!("{pilot} --level -16")), &["clipped"]);
+    }
+}

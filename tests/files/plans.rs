@@ -123,7 +123,7 @@ fn the_report_says_where_the_downlink_lands_and_what_tec_is_worth() {
         ],
     );
     let report: Value = serde_json::from_str(&folder.ok("plan harmonic --json")).unwrap();
-    let snr_db = report["snr_needed_db"].as_f64().unwrap();
+    let snr_db = report["tolerance"]["snr_db"].as_f64().unwrap();
     folder.pilot(&format!("--blocks 400 --tec 300 --snr {snr_db}"));
     let rows = folder.conjugate("pilot");
     let squares = rows.iter().map(|row| (row.tec_tecu - 300.0).powi(2));

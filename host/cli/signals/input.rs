@@ -29,7 +29,7 @@ pub struct PlanFlags {
     mode: Option<Mode>,
     /// Sample rate, such as 100e6 or 2.4MS/s, if nothing else gives it
     #[arg(long, value_name = "HZ", value_parser = typed::hertz)]
-    sample_rate: Option<f64>,
+    pub sample_rate: Option<f64>,
     /// Frequency that the receiver is tuned to, such as 2.602GHz, if nothing else gives it
     #[arg(long, value_name = "HZ", value_parser = typed::hertz)]
     lo: Option<f64>,

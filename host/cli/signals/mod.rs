@@ -20,8 +20,8 @@ use super::Outcome;
 pub enum Command {
     /// Export the Verilog, run a pilot through it under Verilator, and compare all four modes
     Demo(demo::Args),
-    /// Check a frequency plan: tones, aliases, TEC range, SNR needed and register values
-    Plan(plan::Args),
+    /// Check a frequency plan, or propose one: tones, ranges, what it tolerates, and register values
+    Plan(Box<plan::Args>),
     /// Write a simulated pilot as SigMF, with its true phase and TEC beside it
     Pilot(Box<pilot::Args>),
     /// Conjugate a recording, one element per channel, into a CSV file

@@ -36,18 +36,18 @@ pub struct Args {
     /// Elements, one channel each [default: as many as the path's lists have]
     #[arg(long, value_name = "COUNT")]
     elements: Option<usize>,
-    /// Length, in the plan's blocks
-    #[arg(long, value_name = "COUNT", default_value_t = 256, value_parser = clap::value_parser!(u32).range(1..))]
-    blocks: u32,
+    /// Length, in the plan's blocks [default: 256, after the time that a search or a loop takes]
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..))]
+    blocks: Option<u32>,
     /// Length as a time, such as 20ms, rounded up to whole blocks
     #[arg(long, value_name = "S", value_parser = quantity("s"), conflicts_with = "blocks")]
     duration: Option<f64>,
     /// Total pilot power over the noise in sample rate / block [default: no noise]
     #[arg(long, value_name = "DB", value_parser = quantity("db"), allow_hyphen_values = true)]
     snr: Option<f64>,
-    /// Total pilot power, against a full-scale tone
-    #[arg(long, value_name = "DBFS", default_value_t = Pilot::NOMINAL_DBFS, value_parser = quantity("dbfs"), allow_hyphen_values = true)]
-    level: f64,
+    /// Total pilot power, against a full-scale tone [default: -16, or less if that would clip]
+    #[arg(long, value_name = "DBFS", value_parser = quantity("dbfs"), allow_hyphen_values = true)]
+    level: Option<f64>,
     /// Seed of the noise and the phase noise
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -148,16 +148,18 @@ impl Args {
         let plan = check(self.flags.draft(&self.plan, sampling)?)?;
         warn(plan.warnings());
         ensure!(
-            (-200.0..=40.0).contains(&self.level),
+            self.level
+                .is_none_or(|dbfs| (-200.0..=40.0).contains(&dbfs)),
             "--level must be from -200 to 40 dBFS"
         );
         ensure!(
             self.snr.is_none_or(|db| db.abs() <= 300.0),
             "--snr must be within ±300 dB"
         );
-        let blocks = self.duration.map_or(self.blocks.into(), |seconds| {
-            (seconds / plan.time_s(1) - 1e-9).ceil()
-        });
+        let blocks = self.duration.map_or(
+            self.blocks.map_or(usual_blocks(&plan), f64::from),
+            |seconds| (seconds / plan.time_s(1) - 1e-9).ceil(),
+        );
         ensure!(
             (1.0..=u32::MAX.into()).contains(&blocks),
             "--duration must be above zero, and at most {}",
@@ -172,7 +174,7 @@ impl Args {
             count(scene.elements(), "element")
         );
 
-        let mut pilot = Pilot::new(&plan).with_level(self.level);
+        let mut pilot = Pilot::new(&plan);
         if let Some(snr_db) = self.snr {
             pilot = pilot.with_noise(snr_db, self.seed);
         }
@@ -183,10 +185,13 @@ impl Args {
             let band = about(1.0 / plan.time_s(1), "Hz");
             format!("{db:.1} dB of SNR in {band}, seed {}", self.seed)
         });
-        header.description += &format!(", {:.1} dBFS, {noise}", self.level);
-        let pilot = self
-            .radio
-            .apply(pilot, self.seed, &mut header.description)?;
+        let mut faults = String::new();
+        let pilot = self.radio.apply(pilot, self.seed, &mut faults)?;
+        let pilot = match self.level {
+            Some(dbfs) => pilot.with_level(dbfs),
+            None => pilot.with_headroom(),
+        };
+        header.description += &format!(", {:.1} dBFS, {noise}{faults}", pilot.level_dbfs());
 
         let mut outputs = Outputs::protecting([&self.plan].into_iter().chain(scene.file()));
         let mut writer = Writer::create(&mut outputs, &self.out, header)?;
@@ -215,6 +220,17 @@ impl Args {
         ))?;
         Ok(Outcome::Passed)
     }
+}
+
+/// Enough for 256 blocks of results.
+fn usual_blocks(plan: &Plan) -> f64 {
+    let tracks = plan.search_ppm() > 0.0 || plan.loop_hz().is_some();
+    let locking = if tracks {
+        plan.tolerance().lock_s / plan.time_s(1)
+    } else {
+        0.0
+    };
+    256.0 + locking.round()
 }
 
 /// The header of a simulated pilot for this plan.

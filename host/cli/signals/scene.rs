@@ -240,20 +240,25 @@ impl SceneArgs {
     }
 }
 
+/// The pass that `--orbit` and `--peak-elevation` give.
+pub fn pass(altitude_km: f64, peak_elevation_deg: f64) -> anyhow::Result<Pass> {
+    ensure!(
+        (100.0..=10_000.0).contains(&altitude_km),
+        "--orbit must be an altitude from 100 to 10000 km; for a higher one, give its speed along the path"
+    );
+    ensure!(
+        (1.0..=90.0).contains(&peak_elevation_deg),
+        "--peak-elevation must be from 1 to 90 degrees"
+    );
+    Ok(Pass::new(1e3 * altitude_km, peak_elevation_deg))
+}
+
 impl OrbitArgs {
     fn build(self, duration_s: f64) -> anyhow::Result<Option<Orbit>> {
         let Some(altitude_km) = self.orbit else {
             return Ok(None);
         };
-        ensure!(
-            (100.0..=10_000.0).contains(&altitude_km),
-            "--orbit must be an altitude from 100 to 10000 km; give a higher one's motion as --velocity"
-        );
-        ensure!(
-            (1.0..=90.0).contains(&self.peak_elevation),
-            "--peak-elevation must be from 1 to 90 degrees"
-        );
-        let pass = Pass::new(1e3 * altitude_km, self.peak_elevation);
+        let pass = pass(altitude_km, self.peak_elevation)?;
         let (start_s, lasts) = (self.pass_start, about(pass.duration_s(), "s"));
         ensure!(
             (0.0..pass.duration_s()).contains(&start_s),

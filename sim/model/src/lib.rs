@@ -40,5 +40,6 @@ pub use estimate::{Estimate, Flags, ReferenceWord};
 pub use format::{Sample, Turns};
 pub use pilot::Pilot;
 pub use plan::{
-    Coefficients, DividerStart, Plan, PlanError, PlanSpec, Sampling, TONE_NAMES, Tolerance, Tone,
+    Coefficients, DividerStart, Plan, PlanError, PlanSpec, Proposal, Radio, Sampling, TONE_NAMES,
+    Tolerance, Tone,
 };

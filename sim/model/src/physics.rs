@@ -41,7 +41,8 @@ impl Path {
 /// let pass = Pass::new(450e3, 90.0);
 /// assert_eq!(pass.duration_s().round(), 652.0);
 /// assert_eq!(pass.range_m(pass.duration_s() / 2.0).round(), 450e3);
-/// assert_eq!((pass.range_m(0.0) - pass.range_m(1.0)).round(), 7140.0);
+/// assert_eq!(pass.top_speed_m_s().round(), 7140.0);
+/// assert_eq!(pass.top_acceleration_m_s2().round(), 121.0);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pass {
@@ -74,6 +75,17 @@ impl Pass {
             + self.cross_track_rad.cos() * haversine(along_track_rad);
         ((self.radius_m - EARTH_RADIUS_M).powi(2) + 4.0 * self.radius_m * EARTH_RADIUS_M * apart)
             .sqrt()
+    }
+
+    /// The most speed along the path, which is at the horizon.
+    pub fn top_speed_m_s(&self) -> f64 {
+        self.range_m(-0.5) - self.range_m(0.5)
+    }
+
+    /// The most acceleration along the path, which is at the peak.
+    pub fn top_acceleration_m_s2(&self) -> f64 {
+        let peak_s = self.duration_s() / 2.0;
+        2.0 * (self.range_m(peak_s + 1.0) - self.range_m(peak_s))
     }
 
     fn rad_per_s(&self) -> f64 {

@@ -98,6 +98,29 @@ impl Pilot {
         self
     }
 
+    /// Lowers the level by whole decibels until the noise, DC and leakage given so far no longer
+    /// clip, as a receiver's gain would be set.
+    pub fn with_headroom(self) -> Self {
+        let lines: f64 = self
+            .plan
+            .lines()
+            .iter()
+            .map(|line| line.amplitude.abs())
+            .sum();
+        let peak =
+            self.rms_lsb * (lines + self.dc + self.leak) + 5.0 * self.noise_sigma().unwrap_or(0.0);
+        let excess_db = (20.0 * (peak / FULL_SCALE).log10()).ceil();
+        match self.level_dbfs() - excess_db {
+            lowered if excess_db > 0.0 => self.with_level(lowered),
+            _ => self,
+        }
+    }
+
+    /// The pilot's total power, relative to an amplitude of 32,768.
+    pub fn level_dbfs(&self) -> f64 {
+        20.0 * (self.rms_lsb / FULL_SCALE).log10()
+    }
+
     /// The path that the receiver sees: a clock error and phase noise look like changes of length.
     pub fn apparent(&self, path: Path, time_s: f64) -> Path {
         let knots = time_s * self.plan.sample_rate_hz() / FINE as f64;

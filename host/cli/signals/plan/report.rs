@@ -4,12 +4,16 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 use tritone::model::format::Tec;
-use tritone::model::{Coefficients, Mode, Plan, PlanSpec, Sampling, TONE_NAMES, Tone};
+use tritone::model::{
+    Coefficients, Mode, Plan, PlanSpec, Proposal, Sampling, TONE_NAMES, Tolerance, Tone,
+};
 use tritone::words::{about, figure, si};
 use tritone_hdl::registers::RegisterValue;
 
 /// As far as `run --search` looks.
 const SEARCHED_PPM: f64 = 200.0;
+/// An error on the air that is worth a warning: a tenth of the 10° budget's power.
+const NOTABLE_DEG: f64 = 3.0;
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -24,7 +28,7 @@ pub struct Report<'a> {
     tec_range_tecu: f64,
     tec_window_tecu: [f64; 2],
     referenced_tec_window_tecu: [f64; 2],
-    /// The rms in one block at `snr_needed_db`.
+    /// The rms at the tolerance's SNR.
     tec_noise_tecu: f64,
     /// The bound with no noise.
     tec_error_tecu: f64,
@@ -39,8 +43,14 @@ pub struct Report<'a> {
     ambiguous_ppm: Option<f64>,
     /// `None` if the plan's own LO will do, or if none would.
     unambiguous_lo_hz: Option<f64>,
+    tolerance: Tolerance,
+    /// At the speed that was asked about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    air_error_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proposal: Option<&'a Proposal>,
     registers: Vec<Register>,
-    warnings: &'a [String],
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -78,7 +88,7 @@ impl<'a> Report<'a> {
             tec_range_tecu: plan.coefficients().tec_range_tecu,
             tec_window_tecu: plan.tec_window_tecu(false),
             referenced_tec_window_tecu: plan.tec_window_tecu(true),
-            tec_noise_tecu: plan.tec_noise_tecu(plan.snr_needed_db()),
+            tec_noise_tecu: plan.tec_noise_tecu(plan.tolerance().snr_db),
             tec_error_tecu: plan.tec_error_tecu(),
             path_range_m: plan.path_range_m(),
             snr_needed_db: plan.snr_needed_db(),
@@ -88,9 +98,48 @@ impl<'a> Report<'a> {
             ambiguous_ppm: plan.ambiguous_ppm(),
             unambiguous_lo_hz: (plan.unambiguous_lo_hz(SEARCHED_PPM))
                 .filter(|&lo_hz| lo_hz != plan.lo_hz()),
+            tolerance: plan.tolerance(),
+            air_error_deg: None,
+            proposal: None,
             registers: writes.into_iter().map(register).collect(),
-            warnings: plan.warnings(),
+            warnings: plan.warnings().to_vec(),
         }
+    }
+
+    pub fn with_proposal(self, proposal: Option<&'a Proposal>) -> Self {
+        Self { proposal, ..self }
+    }
+
+    /// Judges the plan at a speed along the path. With none given, a core that has no reference is
+    /// judged at the end of its search, since a clock error is then motion too.
+    pub fn with_motion(mut self, speed_m_s: Option<f64>, referenced: bool) -> Self {
+        let (plan, tolerance) = (self.checked, self.tolerance);
+        let (speed_m_s, cause) = match speed_m_s.map(f64::abs) {
+            Some(speed_m_s) => (speed_m_s, format!("at {}", about(speed_m_s, "m/s"))),
+            None if plan.search_ppm() > 0.0 && !referenced => (
+                tolerance.speed_m_s,
+                "at the end of the search, with no reference,".to_owned(),
+            ),
+            None => return self,
+        };
+        let error_deg = plan.air_error_deg(speed_m_s);
+        self.air_error_deg = Some(error_deg);
+        if speed_m_s > tolerance.speed_m_s {
+            self.warnings.push(format!(
+                "{cause} the pilot is lost, since the plan follows only {}; search_ppm widens that",
+                about(tolerance.speed_m_s, "m/s")
+            ));
+        } else if error_deg > NOTABLE_DEG {
+            let error = if error_deg < 90.0 {
+                format!("{error_deg:.1}° rms off")
+            } else {
+                "all but random".to_owned()
+            };
+            self.warnings.push(format!(
+                "{cause} rows are valid, but the phase is {error} by the time it is on the air; loop_hz mends that"
+            ));
+        }
+        self
     }
 
     fn radio(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -192,7 +241,7 @@ impl<'a> Report<'a> {
             )?;
             writeln!(
                 f,
-                "TEC noise     {} TECU rms a block at the SNR needed, and within {} TECU with no noise",
+                "TEC noise     {} TECU rms at the C/N₀ below, and within {} TECU with no noise",
                 tecu(self.tec_noise_tecu),
                 figure(self.tec_error_tecu, 3)
             )?;
@@ -226,11 +275,58 @@ impl<'a> Report<'a> {
         }
         Ok(())
     }
+
+    fn tolerance(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let t = self.tolerance;
+        let (speed, acceleration) = (
+            |value| about(value, "m/s"),
+            |value| format!("{} m/s²", figure(value, 2)),
+        );
+        writeln!(
+            f,
+            "clock error   ±{} ppm, or a speed of {}; elements' paths may part at {}",
+            figure(t.clock_ppm, 2),
+            speed(t.speed_m_s),
+            speed(t.parting_speed_m_s)
+        )?;
+        if let Some(most) = t.acceleration_m_s2 {
+            writeln!(
+                f,
+                "search        finds a pilot that accelerates at up to {}",
+                acceleration(most)
+            )?;
+        }
+        if let (Some(loop_hz), Some(most)) = (t.loop_hz, t.loop_acceleration_m_s2) {
+            let (wide, most) = (about(loop_hz, "Hz"), acceleration(most));
+            writeln!(
+                f,
+                "loop          {wide} wide; it lags by 4° at {most}, against the reference if there is one"
+            )?;
+        }
+        if let Some(most) = t.air_speed_m_s {
+            writeln!(
+                f,
+                "on the air    with no loop, the phase's age costs 10° rms at {}, against the reference if there is one",
+                speed(most)
+            )?;
+        }
+        let [lock, mute] = [t.lock_s, t.mute_s].map(|seconds| about(seconds, "s"));
+        writeln!(
+            f,
+            "time          {lock} to lock, and {mute} to mute when the pilot is lost"
+        )?;
+        writeln!(
+            f,
+            "C/N₀          {:.1} dB-Hz for 10° rms, and 3 dB more against a reference; elements mute below about {:.1} dB-Hz",
+            t.cn0_dbhz,
+            self.min_snr_db + 10.0 * self.snr_bandwidth_hz.log10()
+        )
+    }
 }
 
 impl Display for Report<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for section in [Self::radio, Self::spectrum, Self::ranges] {
+        for section in [Self::radio, Self::spectrum, Self::ranges, Self::tolerance] {
             section(self, f)?;
             writeln!(f)?;
         }
@@ -243,7 +339,7 @@ impl Display for Report<'_> {
         {
             writeln!(f, "{address:#05x}    {value:#010x}  {name}")?;
         }
-        for warning in self.warnings {
+        for warning in &self.warnings {
             write!(f, "\nwarning: {warning}")?;
         }
         Ok(())

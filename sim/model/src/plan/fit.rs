@@ -49,6 +49,11 @@ pub(super) fn spoiler(plan: &Plan) -> Option<Neighbour> {
     })
 }
 
+/// Whether anything, the element's own downlink included, can be taken for a tone.
+pub(super) fn can_be_misled(plan: &Plan) -> bool {
+    (neighbours(plan).iter()).any(|neighbour| neighbour.can_pass_for_the_tone(plan.block()))
+}
+
 /// Whether the planner would accept it.
 pub(super) fn works(plan: &Plan) -> bool {
     stray_tone(plan).is_none() && downlink_is_in_band(plan) && spoiler(plan).is_none()

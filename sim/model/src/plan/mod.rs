@@ -4,6 +4,7 @@ mod budget;
 mod coefficients;
 mod fit;
 mod neighbours;
+mod proposal;
 mod registers;
 mod remedy;
 mod review;
@@ -17,6 +18,7 @@ use serde::Serialize;
 
 pub(crate) use budget::NOMINAL_DBFS;
 pub use coefficients::Coefficients;
+pub use proposal::{Proposal, Radio};
 pub use spec::{DividerStart, PlanSpec, Sampling};
 pub use tracking::Tolerance;
 
@@ -53,6 +55,9 @@ pub enum PlanError {
         /// A nearby plan that is accepted, if one was found.
         suggestion: Option<Box<PlanSpec>>,
     },
+    /// No plan can be proposed for a radio, for this reason.
+    #[error("no plan fits: {0}")]
+    NoneFits(String),
     /// A tone or the downlink lies outside the radio's passband.
     #[error("{cause}; {cure}")]
     #[non_exhaustive]
@@ -307,13 +312,13 @@ impl Plan {
         self.coefficients.snr_needed_db(self.mode(), 10.0)
     }
 
-    /// The rms noise of one block's TEC, for one element, at this SNR in sample rate / block.
-    ///
-    /// The window passes ⅔ of that noise. A reference adds as much variance again.
+    /// The rms noise of one element's TEC, through the window and any loop, at this SNR in
+    /// sample rate / block. A reference adds as much variance again.
     pub fn tec_noise_tecu(&self, snr_db: f64) -> f64 {
         let shares = self.coefficients.power_shares(Mode::Direct);
         let noise_deg = coefficients::noise_deg(coefficients::DELTA_WEIGHTS, shares, snr_db);
-        noise_deg * (2f64 / 3.0).sqrt() / 360.0 * self.coefficients.tec_range_tecu
+        let passed = self.noise_deg(snr_db) / self.coefficients.rms_error_deg(self.mode(), snr_db);
+        noise_deg * passed / 360.0 * self.coefficients.tec_range_tecu
     }
 
     /// The bound on TEC's error with no noise: from leakage through the filter, and rounding.

@@ -32,7 +32,7 @@ pub(super) struct Neighbour {
     source: Source,
     is_image: bool,
     /// From the tone, at the nearest that they come.
-    distance: f64,
+    pub distance: f64,
     /// From the tone's filter, at the nearest that they come while it searches.
     pub search_distance: f64,
     /// Relative to the tone.

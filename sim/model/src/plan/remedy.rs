@@ -103,7 +103,12 @@ fn retuned(plan: &Plan, lo_hz: f64, sample_rate_hz: f64, block: u32) -> Option<P
     if !fit::downlink_is_in_band(&other) {
         other.spec.tx_lo_hz = tx_lo_hz(&other.spec);
     }
-    (fit::works(&other) && check_values(&other.spec).is_ok()).then_some(other)
+    let is_in_range = || {
+        check_values(&other.spec)
+            .and(other.check_tracking())
+            .is_ok()
+    };
+    (fit::works(&other) && is_in_range()).then_some(other)
 }
 
 /// A round LO under the downlink by about half of what the radio passes. The LO's own leakage and

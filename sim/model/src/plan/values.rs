@@ -8,6 +8,9 @@ use crate::config::Mode;
 /// Any radio lies between these, and no product of them overflows.
 const FREQUENCIES_HZ: std::ops::RangeInclusive<f64> = 1e-3..=1e13;
 
+/// The divider's n + 2 fills its register.
+pub(super) const MAX_N: u32 = 65533;
+
 /// Refuses values that make no sense on their own.
 pub(super) fn check_values(spec: &PlanSpec) -> Result<(), PlanError> {
     fn check<T: Into<f64> + Copy>(
@@ -34,7 +37,7 @@ pub(super) fn check_values(spec: &PlanSpec) -> Result<(), PlanError> {
     check(
         "n",
         Some(spec.n),
-        |n| (1..=65533).contains(&n),
+        |n| (1..=MAX_N).contains(&n),
         "it must be from 1 to 65533",
     )?;
     check("offset_hz", Some(spec.offset_hz), frequency, positive)?;

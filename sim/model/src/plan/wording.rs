@@ -46,3 +46,14 @@ pub(super) fn engineering(value: f64) -> String {
         ["", "e3", "e6", "e9"][thousands]
     )
 }
+
+/// A value that is not negative, rounded to two digits in the given way.
+pub(super) fn two_digits(value: f64, round: fn(f64) -> f64) -> f64 {
+    if value == 0.0 {
+        return 0.0;
+    }
+    let power = value.log10().floor() - 1.0;
+    // The first rounding keeps 0.07 from being taken for a little more or less.
+    let digits = round((value / 10f64.powf(power) * 1e9).round() / 1e9);
+    format!("{digits}e{power}").parse().unwrap_or(value)
+}

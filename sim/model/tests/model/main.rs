@@ -5,6 +5,7 @@ mod arithmetic;
 mod campaign;
 mod pilot;
 mod planner;
+mod proposals;
 mod radios;
 mod search;
 

@@ -215,3 +215,13 @@ fn the_further_lines_of_a_modulated_pilot_are_neighbours() {
         assert_eq!(Plan::new(spec).unwrap().warnings(), [""; 0]);
     }
 }
+
+#[test]
+fn advice_on_the_block_keeps_the_loop_within_reach() {
+    let mut spec = harmonic();
+    spec.block = 256;
+    assert!(Plan::new(spec.clone()).unwrap().warnings()[0].contains("try block = "));
+    // At any longer block, this is wider than the widest loop.
+    spec.loop_hz = Some(55e3);
+    assert!(!Plan::new(spec).unwrap().warnings()[0].contains("try block = "));
+}

@@ -1,9 +1,11 @@
 //! Links that are not to geostationary orbit: across a room, and to a low orbit.
 
 use serde_json::Value;
+use tritone::model::physics::Path;
+use tritone::model::{Core, Pilot, Reference, Trim};
 
 use crate::array::{SMALL, study};
-use crate::{assert_near, json, text};
+use crate::{Folder, assert_near, assert_refused, json, text};
 
 /// The warnings of a study, as one text.
 fn warnings(found: &Value) -> String {
@@ -86,4 +88,87 @@ fn a_geostationary_orbit_is_the_same_by_altitude_or_by_range() {
     assert_eq!(by_range["orbit"], by_altitude["orbit"]);
     assert_eq!(by_range["orbit"]["peak_doppler_ppm"], 0.0);
     assert_near(&by_range["orbit"]["aberration_m"], 623.0, 1.0);
+}
+
+/// `harmonic`, for a block to be added.
+const PLAN: &str = "downlink_hz = 2.45e9\nn = 32\noffset_hz = 76.5625e6\nmode = 'direct'\n\
+    sample_rate_hz = 100e6\nlo_hz = 2.602e9\n";
+
+#[test]
+fn no_mode_is_recommended_in_a_low_orbit_until_the_core_itself_would_lock() {
+    let folder = Folder::new();
+    let scenario = folder.file("leo.toml", low_orbit("altitude_m = 450e3"));
+    for (key, locks) in [("", false), ("search_ppm = 26", true)] {
+        let plan = folder.file("plan.toml", format!("{PLAN}block = 512\n{key}"));
+        let found = json(&["array", &scenario, "--plan", &plan, "--elements", "8"]);
+        assert_eq!(found["recommended"].is_string(), locks);
+        assert_eq!(found["modes"]["direct"]["lock_failure"].is_null(), locks);
+        let conclusion = found["conclusion"][1].as_str().unwrap();
+        let advice =
+            conclusion.starts_with("No mode could lock") && conclusion.contains("search_ppm = 26");
+        assert_eq!(advice, !locks, "{conclusion}");
+
+        let plan = tritone::plans::load(plan).unwrap();
+        let doppler_ppm = found["orbit"]["peak_doppler_ppm"].as_f64().unwrap();
+        let mut pilot = Pilot::new(&plan).with_clock_error(doppler_ppm);
+        let samples = pilot.record(2, 200 * plan.block(), |_, _| Path::default());
+        let config = plan.config(Reference::Local(0));
+        let estimates = Core::new(config, vec![Trim::default(); 2])
+            .unwrap()
+            .process(&samples);
+        assert_eq!(estimates.iter().any(|estimate| estimate.valid()), locks);
+    }
+}
+
+#[test]
+fn each_kind_of_motion_that_a_plan_cannot_follow_is_named() {
+    let folder = Folder::new();
+    for (keys, diameter_m, words) in [
+        ("block = 65536", 10, "the search follows"),
+        ("block = 16384", 40_000, "paths part by"),
+        ("block = 4096\nloop_hz = 10", 20_000, "raise loop_hz"),
+    ] {
+        let plan = folder.file("plan.toml", format!("{PLAN}search_ppm = 30\n{keys}"));
+        let scenario = format!(
+            "trials = 5\naperture = {{ elements = 4, diameter_m = {diameter_m} }}\n\
+             link = {{ array = 'ground', altitude_m = 450e3, rectenna_diameter_m = 5 }}"
+        );
+        let found = study(&scenario, &["--plan", &plan]);
+        let failure = found["modes"]["direct"]["lock_failure"].to_string();
+        assert!(failure.contains(words), "{failure}");
+        assert_eq!(found["recommended"], Value::Null);
+    }
+}
+
+#[test]
+fn a_loop_lowers_the_noise_by_its_bandwidth_and_lets_a_fainter_pilot_through() {
+    let leo = text(&["array", "leo", "--toml"]).replace("snr_db = 30", "snr_db = 22");
+    let flags = ["--elements", "16", "--trials", "40"];
+    let (with, without) = (
+        study(&leo, &flags),
+        study(&leo.replace("loop_hz", "#"), &flags),
+    );
+    assert_eq!(without["modes"]["direct"]["muted"], true);
+    assert_eq!(without["recommended"], Value::Null);
+    assert_eq!(with["recommended"], "two-tone");
+
+    // Twice the loop's one-sided bandwidth, out of the tone filter's.
+    let number = |value: &Value| value.as_f64().unwrap();
+    let passed = 2.0 * number(&with["loop_hz"]) / number(&with["filter_bandwidth_hz"]);
+    for mode in ["single-tone", "two-tone", "direct"] {
+        let error_deg = |found: &Value| number(&found["modes"][mode]["rms_phase_error_deg"]);
+        let ratio = error_deg(&with) / error_deg(&without) / passed.sqrt();
+        assert!((ratio - 1.0).abs() < 0.12, "{mode}: {ratio}");
+        assert_eq!(with["modes"][mode]["limited_by"], "noise");
+    }
+}
+
+#[test]
+fn a_loop_that_the_core_cannot_have_is_refused() {
+    let folder = Folder::new();
+    let scenario = folder.file("slow.toml", format!("loop_hz = 0.01\n{SMALL}"));
+    assert_refused(
+        &["array", &scenario],
+        &["slow.toml", "loop_hz", "narrowest"],
+    );
 }

@@ -131,7 +131,7 @@ fn bad_scenarios_are_refused_with_the_key_and_leave_no_report() {
         assert!(!Path::new(&report).exists());
     }
     assert_refused(&["array", "spss"], &["spss", "sps, sps-wedge, ground"]);
-    assert_refused(&["array", "sps", "--snr", "NaN"], &["snr_db"]);
+    assert_refused(&["array", "sps", "--snr", "500"], &["snr_db", "200"]);
 }
 
 #[test]

@@ -22,7 +22,8 @@ impl ArrayReport<'_> {
     pub(super) fn conclusion(&self) -> Vec<String> {
         let losers = self
             .buildable()
-            .filter(|performance| !self.is_among_the_best(performance));
+            .filter(|performance| !self.is_among_the_best(performance))
+            .filter(|_| self.common_lock_failure().is_none());
         let others: Vec<_> = losers
             .map(|performance| self.why_not(performance))
             .collect();
@@ -44,7 +45,7 @@ impl ArrayReport<'_> {
         }
     }
 
-    /// The simplest scheme that is as good as any, unless none forms a beam.
+    /// The simplest scheme that is as good as any, unless none locks and forms a beam.
     pub(super) fn recommended(&self) -> Option<&Performance> {
         self.buildable()
             .find(|performance| self.is_among_the_best(performance))
@@ -57,10 +58,19 @@ impl ArrayReport<'_> {
             .filter(|performance| performance.scheme.is_buildable())
     }
 
+    /// If no scheme could lock, the reason for the last, which has all three tones.
+    fn common_lock_failure(&self) -> Option<&str> {
+        let failures = self.buildable().map(|p| p.lock_failure.as_deref());
+        failures.collect::<Option<Vec<_>>>()?.pop()
+    }
+
     /// All schemes meet the same skies and faults, so their means can be compared closely.
     fn is_among_the_best(&self, performance: &Performance) -> bool {
         let works = |p: &Performance| {
-            !self.is_muted(p) && p.efficiency.value > 0.0 && loss(p.phase_error_deg.value) < 0.5
+            p.lock_failure.is_none()
+                && !self.is_muted(p)
+                && p.efficiency.value > 0.0
+                && loss(p.phase_error_deg.value) < 0.5
         };
         let best = self
             .buildable()
@@ -114,6 +124,11 @@ impl ArrayReport<'_> {
     }
 
     fn on_the_choice(&self) -> String {
+        if let Some(failure) = self.common_lock_failure() {
+            return format!(
+                "No mode could lock here: {failure}. The table shows what each would do if it were locked."
+            );
+        }
         let Some(choice) = self.recommended() else {
             return "No mode that can be built keeps half the power here.".into();
         };
@@ -167,6 +182,9 @@ impl ArrayReport<'_> {
 
     fn why_not(&self, performance: &Performance) -> String {
         let name = performance.scheme.name;
+        if let Some(failure) = &performance.lock_failure {
+            return format!("The {name} mode could not lock: {failure}.");
+        }
         if self.is_muted(performance) {
             return format!(
                 "In {name}, the fail-safe mutes elements under about {}.",

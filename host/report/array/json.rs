@@ -20,6 +20,8 @@ impl ArrayReport<'_> {
             "trials": scenario.trials,
             "seed": scenario.seed,
             "filter_bandwidth_hz": findings.filter_bandwidth_hz,
+            "search_ppm": findings.search_ppm,
+            "loop_hz": findings.loop_hz,
             "beamwidth_m": findings.beamwidth_m,
             "path_spread_m": findings.path_spread_m,
             "perfect_rectenna_fraction": findings.perfect_rectenna_fraction,
@@ -53,6 +55,7 @@ impl ArrayReport<'_> {
             "snr_needed_db": performance.snr_needed_db,
             "min_snr_db": performance.min_snr_db,
             "muted": self.is_muted(performance),
+            "lock_failure": performance.lock_failure,
             "against_snr": sweep("snr_db", &performance.against_snr),
             "against_tec": sweep("tec_spread_tecu", &performance.against_tec),
         });

@@ -24,7 +24,8 @@ const LEFT_OUT: [&str; 7] = [
     "Distributing the reference and calibrating the receivers. Both are perfect, and the reference never fails.",
     "The fail-safe and the tone filters. No element mutes, and there is no interference or leakage from \
      the array's own transmitters.",
-    "Motion while an element acquires or averages. Each trial is one frozen moment after a fresh start.",
+    "Motion while an element acquires or averages. Each trial is one frozen moment after a fresh start. \
+     An orbit's motion decides only whether a mode could lock, and the oscillators are perfect.",
     "Mutual coupling, polarisation and the rectenna's own efficiency. Elements are uniformly lit squares.",
 ];
 
@@ -85,8 +86,8 @@ impl<'a> ArrayReport<'a> {
 
         page.heading("Phase error");
         let caption = "The conjugator's own error under this ionosphere, without the scenario's hardware \
-            errors. Marks are from the fixed-point back end. Lines are theory for one block with no whole \
-            turn lost, so a mode that always loses turns has none. Random phases give 104°. Single-tone \
+            errors. Marks are from the fixed-point back end. Lines are theory for one block, or for the loop, \
+            with no whole turn lost, so a mode that always loses turns has none. Random phases give 104°. Single-tone \
             listens to the centre of a three-tone pilot, and would gain 3 dB from a pilot of its own.";
         page.figure(&self.against_snr().svg(), caption);
         let caption = "The same at the scenario's SNR, with a wedge in place of its ionosphere. Compensation \
@@ -183,9 +184,16 @@ impl<'a> ArrayReport<'a> {
                 ),
             ),
             ("Ionosphere", self.ionosphere()),
-            ("Pilot", format!("plan {plan}, {noise}")),
+            ("Pilot", format!("plan {plan}, {noise}{}", self.tracking())),
             ("Trials", format!("{trials}, from seed {seed}")),
         ]
+    }
+
+    fn tracking(&self) -> String {
+        let (search_ppm, loop_hz) = (self.findings.search_ppm, self.findings.loop_hz);
+        let search = (search_ppm > 0.0).then(|| format!(", a search of ±{search_ppm} ppm"));
+        let following = loop_hz.map(|loop_hz| format!(", a loop of {}", frequency(loop_hz)));
+        search.into_iter().chain(following).collect()
     }
 
     fn motion(&self) -> String {
@@ -267,7 +275,9 @@ impl<'a> ArrayReport<'a> {
                 performance
                     .pointing_error_m
                     .map_or("no beam".into(), |error| with_margin(error, 1.0, 0)),
-                if self.is_muted(performance) {
+                if performance.lock_failure.is_some() {
+                    "no lock"
+                } else if self.is_muted(performance) {
                     "fail-safe"
                 } else {
                     performance.limit.name()

@@ -29,6 +29,10 @@ pub struct Findings {
     pub scintillation_index: f64,
     /// The noise bandwidth of a tone filter, in which SNR is counted.
     pub filter_bandwidth_hz: f64,
+    /// How far the core searches for the pilot. 0 is no search.
+    pub search_ppm: f64,
+    /// The noise bandwidth that each element's phase loop comes to, if it has one.
+    pub loop_hz: Option<f64>,
     /// The rectenna's share with a perfect conjugator and every element working.
     pub perfect_rectenna_fraction: f64,
     /// The beam with a perfect conjugator and every element working.
@@ -62,6 +66,8 @@ pub struct Performance {
     pub snr_needed_db: Option<f64>,
     /// About the SNR under which the hardware's fail-safe mutes. The study does not mute.
     pub min_snr_db: f64,
+    /// Why the hardware could not hold the pilot through a pass, if so. The study takes it as held.
+    pub lock_failure: Option<String>,
     /// The conjugator's own error against SNR in dB.
     pub against_snr: Vec<SweepPoint>,
     /// The same against the rms difference of TEC over the array, with a wedge as the ionosphere.
@@ -110,7 +116,7 @@ pub struct SweepPoint {
     pub at: f64,
     /// Through the fixed-point back end.
     pub simulated_deg: f64,
-    /// From one block's small-signal noise and the exact ionospheric error, with no turn lost.
+    /// From small-signal noise, through any loop, and the exact ionospheric error, with no turn lost.
     pub theory_deg: f64,
 }
 

@@ -9,6 +9,7 @@ mod error;
 mod findings;
 mod ionex;
 mod lattice;
+mod lock;
 mod orbit;
 pub mod paper;
 mod progress;

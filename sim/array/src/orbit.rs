@@ -34,6 +34,8 @@ pub struct Orbit {
     pub peak_doppler_ppm: f64,
     /// The range's greatest acceleration in a pass, which is overhead.
     pub peak_acceleration_m_per_s2: f64,
+    /// How fast it crosses the sky, at most.
+    pub(crate) peak_slew_rad_per_s: f64,
     /// The angle between the pilot's arrival and where the beam must go: 2v/c across the link.
     pub aberration_rad: f64,
     /// How far from the pilot's source that puts the beam, square to the link.
@@ -76,6 +78,11 @@ impl Orbit {
             doppler_ppm: 1e6 * along / SPEED_OF_LIGHT,
             peak_doppler_ppm: 1e6 * peak / SPEED_OF_LIGHT,
             peak_acceleration_m_per_s2: acceleration,
+            peak_slew_rad_per_s: if geostationary {
+                0.0
+            } else {
+                speed_m_per_s / altitude_m
+            },
             aberration_rad,
             aberration_m: aberration_rad * link.range_m,
         })

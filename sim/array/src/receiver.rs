@@ -26,6 +26,9 @@ const OVERLAP: [f64; 2] = [0.965_925_826_289_068_3, 0.258_819_045_102_520_8];
 /// Time constants of δ₂'s average that pass before an element is read.
 const SETTLING: u32 = 3;
 
+/// A loop narrows for up to 2.2 / `loop_hz`, and forgets the noise of that time in 1 / `loop_hz`.
+const NARROWING_AND_SETTLING: f64 = 3.2;
+
 /// Every element's receiver and conjugator, in one scheme.
 pub(crate) struct Receiver {
     pub scheme: Scheme,
@@ -56,6 +59,10 @@ impl Receiver {
                 .valid()
         };
         let locked = 1 + (0..).take_while(waiting).count();
+        // A clean pilot, as here, locks before the loop has narrowed.
+        let narrowing = plan.tolerance().loop_hz.map_or(0.0, |loop_hz| {
+            NARROWING_AND_SETTLING / (loop_hz * plan.time_s(1))
+        });
         let averaging = if scheme.mode.is_three_tone() {
             SETTLING * (plan.average_blocks() - 1)
         } else {
@@ -64,7 +71,7 @@ impl Receiver {
         Ok(Self {
             scheme,
             tones: plan.tones(),
-            blocks: locked + averaging as usize,
+            blocks: locked + narrowing as usize + averaging as usize,
             plan,
             config,
         })
@@ -124,15 +131,20 @@ impl Receiver {
 
     /// The last block's transmit phase. `centre_turns` is the true Φ₁, whole turns and all.
     fn conjugate(&self, blocks: &[[Turns; 3]], centre_turns: f64) -> Turns {
-        let mut back_end = BackEnd::default();
-        let step = |_, &phases| back_end.step(&self.config, phases, Flags::empty()).tx_phase;
-        let sent = blocks.iter().fold(Turns::ZERO, step);
+        let (mut back_end, mut sent, mut start) = (BackEnd::default(), Turns::ZERO, blocks[0]);
+        for &phases in blocks {
+            let solution = back_end.step(&self.config, phases, Flags::empty());
+            sent = solution.tx_phase;
+            if solution.flags.contains(Flags::ACQUIRING) {
+                start = solution.phases;
+            }
+        }
         if self.scheme.count != Some(Count::Known) {
             return sent;
         }
         // The divider began at zero. Move it to the state that the true count would have given.
-        let missed = (centre_turns - blocks[0][0].turns()).round() as i64;
-        let with_count = |count| BackEnd::with_known_count(&self.config, blocks[0], count);
+        let missed = (centre_turns - start[0].turns()).round() as i64;
+        let with_count = |count| BackEnd::with_known_count(&self.config, start, count);
         sent + with_count(missed) - with_count(0)
     }
 
@@ -145,12 +157,11 @@ impl Receiver {
             - trip.beam().phase_turns(self.plan.downlink_hz())
     }
 
-    /// The rms error that noise gives one block, by small-signal theory.
+    /// The rms error that noise gives one block, or the loop's output, by small-signal theory.
     pub fn noise_deg(&self, snr_db: Option<f64>) -> f64 {
         snr_db.map_or(0.0, |snr_db| {
             self.plan
-                .coefficients()
-                .rms_error_deg(self.scheme.mode, snr_db)
+                .noise_deg(snr_db + 10.0 * FILTER_BANDWIDTH.log10())
         })
     }
 

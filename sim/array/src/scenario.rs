@@ -3,6 +3,7 @@
 use std::{ops::RangeInclusive, path::PathBuf};
 
 use serde::{Deserialize, Deserializer, de::Error};
+use tritone_model::Plan;
 
 use crate::orbit::{self, LOWEST_ORBIT_M};
 use crate::statistic::MIN_TRIALS;
@@ -18,6 +19,10 @@ pub struct Scenario {
     pub plan: String,
     /// Total pilot power at one element over the noise in one tone's filter. `None` is noise-free.
     pub snr_db: Option<f64>,
+    /// How far the core searches for the pilot, in place of the plan's.
+    pub search_ppm: Option<f64>,
+    /// The noise bandwidth of each element's phase loop, in place of the plan's.
+    pub loop_hz: Option<f64>,
     /// Monte Carlo trials. Each draws the noise, roughness, failures and turbulence anew.
     #[serde(default = "whole::<20>")]
     pub trials: u32,
@@ -233,6 +238,14 @@ fn number<const N: u32>() -> f64 {
 }
 
 impl Scenario {
+    /// The plan with this scenario's search and loop.
+    pub(crate) fn adjust(&self, plan: &Plan) -> Result<Plan, StudyError> {
+        let mut spec = plan.spec().clone();
+        spec.search_ppm = self.search_ppm.or(spec.search_ppm);
+        spec.loop_hz = self.loop_hz.or(spec.loop_hz);
+        Plan::new(spec).map_err(|cause| StudyError::Conflict(cause.to_string()))
+    }
+
     /// Refuses any value outside the range in which the study's approximations hold.
     pub(crate) fn check(&self) -> Result<(), StudyError> {
         let Self {

@@ -17,7 +17,7 @@ use crate::statistic::Draw;
 use crate::sweep::{self, Sweeps};
 use crate::{
     BeamPattern, Findings, Limit, Measurements, Orbit, Performance, Scenario, Scheme, Statistic,
-    StudyError, spread,
+    StudyError, lock, spread,
 };
 
 /// Above this S₄, scintillation is usually called moderate, not weak.
@@ -44,11 +44,12 @@ pub fn study_with_progress(
     watcher: &(dyn Fn(f64) + Sync),
 ) -> Result<Findings, StudyError> {
     scenario.check()?;
+    let plan = &scenario.adjust(plan)?;
     let wavelength_m = SPEED_OF_LIGHT / plan.downlink_hz();
     let lattice = Lattice::new(&scenario.aperture, &scenario.link);
     let sky = Sky::new(scenario, &lattice, measurements)?;
     let optics = Optics::new(scenario, &lattice, wavelength_m)?;
-    let sweeps = Sweeps::new(scenario, &lattice, &sky)?;
+    let sweeps = Sweeps::new(scenario, plan, &lattice, &sky)?;
 
     let (mut receivers, mut warnings) = (Vec::new(), plan.warnings().to_vec());
     for scheme in Scheme::ALL {
@@ -115,6 +116,8 @@ pub fn study_with_progress(
         drift_deg,
         scintillation_index,
         filter_bandwidth_hz: FILTER_BANDWIDTH * plan.sample_rate_hz() / plan.block() as f64,
+        search_ppm: plan.search_ppm(),
+        loop_hz: plan.tolerance().loop_hz,
         perfect_rectenna_fraction: optics.perfect_beam().rectenna_fraction(),
         perfect_pattern: optics.perfect_beam().pattern(),
         schemes: receivers.iter().enumerate().map(performance).collect(),
@@ -244,6 +247,7 @@ impl Array<'_> {
             path_limit_m: receiver.path_limit_m(),
             snr_needed_db: sweep::snr_needed_db(&against_snr),
             min_snr_db: receiver.min_snr_db(),
+            lock_failure: lock::failure(self.scenario, &receiver.plan),
             against_snr,
             against_tec: sweeps.against_tec(receiver, &self.progress),
             pattern: outcomes[0]

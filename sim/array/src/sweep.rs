@@ -1,6 +1,7 @@
 //! The conjugator's own error against SNR and against TEC, on a sample of the elements.
 
 use rayon::prelude::*;
+use tritone_model::Plan;
 
 use crate::lattice::Lattice;
 use crate::progress::Progress;
@@ -10,6 +11,8 @@ use crate::statistic::Draw;
 use crate::{BUDGET_DEG, Scenario, StudyError, SweepPoint, spread};
 
 const MAX_TRIALS: u32 = 20;
+/// A loop takes hundreds of blocks to settle, where a trial without one takes two.
+const MAX_TRIALS_WITH_LOOP: u32 = 5;
 /// The sample is this many sets of four elements, a quarter turn apart.
 const RINGS: usize = 32;
 /// In steps of 5 dB from 0.
@@ -27,7 +30,12 @@ pub(crate) struct Sweeps<'a> {
 }
 
 impl<'a> Sweeps<'a> {
-    pub fn new(scenario: &'a Scenario, lattice: &Lattice, sky: &Sky) -> Result<Self, StudyError> {
+    pub fn new(
+        scenario: &'a Scenario,
+        plan: &Plan,
+        lattice: &Lattice,
+        sky: &Sky,
+    ) -> Result<Self, StudyError> {
         let count = lattice.elements.len();
         let sample: Vec<_> = if count <= 4 * RINGS {
             (0..count).collect()
@@ -45,13 +53,14 @@ impl<'a> Sweeps<'a> {
         let elements = || sample.iter().map(|&number| lattice.elements[number]);
         let spread_m = spread::linear(elements().map(|e| (e.amplitude, e.position_m[1])));
         let trial = |trial| sky.draw(&sample, &mut Draw::Sky.stream(scenario.seed, trial));
+        let most = plan.loop_hz().map_or(MAX_TRIALS, |_| MAX_TRIALS_WITH_LOOP);
         Ok(Self {
             scenario,
             amplitudes: elements().map(|element| element.amplitude).collect(),
             wedge_tecu: elements()
                 .map(|element| element.position_m[1] / spread_m)
                 .collect(),
-            trials: (0..scenario.trials.min(MAX_TRIALS))
+            trials: (0..scenario.trials.min(most))
                 .map(trial)
                 .collect::<Result<_, _>>()?,
         })

@@ -34,7 +34,7 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
     assert!(
-        junit.contains(r#"tests="17""#) && junit.contains(r#"failures="0""#),
+        junit.contains(r#"tests="19""#) && junit.contains(r#"failures="0""#),
         "{junit}"
     );
 }
@@ -57,7 +57,7 @@ fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
         .verilog;
     fs::write(
         folder.path().join("edited.v"),
-        right.replace("32'h800000", "32'h0"),
+        right.replace("carried | half", "carried"),
     )
     .unwrap();
 

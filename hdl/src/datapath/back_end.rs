@@ -42,6 +42,7 @@ pub struct BackEnd {
     with_delta: Lag<Entry>,
     with_result: Lag<Entry>,
     late_tec: Lag<Word>,
+    given: Signal<Local, Flags>,
     flags: Signal<Local, Flags>,
 }
 
@@ -119,7 +120,9 @@ impl Logic for BackEnd {
         self.with_result.start.next = self.second_difference.done.val();
         self.with_result.d.next = self.with_delta.q.val();
 
-        self.flags.next = self.with_result.q.val().flags;
+        self.given.next = self.with_result.q.val().flags;
+        self.flags.next = self.given.val();
+        self.flags.next.disturbed = self.given.val().disturbed | self.conjugator.vetoed.val();
         self.flags.next.acquiring = !self.conjugator.locked.val();
         self.done.next = self.conjugator.done.val();
         self.done_for.next = self.conjugator.done_for.val();

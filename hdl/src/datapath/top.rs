@@ -35,7 +35,7 @@ pub struct Datapath {
     /// whole block. A sample on this clock still advances the NCOs and the block.
     pub restart: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
-    /// The settings must not be transmitted on, so every result is `acquiring`.
+    /// The settings must not be transmitted on: it mutes, and makes every result `acquiring`.
     pub refused: Signal<In, Bit>,
     pub amplitudes: Vec<Signal<In, Bits<15>>>,
     /// The datapath asks for one element's offsets at a time, and takes them 3 clocks later.
@@ -234,6 +234,7 @@ impl Logic for Datapath {
         self.mute.next = self.sync.val()
             | self.restart.val()
             | self.extractor.flush.val()
+            | self.refused.val()
             | self.watchdog.mute.val();
         for e in 0..self.transmitters.len() {
             self.transmitters[e].clock.next = self.clock.val();

@@ -82,6 +82,9 @@ impl BackEnd {
         let conjugate = self.conjugator.step(config, &turn, delta);
         self.doubted = conjugate.doubted;
         flags.set(Flags::ACQUIRING, !conjugate.locked);
+        if conjugate.vetoed {
+            flags |= Flags::DISTURBED;
+        }
         Solution {
             tx_phase: conjugate.phase,
             tec,

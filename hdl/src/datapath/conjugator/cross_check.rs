@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 schedule! { CrossCheckSteps { store = 3, done = CrossCheck::LATENCY, } }
 
-/// Whether `chernoff` stands away from `direct`: on average, or in one block by four times as much.
+/// Whether `chernoff` stands away from `direct` on average.
 ///
 /// The average is over 8 blocks, or 16 with a reference, which doubles the noise. Blocks that δ₂'s
 /// average or a loop has smoothed bring nothing new, and are passed over. Inputs are held for 8
@@ -22,6 +22,7 @@ pub struct CrossCheck {
     pub disagree: Signal<Out, Bit>,
     steps: CrossCheckSteps,
     ones: Signal<Local, Bits<16>>,
+    looping: Signal<Local, Bits<1>>,
     smoothed: DFF<Bits<16>>,
     due: DFF<Bit>,
     /// In 2⁻²⁰ turn.
@@ -32,7 +33,6 @@ pub struct CrossCheck {
     nudge: Signal<Local, Signed<20>>,
     mean: DFF<Bits<20>>,
     mean_size: Signal<Local, Bits<15>>,
-    quarter_size: DFF<Bits<13>>,
     found: DFF<Bit>,
 }
 
@@ -51,11 +51,12 @@ impl Logic for CrossCheck {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, smoothed, due, means, gap, mean);
-        clock!(self, clock, quarter_size, found);
+        clock!(self, clock, found);
         self.steps.start.next = self.start.val();
         self.ones.next = 0xffff.into();
+        self.looping.next = self.settings.val().loop_log2.any().into();
         self.smoothed.d.next = !((self.ones.val() << self.settings.val().average_log2)
-            & (self.ones.val() << self.settings.val().loop_log2));
+            & (self.ones.val() << self.settings.val().loop_log2 << self.looping.val()));
         self.due.d.next = !(self.block.val() & self.smoothed.q.val()).any();
 
         self.means.read_address.next = self.element.val();
@@ -85,14 +86,8 @@ impl Logic for CrossCheck {
         if self.mean.q.val().get_bit(19) {
             self.mean_size.next = !self.mean.q.val().get_bits::<15>(4);
         }
-        self.quarter_size.d.next = self.residual.val().get_bits::<13>(10);
-        if self.residual.val().get_bit(23) {
-            self.quarter_size.d.next = !self.residual.val().get_bits::<13>(10);
-        }
-        self.found.d.next = self.seeded.val()
-            & ((self.mean_size.val() > self.settings.val().max_disagreement)
-                | (bit_cast::<15, 13>(self.quarter_size.q.val())
-                    > self.settings.val().max_disagreement));
+        self.found.d.next =
+            self.seeded.val() & (self.mean_size.val() > self.settings.val().max_disagreement);
         self.done.next = self.steps.done.val();
         self.disagree.next = self.found.q.val();
     }

@@ -7,6 +7,7 @@ mod modular_add;
 mod predictor;
 mod ranges;
 mod seeder;
+mod veto;
 
 use tritone_model::format::inner::SETTLE_BLOCKS;
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
@@ -19,6 +20,7 @@ pub use divider::Divider;
 use modular_add::Count;
 use predictor::Predictor;
 use seeder::Seeder;
+use veto::Veto;
 
 /// The step from which `tx_offset` is there.
 const OFFSET: usize = 3;
@@ -35,9 +37,9 @@ schedule! { ConjugatorSteps, flush {
     done = Conjugator::LATENCY,
 } }
 
-// `divided` is formed after the divider, and holds for a turn.
+// `divided` is formed after the divider and ahead of the veto, and holds for a turn.
 const _: () =
-    assert!(Divider::LATENCY < Direct::LATENCY && Direct::LATENCY <= Divider::LATENCY + HOLD);
+    assert!(Divider::LATENCY + 1 < Direct::LATENCY && Direct::LATENCY <= Divider::LATENCY + HOLD);
 const _: () = assert!(Predictor::LATENCY <= RATE && RATE < Predictor::LATENCY + HOLD);
 
 /// What is known early and needed last.
@@ -80,6 +82,8 @@ pub struct Conjugator {
     pub tx_phase: Signal<Out, Phase>,
     /// The element has settled, and its divider has its seed if it needs one.
     pub locked: Signal<Out, Bit>,
+    /// This block's `chernoff` is too far from `direct` to be sent.
+    pub vetoed: Signal<Out, Bit>,
     /// The same phase, carried forward from the window's centre. It is held for 4 clocks.
     pub load: Signal<Out, Load>,
     /// A bit for each element whose divider cannot be trusted, which is a fault of its next block.
@@ -95,6 +99,9 @@ pub struct Conjugator {
     divider: Divider,
     seeder: Seeder,
     cross_check: CrossCheck,
+    seeded: Signal<Local, Bit>,
+    veto: Veto,
+    held_vetoed: DFF<Bit>,
     /// Cores that steer apart each pass their own test of the phase step, so the divider has one.
     minds_slips: DFF<Bit>,
     doubts: DFF<Bits<16>>,
@@ -156,8 +163,8 @@ impl Logic for Conjugator {
         clock!(self, clock, mean, late);
         dff_setup!(self, clock, late_ionosphere, divided, held, held_locked);
         clock!(self, clock, cross_check, minds_slips, own_bit, predictor);
-        clock!(self, clock, shift, step, late_offset);
-        dff_setup!(self, clock, doubts, downlink_rate, led);
+        clock!(self, clock, shift, step, late_offset, veto);
+        dff_setup!(self, clock, doubts, downlink_rate, led, held_vetoed);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
 
@@ -229,8 +236,12 @@ impl Logic for Conjugator {
         self.cross_check.block.next = self.block.val();
         self.cross_check.start.next = self.steps.choose.val();
         self.cross_check.element.next = self.late.q.val().element;
-        self.cross_check.seeded.next = self.late.q.val().locked & self.seeding.q.val();
+        self.seeded.next = self.late.q.val().locked & self.seeding.q.val();
+        self.cross_check.seeded.next = self.seeded.val();
         self.cross_check.residual.next = self.seeder.difference.val();
+        self.veto.settings.next = self.settings.val();
+        self.veto.chernoff.next = self.divided.q.val();
+        self.veto.direct.next = self.direct.phase.val();
         self.minds_slips.d.next = self.settings.val().search_steps.any()
             & ((self.settings.val().mode == Mode::SingleTone)
                 | (self.settings.val().mode == Mode::Chernoff));
@@ -283,6 +294,7 @@ impl Logic for Conjugator {
         if self.steps.choose.val() {
             self.held.d.next = self.chosen.val() + self.late_offset.q.val();
             self.led.d.next = self.chosen.val() + self.lead.val();
+            self.held_vetoed.d.next = self.seeded.val() & self.veto.far.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }
         clock!(self, clock, finished);
@@ -293,6 +305,7 @@ impl Logic for Conjugator {
         self.done_for.next = self.finished.q.val();
         self.done.next = self.steps.done.val();
         self.tx_phase.next = self.held.q.val();
+        self.vetoed.next = self.held_vetoed.q.val();
         self.locked.next = self.held_locked.q.val();
     }
 }

@@ -9,7 +9,7 @@ use tritone_hdl::export::ExportError;
 use tritone_hdl::ip::{CONTROL_CLOCKS, INPUT_CLOCKS};
 use tritone_hdl::registers::RegisterValue;
 use tritone_hdl::{Target, registers};
-use tritone_model::format::Offset;
+use tritone_model::format::{MAX_CORE_ELEMENTS, Offset};
 use tritone_model::timing::result_clocks;
 use tritone_model::{Config, Core, CoreError, Estimate, Reference, Sample, Trim};
 
@@ -136,10 +136,15 @@ impl RtlCore {
             config.reference == Reference::External,
             matches!(config.reference, Reference::Local(_)),
         );
+        // Cores on one plan all drain for as long as the slowest could, and so stay in step.
+        let mut slowest = config.clone();
+        slowest.reference = Reference::External;
         let mut core = Self {
             simulator,
             elements,
-            drain: INPUT_CLOCKS + result_clocks(config, elements, elements - 1) + 1,
+            drain: INPUT_CLOCKS
+                + result_clocks(&slowest, MAX_CORE_ELEMENTS, MAX_CORE_ELEMENTS - 1)
+                + 1,
             cycle: 0,
             rx: Bundle::new(&["i", "q"], "rx", input)?,
             tx: Bundle::new(&["i", "q"], "tx", output)?,

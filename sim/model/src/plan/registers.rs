@@ -45,7 +45,7 @@ impl Plan {
             reference,
             window_start: Unwrapped::saturating_from_num(-highest_tecu / k.tec_range_tecu),
             tec_gain: gain(-k.tec_range_tecu * rescale(PHASE_BITS, Tec::FRAC_NBITS as usize)),
-            geometry_gain: gain(k.c),
+            geometry_gain: self.geometry_gain(),
             slope_gain: gain(k.a),
             direct_gain: gain(k.b - k.a * k.c),
             chernoff_gain: gain(k.g),
@@ -68,6 +68,16 @@ impl Plan {
             max_jitter: fraction(self.max_jitter_turns(reference)),
             max_disagreement: fraction(self.max_disagreement_turns()),
         }
+    }
+
+    /// C. One that overflows its register has outrun `f64` too, so it is then made to agree with A.
+    fn geometry_gain(&self) -> Gain {
+        let k = self.coefficients();
+        if k.c < 2f64.powi((GAIN_BITS - PHASE_BITS) as i32) {
+            return gain(k.c);
+        }
+        let slope = gain(k.a).to_bits().wrapping_mul(i64::from(self.spec.n) + 2);
+        Gain::from_bits(sign_extend((2i64 << PHASE_BITS).wrapping_sub(slope), GAIN_BITS) >> 2)
     }
 
     /// Whether a loop lets the plan work where one block's levels and δ₂ say nothing.

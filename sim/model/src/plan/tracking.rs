@@ -223,7 +223,7 @@ impl Plan {
 
     /// How far the mean of `direct` − `chernoff` may be from zero, in turns.
     ///
-    /// 12.5° is 4.8σ of that mean where `chernoff` has 10° rms, and well under a state for n = 32.
+    /// 1/32 turn is 4.4σ of that mean where `chernoff` has 10° rms, and about half a state for n = 32.
     /// A plan that lowers `min_snr_db` accepts more noise, and so more of this.
     pub(super) fn max_disagreement_turns(&self) -> f64 {
         let mut usual = self.clone();
@@ -232,9 +232,7 @@ impl Plan {
             Mode::Chernoff => (usual.min_snr_db() - self.min_snr_db()).max(0.0),
             _ => 0.0,
         };
-        // A loop's output changes little between the blocks that are compared.
-        let limit_deg = if self.loop_hz().is_some() { 18.0 } else { 12.5 };
-        (limit_deg / 360.0 * 10f64.powf(lowered_db / 20.0)).min(0.499)
+        (10f64.powf(lowered_db / 20.0) / 32.0).min(0.499)
     }
 
     /// Refuses a search or a loop that the registers cannot hold.

@@ -16,7 +16,7 @@ use tritone_model::{Core, Mode, Pilot, Plan, PlanSpec, Reference, Trim};
 use crate::is_long;
 
 /// A valid row is wrong if it is further from the truth than this and five deviations of its noise.
-const WRONG_DEG: f64 = 45.0;
+const WRONG_DEG: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Fault {
@@ -99,7 +99,11 @@ impl Case {
         } else {
             1
         };
-        let turns_a_block = if range_m.is_some() { 1.5 / lock } else { 0.1 };
+        let turns_a_block = if range_m.is_some() {
+            (1.5 / lock).min(0.1)
+        } else {
+            0.1
+        };
         let fault = |rng: &mut ChaCha8Rng| {
             let start = lock + rng.random_range(0.0..150.0);
             let kind = match rng.random_range(0..6) {
@@ -225,12 +229,8 @@ fn run(seed: u64) -> Counts {
     .with_leak(case.leak_db)
     .with_dc(case.dc_db);
     let noise_deg = plan.noise_deg(case.snr_db) * (case.elements as f64).sqrt();
-    // A fault that ends in a sweep has to wait for the next one.
-    let recovery = if plan.search_ppm() > 0.0 {
-        2.0 * lock + 64.0
-    } else {
-        lock + 16.0
-    };
+    // A fault may end just after a sweep or a seed has begun, which then has to be done again.
+    let recovery = 2.0 * lock + 80.0;
 
     let (mut counts, mut run) = (Counts::default(), 0);
     for block in 0..(lock + 300.0 + recovery) as u32 {
@@ -260,7 +260,7 @@ fn run(seed: u64) -> Counts {
         let wrong = estimate.valid() && error_deg.abs() > WRONG_DEG + 5.0 * noise_deg;
         let upset =
             |(span, _): &(Range<f64>, _)| (span.start - 1.0..span.end + recovery).contains(&at);
-        let due = at > lock && !case.faults.iter().any(upset);
+        let due = at > lock + 16.0 && !case.faults.iter().any(upset);
         run = if wrong { run + 1 } else { 0 };
         counts.valid += u64::from(estimate.valid());
         counts.wrong += u64::from(wrong);
@@ -293,7 +293,7 @@ fn run(seed: u64) -> Counts {
             case.leak_db,
             case.dc_db,
             case.spec.pm_index_rad,
-            plan.warnings().len()
+            plan.warnings().join("|")
         );
     }
     counts

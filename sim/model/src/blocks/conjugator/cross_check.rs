@@ -11,11 +11,13 @@ pub struct CrossCheck {
 }
 
 impl CrossCheck {
-    /// Whether the two disagree: on average, or in this block by four times as much.
+    /// Whether the two disagree on average.
     pub fn step(&mut self, config: &Config, residual: Turns, block: u32, seeded: bool) -> bool {
         let residual = i64::from(residual.signed().to_bits()) >> (PHASE_BITS - 16);
         // Blocks that an average or a loop has smoothed bring nothing new, and are passed over.
-        let smoothed = config.average_log2.max(config.loop_log2);
+        let smoothed = config
+            .average_log2
+            .max(config.loop_log2 + u8::from(config.has_loop()));
         if !seeded {
             self.mean = 0;
         } else if block.trailing_zeros() >= u32::from(smoothed) {
@@ -23,7 +25,13 @@ impl CrossCheck {
             let shift = 3 + usize::from(config.reference != Reference::None);
             self.mean += ((residual << 4) - self.mean) >> shift;
         }
-        let limit = i64::from(config.max_disagreement);
-        seeded && (ones_abs(self.mean >> 4) > limit || ones_abs(residual) >> 2 > limit)
+        seeded && ones_abs(self.mean >> 4) > i64::from(config.max_disagreement)
     }
+}
+
+/// Whether one block's `direct` and `chernoff` are four times the limit apart, in 2⁻⁸ turn.
+pub fn veto(config: &Config, direct: Turns, chernoff: Turns) -> bool {
+    let [direct, chernoff] = [direct, chernoff].map(|it| (it.bits() >> (PHASE_BITS - 8)) as u8);
+    let apart = direct.wrapping_sub(chernoff) as i8;
+    u16::from(apart.unsigned_abs()) > config.max_disagreement >> 6
 }

@@ -11,7 +11,7 @@ use crate::blocks::math::scaler::scale_phase;
 use crate::config::{Config, Mode};
 use crate::format::inner::SETTLE_BLOCKS;
 use crate::format::{Rate, Turns, Unwrapped};
-use cross_check::CrossCheck;
+use cross_check::{CrossCheck, veto};
 use direct::Direct;
 use divider::Divider;
 use predictor::predict;
@@ -37,6 +37,8 @@ pub struct Conjugate {
     pub rate: Rate,
     /// The element is old enough to use them.
     pub locked: bool,
+    /// This block's `chernoff` is too far from `direct` to be sent.
+    pub vetoed: bool,
     /// The divider's count cannot be trusted, which is a fault of the next block.
     pub doubted: bool,
 }
@@ -76,6 +78,7 @@ impl Conjugator {
             phase,
             rate: predict(config, turn),
             locked,
+            vetoed: seeding && locked && veto(config, direct, divided),
             // Cores that steer apart each pass their own test of the phase step.
             doubted: disagree || (slipped && divides && config.has_search()),
         }

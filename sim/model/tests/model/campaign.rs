@@ -73,8 +73,8 @@ fn any_plan(rng: &mut ChaCha8Rng) -> Plan {
             rate_hz,
             downlink_hz + offset_hz * rng.random_range(1.0..3.0),
         );
-        (spec.block, spec.leak_db, spec.dc_db) = (512, Some(20.0), Some(10.0));
-        let block_rate_hz = rate_hz / 512.0;
+        (spec.block, spec.leak_db, spec.dc_db) = (256, Some(20.0), Some(10.0));
+        let block_rate_hz = rate_hz / 256.0;
         let turns = rng.random_range(0.2..2.0);
         spec.search_ppm = rng
             .random_bool(0.4)
@@ -83,7 +83,9 @@ fn any_plan(rng: &mut ChaCha8Rng) -> Plan {
             .random_bool(0.3)
             .then(|| block_rate_hz / rng.random_range(8.0..40.0));
         spec.pm_index_rad = rng.random_bool(0.15).then(|| rng.random_range(0.5..1.2));
-        if let Ok(plan) = Plan::new(spec) {
+        // The planner warns of a search that could take a neighbour for a tone.
+        let is_safe = |plan: &Plan| !plan.warnings().iter().any(|it| it.contains("search"));
+        if let Some(plan) = Plan::new(spec).ok().filter(is_safe) {
             return plan;
         }
     }
@@ -238,12 +240,14 @@ fn run(seed: u64) -> Counts {
             *fault == Fault::Gap && span.contains(&f64::from(block))
         };
         if case.faults.iter().any(dropped) {
-            pilot.skip(512);
-            core.skip(512);
+            pilot.skip(256);
+            core.skip(256);
             continue;
         }
-        let samples = pilot.record_with(case.elements, 512, |element, time_s, pilot| {
-            case.receive(element, time_s / plan.time_s(1), pilot)
+        let samples = pilot.record_with(case.elements, 256, |element, time_s, pilot| {
+            // The path moves in 16 steps a block, which spares most of the sines.
+            let block = ((16.0 * time_s / plan.time_s(1)).floor() + 0.5) / 16.0;
+            case.receive(element, block, pilot)
         });
         let Some(estimate) = core.process(&samples).pop() else {
             continue;

@@ -7,6 +7,7 @@ mod pilot;
 mod planner;
 mod proposals;
 mod radios;
+mod receiver;
 mod search;
 
 use tritone_model::physics::{Path, wrap_turns};

@@ -178,7 +178,7 @@ pub fn conjugator(draw: &mut Draw) -> Script {
     let reference = draw.reference(ELEMENTS);
     let mut config = draw.config(reference);
     config.block_log2 = 8 + draw.below(9) as u8;
-    config.max_disagreement = draw.pick(&[config.max_disagreement, 6000, 8191, 9000]);
+    config.max_disagreement = draw.pick(&[config.max_disagreement, 4095, 4096, 9000]);
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
     let motion = any_motion(draw, config.has_search());
     drive_motion(&mut script, motion);

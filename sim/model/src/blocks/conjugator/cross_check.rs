@@ -30,8 +30,11 @@ impl CrossCheck {
 }
 
 /// Whether one block's `direct` and `chernoff` are four times the limit apart, in 2⁻⁸ turn.
+///
+/// A limit that comes to a quarter turn or more is none.
 pub fn veto(config: &Config, direct: Turns, chernoff: Turns) -> bool {
     let [direct, chernoff] = [direct, chernoff].map(|it| (it.bits() >> (PHASE_BITS - 8)) as u8);
     let apart = direct.wrapping_sub(chernoff) as i8;
-    u16::from(apart.unsigned_abs()) > config.max_disagreement >> 6
+    let bound = config.max_disagreement >> 6;
+    bound < 64 && u16::from(apart.unsigned_abs()) > bound
 }

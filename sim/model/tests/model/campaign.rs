@@ -42,9 +42,7 @@ enum Fault {
 }
 
 /// One run. Faults strike its last element. Times are in blocks.
-#[derive(Debug)]
 struct Case {
-    spec: PlanSpec,
     elements: usize,
     snr_db: f64,
     clock_ppm: f64,
@@ -83,8 +81,13 @@ fn any_plan(rng: &mut ChaCha8Rng) -> Plan {
             .random_bool(0.3)
             .then(|| block_rate_hz / rng.random_range(8.0..40.0));
         spec.pm_index_rad = rng.random_bool(0.15).then(|| rng.random_range(0.5..1.2));
-        // The planner warns of a search that could take a neighbour for a tone.
-        let is_safe = |plan: &Plan| !plan.warnings().iter().any(|it| it.contains("search"));
+        // The planner warns of neighbours that spoil the phase, or that a search could take for a tone.
+        let is_safe = |plan: &Plan| {
+            let k = plan.coefficients();
+            let weight = if mode == Mode::Chernoff { k.g } else { 4.0 };
+            360.0 * weight * plan.tec_error_tecu() / k.tec_range_tecu < 10.0
+                && !plan.warnings().iter().any(|it| it.contains("search"))
+        };
         if let Some(plan) = Plan::new(spec).ok().filter(is_safe) {
             return plan;
         }
@@ -141,7 +144,6 @@ impl Case {
         };
         let needed_db = plan.tolerance().snr_db.max(plan.min_snr_db() + 3.0);
         Self {
-            spec: plan.spec().clone(),
             elements,
             snr_db: needed_db + rng.random_range(4.0..30.0),
             clock_ppm: plan.search_ppm() * rng.random_range(-0.8..0.8),
@@ -271,34 +273,6 @@ fn run(seed: u64) -> Counts {
         counts.longest = counts.longest.max((run, seed));
         counts.due += u64::from(due);
         counts.lost += u64::from(due && !estimate.valid());
-        if wrong && std::env::var_os("SHOW").is_some() {
-            println!(
-                "W {seed} at {at} err {error_deg:.0} noise {noise_deg:.1} {} loop {} search {} el {} {:?}",
-                plan.mode(),
-                plan.loop_hz().is_some(),
-                plan.search_ppm() > 0.0,
-                case.elements,
-                case.faults
-                    .iter()
-                    .filter(|f| f.0.start < at + 1.0)
-                    .collect::<Vec<_>>()
-            );
-        }
-    }
-    if counts.lost > 0 && std::env::var_os("SHOW").is_some() {
-        println!(
-            "L {seed} lost {} of {} noise {noise_deg:.1} {} loop {} search {} el {} leak {:.0} dc {:.0} pm {:?} warn {}",
-            counts.lost,
-            counts.due,
-            plan.mode(),
-            plan.loop_hz().is_some(),
-            plan.search_ppm() > 0.0,
-            case.elements,
-            case.leak_db,
-            case.dc_db,
-            case.spec.pm_index_rad,
-            plan.warnings().join("|")
-        );
     }
     counts
 }

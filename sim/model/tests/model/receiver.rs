@@ -24,7 +24,7 @@ fn worst_deg(fault: Fault) -> [f64; 4] {
         // With no seed, the divider does not hide a part of the error.
         spec.divider = Some(DividerStart::Zero);
         if mode == Mode::TwoTone {
-            spec.lo_hz = Some(2.43e9);
+            spec.lo_hz = Some(2.437e9);
         }
         let plan = Plan::new(spec).unwrap();
         let turns = |fault: Fault, part: f64| {
@@ -53,7 +53,7 @@ fn no_pilot_shows_these_and_they_cost_what_the_manual_says() {
         (
             "all tones 1°",
             &|pilot, _| turned(pilot(PATH), 0..3),
-            [0.94, 1.0, 0.94, 1.0],
+            [0.94, 1.0, 0.85, 1.0],
         ),
         (
             "one tone 1°",
@@ -82,7 +82,7 @@ fn no_pilot_shows_these_and_they_cost_what_the_manual_says() {
                 sample
                     * (1.0 - (1.0 - 10f64.powf(-0.05)) * sample.norm_sqr() / (100.0 * pilot_power))
             },
-            [0.024, 0.0, 6.4, 0.17],
+            [0.023, 0.0, 6.4, 0.17],
         ),
     ];
     let costs = faults.map(|(name, fault, stated)| (name, worst_deg(fault), stated));

@@ -25,7 +25,7 @@ module: $(VENV)/installed
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" MATURIN_PEP517_ARGS="--profile dev" $(VENV)/bin/python -m pip \
 		install --quiet --disable-pip-version-check --no-build-isolation --no-deps ./host/python
 
-bench: $(VENV)/installed
+bench: module
 	cargo run --release -- setup $(TOOLS)
 	cargo test --test model arithmetic -- --nocapture
 	TRITONE_EVERY_PROPOSAL=1 cargo test --test model proposals -- --nocapture

@@ -45,9 +45,9 @@ const PINS: [&str; 4] = ["oscillator", "uart_rx", "uart_tx", "led_0"];
 fn a_board_gets_only_the_ports_that_it_has_and_a_pll_for_its_oscillator() {
     let verilog = gateware(MINIMAL, &PINS).unwrap().verilog().unwrap();
     let (_, top) = verilog.split_once("module tritone_board (").unwrap();
-    let ports = top.split_once(");").unwrap().0.split(',');
-    let ports: Vec<_> = ports
-        .map(|port| port.split_whitespace().last().unwrap())
+    let lines = top.split_once("\n);").unwrap().0.lines();
+    let ports: Vec<_> = lines
+        .filter_map(|line| line.split([',', '/']).next()?.split_whitespace().last())
         .collect();
     assert_eq!(ports, PINS);
     assert!(verilog.contains(".CLKI_DIV(1), .CLKFB_DIV(8), .CLKOP_DIV(6)"));

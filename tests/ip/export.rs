@@ -13,7 +13,7 @@ use tritone_hdl::registers::{self, estimate_to_words};
 
 use crate::{TESTS, folder, pilot, python, random_trims, short_plan, succeed, tool};
 
-fn verilog(folder: &Path, args: &str) -> Command {
+pub fn verilog(folder: &Path, args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tritone"));
     command
         .current_dir(folder)
@@ -70,7 +70,7 @@ fn the_command_in_the_header_repeats_every_byte() {
         .unwrap()
         .map(|it| it.unwrap().file_name())
         .collect();
-    assert_eq!(names.len(), 6);
+    assert_eq!(names.len(), 7);
     for name in names {
         assert!(fs::read(again.join(&name)).unwrap() == fs::read(EXPORTS.join(&name)).unwrap());
     }
@@ -175,6 +175,33 @@ fn fusesoc_lints_the_example() {
     );
 }
 
+#[test]
+fn the_exported_bench_passes_and_fails_on_a_planted_fault() {
+    let folder = folder("bench");
+    let plan = toml::to_string(short_plan("harmonic", 256).spec()).unwrap();
+    fs::write(folder.join("plan.toml"), plan).unwrap();
+    let args = "--plan plan.toml --elements 2 --reference 1 --prefix north --out ip";
+    succeed(&mut verilog(&folder, args));
+    let mut bench = python(&folder, &[Tool::Icarus]);
+    let log = succeed(bench.arg("ip/north_bench.py"));
+    assert!(log.contains("TESTS=2 PASS=2"), "{log}");
+
+    let file = folder.join("ip/north_core.v");
+    let right = fs::read_to_string(&file).unwrap();
+    bench.env("COCOTB_TEST_FILTER", "exported");
+    for (port, message) in [
+        ("result_tec", "result 0 is"),
+        ("tx_q_1", "transmit sample 0 is"),
+    ] {
+        let assignment = format!("assign {port} = ");
+        let wrong = right.replacen(&assignment, &format!("{assignment}1 ^ "), 1);
+        fs::write(&file, wrong).unwrap();
+        let output = bench.output().unwrap();
+        let log = String::from_utf8_lossy(&output.stdout);
+        assert!(!output.status.success() && log.contains(message), "{log}");
+    }
+}
+
 fn north_settings() -> Vec<registers::RegisterValue> {
     registers::writes(&paper().config(Reference::Local(2)), &random_trims(3, 5))
 }
@@ -239,6 +266,7 @@ fn a_plan_s_file_name_stays_inside_its_comment() {
         "tritone_core.v",
         "tritone_example.v",
         "tritone.core",
+        "tritone_bench.py",
         "tritone_registers.h",
     ] {
         let text = fs::read_to_string(folder.join(file)).unwrap();
@@ -267,6 +295,7 @@ fn bad_input_is_named_and_nothing_is_written() {
         ("--plan paper --elements 17", "1..=16"),
         ("--plan paper --elements 2 --reference 2", "no element 2"),
         ("--plan paper --reference left", "`external`"),
+        ("--plan paper --elements 3 --wrapper ad9361", "one or two"),
         ("--plan paper --prefix ../up", "begin with a letter"),
         ("--plan paper --prefix 2nd", "begin with a letter"),
         ("--plan paper --calibration offsets.toml", "3 element(s)"),

@@ -4,6 +4,7 @@ mod axi;
 mod core;
 mod export;
 mod proofs;
+mod radio;
 mod registers;
 
 use std::path::{Path, PathBuf};

@@ -15,7 +15,7 @@ use tritone_hdl::export::Export;
 
 use crate::{TESTS, folder, succeed, tool};
 
-const DIVIDER: &str = "tritone_core_datapath_back_end_conjugator_divider";
+const DIVIDER: &str = "tritone_core_divider";
 
 struct Proof<'a> {
     /// The file in `proofs/`.
@@ -25,7 +25,7 @@ struct Proof<'a> {
     depth: usize,
     /// Instances whose outputs may do anything at all.
     free: &'a [&'a str],
-    /// Each is a module, text that stands in it, and what that becomes.
+    /// Each is an instance, text that stands in its module, and what that becomes.
     faults: &'a [(&'a str, &'a str, &'a str)],
 }
 
@@ -33,10 +33,8 @@ impl Proof<'_> {
     fn holds_and_fails_on_each_fault(mut self) {
         // An empty module leaves its outputs undriven, which the script makes free.
         for instance in self.free {
-            let line =
-                (self.verilog.lines()).find(|line| line.ends_with(&format!(" {instance} (")));
-            let module = line.expect(instance).split_whitespace().next().unwrap();
-            self.verilog.replace_range(body(&self.verilog, module), "");
+            let body = body(&self.verilog, instance);
+            self.verilog.replace_range(body, "");
         }
         let log = self.run(
             &self.verilog,
@@ -44,8 +42,8 @@ impl Proof<'_> {
         );
         assert!(log.contains("Induction step proven: SUCCESS!"), "{log}");
 
-        for (module, text, fault) in self.faults {
-            let body = body(&self.verilog, module);
+        for (instance, text, fault) in self.faults {
+            let body = body(&self.verilog, instance);
             let place = body.start + self.verilog[body].find(text).expect(text);
             let mut faulty = self.verilog.clone();
             faulty.replace_range(place..place + text.len(), fault);
@@ -92,10 +90,12 @@ impl Proof<'_> {
     }
 }
 
-/// What follows the ports of the module whose name has this ending.
-fn body(verilog: &str, module: &str) -> Range<usize> {
+/// What follows the ports of the module of the first instance with this name.
+fn body(verilog: &str, instance: &str) -> Range<usize> {
+    let line = (verilog.lines()).find(|line| line.ends_with(&format!(" {instance} (")));
+    let module = line.expect(instance).split_whitespace().next().unwrap();
     let after = |start: usize, text: &str| start + verilog[start..].find(text).expect(text);
-    let start = after(after(0, &format!("{module} (\n    input")), ");") + ");".len();
+    let start = after(after(0, &format!("module {module} (")), "\n);") + "\n);".len();
     start..after(start, "\nendmodule")
 }
 
@@ -113,8 +113,8 @@ fn the_divider_s_count_stays_in_range() {
         free: &[],
         faults: &[
             // One state too many, and a count that falls below zero without wrapping.
-            (DIVIDER, "+ 32'h2;", "+ 32'h3;"),
-            ("divider_corrected", "plain + states", "plain"),
+            ("divider", "+ 32'h2;", "+ 32'h3;"),
+            ("corrected", "plain + states", "plain"),
         ],
     };
     proof.holds_and_fails_on_each_fault();
@@ -139,19 +139,11 @@ fn no_element_transmits_while_it_is_invalid() {
         ],
         faults: &[
             // An invalid result goes on the air, a restart is lost, and the samples are not muted.
-            ("datapath_transmitters", "<= valid", "<= 1'b1"),
-            ("datapath_transmitters", "if (mute", "if (1'b0"),
-            (
-                "datapath_transmitters",
-                "if (enabled) peak_d",
-                "if (1'b1) peak_d",
-            ),
+            ("transmitters_0", "<= valid", "<= 1'b1"),
+            ("transmitters_0", "if (mute", "if (1'b0"),
+            ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
             // Nor is the phase word.
-            (
-                "datapath_transmitters",
-                "if (enabled) phase",
-                "if (1'b1) phase",
-            ),
+            ("transmitters_0", "if (enabled) phase", "if (1'b1) phase"),
         ],
     };
     proof.holds_and_fails_on_each_fault();
@@ -166,9 +158,9 @@ fn the_axi_ports_keep_the_handshake_rules() {
         free: &["core"],
         faults: &[
             // A response does not wait, a write starts with no data, and a beat does not wait.
-            ("axi_lite", "if (axi_bready)", "if (1'b1)"),
-            ("axi_lite", "axi_awvalid & axi_wvalid", "axi_awvalid"),
-            ("axi_result_queue", "offering & ready", "offering"),
+            ("lite", "if (axi_bready)", "if (1'b1)"),
+            ("lite", "axi_awvalid & axi_wvalid", "axi_awvalid"),
+            ("result_queue", "offering & ready", "offering"),
         ],
     };
     proof.holds_and_fails_on_each_fault();

@@ -23,5 +23,7 @@ pub use results::RING_RESULTS;
 pub use sources::pilot::{DITHER_SEED, PILOT_DBFS, noise_seed, tone_table};
 pub use system::PowerUp;
 pub use tap::SIGNATURE_SEED;
+#[cfg(test)]
+pub(crate) use top::Top;
 pub use top::{TOP, verilog};
 pub use wiring::Wiring;

@@ -17,20 +17,12 @@ pub const TOP: &str = "tritone_board";
 /// The whole design as Verilog. For [`Target::Generic`], which is for simulation, the PLL is left
 /// out and `oscillator` is the core's clock.
 pub fn verilog(wiring: &Wiring, start: &PowerUp, target: Target) -> Result<String, ExportError> {
-    // rust-hdl's blocks hold their children by value, and this one outgrows a thread's usual stack.
-    std::thread::scope(|scope| {
-        let generate = || export::module(&mut Top::new(wiring, start, target), TOP);
-        let thread = std::thread::Builder::new().stack_size(32 << 20);
-        let running = thread.spawn_scoped(scope, generate).expect("a new thread");
-        running
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    export::on_large_stack(|| export::module(&mut Top::new(wiring, start, target), TOP))
 }
 
 /// A port that a board may lack is a vector, which is empty if it does.
 #[derive(LogicBlock, Default)]
-struct Top {
+pub(crate) struct Top {
     pub oscillator: Signal<In, Clock>,
     pub reset_n: Vec<Signal<In, Bit>>,
     pub uart_rx: Signal<In, Bit>,
@@ -57,7 +49,7 @@ fn ports<D: Direction, T: Synth>(count: impl Into<usize>) -> Vec<Signal<D, T>> {
 }
 
 impl Top {
-    fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
+    pub(crate) fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
         let converters = usize::from(wiring.converter);
         Self {
             reset_n: ports(wiring.reset_button),

@@ -10,8 +10,10 @@ use std::fmt::Write;
 
 use rust_hdl_core::prelude::{AtomKind, Verilog, Wrapper};
 
+use super::comments::comment;
 use super::dataflow::Dataflow;
 use super::enable::{self, CLOCK_ENABLE};
+use super::fields::{self, Named};
 use super::hierarchy::{Instance, Net};
 use super::names::{Names, words};
 use super::statement::{Assignment, Statement, cut, parse, print};
@@ -22,6 +24,8 @@ use super::versions::separate;
 pub(super) enum Arrays {
     /// As `name_0`, `name_1` and so on.
     Apart,
+    /// As `name0`, `name1` and so on.
+    Numbered,
     /// As one vector, with member 0 lowest.
     Packed,
 }
@@ -46,8 +50,7 @@ pub(super) fn write(
     }
 
     let mut logic = module.unpack();
-    logic += &module.combinational();
-    logic += &module.clocked();
+    logic += &module.name_fields(&(module.combinational() + &module.clocked()));
     logic += &module.power_up();
     if let Verilog::Custom(code) | Verilog::Wrapper(Wrapper { code, .. }) = &instance.code {
         logic.push('\n');
@@ -108,7 +111,7 @@ impl<'a> Module<'a> {
             flip_flops: Vec::new(),
             packed: BTreeMap::new(),
             aliases: HashMap::new(),
-            names: port_names(instance),
+            names: port_names(instance, arrays),
         };
         for port in instance.ports().filter(|_| arrays == Arrays::Packed) {
             if let Some(array) = array_of(port) {
@@ -124,6 +127,7 @@ impl<'a> Module<'a> {
             module.nets.extend(like.cloned().map(|net| Net {
                 name: version.clone(),
                 kind: AtomKind::LocalSignal,
+                doc: String::new(),
                 ..net
             }));
         }
@@ -140,23 +144,30 @@ impl<'a> Module<'a> {
     }
 
     fn adopt(&mut self, child: &'a Instance) {
-        match child
-            .flip_flop_start()
-            .filter(|_| !self.statements.is_empty())
-        {
+        let start = (child.flip_flop_start()).filter(|_| !self.statements.is_empty());
+        let is_reg = start.is_some();
+        match start {
             Some(start) => self.flip_flops.push((&child.name, start)),
             None => {
                 self.names.add(&child.name, &child.name);
                 self.children.push(child);
             }
         }
-        self.nets.extend(child.ports().map(|port| Net {
-            name: format!("{}${}", child.name, port.name),
-            kind: match port.kind {
-                AtomKind::InputParameter => AtomKind::StubInputSignal,
-                _ => AtomKind::StubOutputSignal,
-            },
-            ..port.clone()
+        self.nets.extend(child.ports().map(|port| {
+            Net {
+                name: format!("{}${}", child.name, port.name),
+                kind: match port.kind {
+                    AtomKind::InputParameter => AtomKind::StubInputSignal,
+                    _ => AtomKind::StubOutputSignal,
+                },
+                doc: if is_reg && port.name == "q" {
+                    child.doc
+                } else {
+                    ""
+                }
+                .to_owned(),
+                ..port.clone()
+            }
         }));
     }
 
@@ -211,6 +222,21 @@ impl<'a> Module<'a> {
             }
         }
         paragraph(out)
+    }
+
+    /// `logic` with the fields of structs by name, after the wires that this takes.
+    fn name_fields(&mut self, logic: &str) -> String {
+        let (logic, needed) = fields::name(logic, &self.nets, |it| self.flow.is_ordered(it));
+        let mut assigns = String::new();
+        for Named { net, wanted } in needed {
+            let wanted = format!("{}{}", self.names.get(&wanted.0), wanted.1);
+            self.names.add(&net.name, &wanted);
+            if net.kind != AtomKind::Constant {
+                let _ = writeln!(assigns, "    assign {} = {};", net.name, net.value);
+            }
+            self.nets.push(net);
+        }
+        paragraph(assigns) + &logic
     }
 
     fn combinational(&self) -> String {
@@ -331,10 +357,18 @@ impl<'a> Module<'a> {
                 ),
                 Some(_) => return None,
             };
-            Some(format!("\n    {direction} {net_type} {name}"))
+            Some((port, format!("    {direction} {net_type} {name}")))
         };
-        let ports: Vec<_> = self.instance.ports().filter_map(declare).collect();
-        format!("({}\n);\n", ports.join(","))
+        let mut ports = self.instance.ports().filter_map(declare).peekable();
+        let mut out = "(\n".to_owned();
+        while let Some((port, line)) = ports.next() {
+            let (doc, comma) = (comment("    ", &port.doc), ports.peek().map_or("", |_| ","));
+            let _ = match port.type_name() {
+                "" => writeln!(out, "{doc}{line}{comma}"),
+                name => writeln!(out, "{doc}{line}{comma}  // {name}"),
+            };
+        }
+        out + ");\n"
     }
 
     fn declarations(&self, used: &HashSet<String>) -> String {
@@ -350,10 +384,13 @@ impl<'a> Module<'a> {
         }
         for net in &self.nets {
             let name = self.names.get(&net.name);
+            let doc = comment("    ", &net.doc);
             if net.kind == AtomKind::Constant {
-                let range = range(net.signed, net.width);
-                let _ = writeln!(constants, "    localparam{range} {name} = {};", net.value);
-            } else if !net.kind.is_parameter() || self.members(net).is_some() {
+                let (range, value) = (range(net.signed, net.width), readable(&net.value));
+                let _ = writeln!(constants, "{doc}    localparam{range} {name} = {value};");
+            } else if !net.kind.is_parameter() {
+                let _ = writeln!(nets, "{doc}    {} {name};", self.net_type(net));
+            } else if self.members(net).is_some() {
                 let _ = writeln!(nets, "    {} {name};", self.net_type(net));
             }
         }
@@ -361,7 +398,7 @@ impl<'a> Module<'a> {
     }
 
     fn instantiation(&self, child: &Instance, module: &str) -> String {
-        let ports = port_names(child);
+        let ports = port_names(child, Arrays::Apart);
         let connect = |port: &Net| {
             let net = self.source(format!("{}${}", child.name, port.name));
             format!(
@@ -372,14 +409,21 @@ impl<'a> Module<'a> {
         };
         let connections: Vec<_> = child.ports().map(connect).collect();
         let name = self.names.get(&child.name);
-        format!("\n    {module} {name} ({}\n    );\n", connections.join(","))
+        let (doc, connections) = (comment("    ", child.doc), connections.join(","));
+        format!("\n{doc}    {module} {name} ({connections}\n    );\n")
     }
 }
 
-fn port_names(instance: &Instance) -> Names {
+fn port_names(instance: &Instance, arrays: Arrays) -> Names {
     let mut names = Names::default();
     for port in instance.ports() {
-        names.add(&port.name, &port.name);
+        match array_of(port).filter(|_| arrays == Arrays::Numbered) {
+            Some(array) => names.add(
+                &port.name,
+                &format!("{array}{}", &port.name[array.len() + 1..]),
+            ),
+            None => names.add(&port.name, &port.name),
+        }
     }
     names
 }
@@ -396,6 +440,13 @@ fn variants(instance: &Instance) -> BTreeMap<&str, usize> {
 fn array_of(port: &Net) -> Option<&str> {
     let (array, index) = port.name.rsplit_once('$')?;
     index.parse::<usize>().ok().map(|_| array)
+}
+
+/// rust-hdl writes most small numbers in binary.
+fn readable(literal: &str) -> String {
+    let decimal =
+        |(width, digits)| Some(format!("{width}'d{}", u32::from_str_radix(digits, 2).ok()?));
+    (literal.split_once("'b").and_then(decimal)).unwrap_or_else(|| literal.to_owned())
 }
 
 fn range(signed: bool, width: usize) -> String {

@@ -1,7 +1,12 @@
 //! The tree of instances in a rust-hdl design.
 
+use std::rc::Rc;
+
 use rust_hdl_core::atom::is_atom_signed;
 use rust_hdl_core::prelude::*;
+
+use super::catalogue::Entry;
+use super::fields::Word;
 
 /// A port, local signal or constant, under rust-hdl's name: `$` joins its parts.
 #[derive(Clone)]
@@ -12,11 +17,40 @@ pub(super) struct Net {
     pub signed: bool,
     /// A constant's value, as a Verilog literal.
     pub value: String,
+    pub doc: String,
+    /// The struct that it carries, or else the alias that it is declared with.
+    pub word: Option<Rc<Word>>,
+    pub alias: Entry,
+}
+
+impl Net {
+    pub fn new(name: String, kind: AtomKind, width: usize) -> Self {
+        Self {
+            name,
+            kind,
+            width,
+            signed: false,
+            value: String::new(),
+            doc: String::new(),
+            word: None,
+            alias: Entry::default(),
+        }
+    }
+
+    /// Empty for plain bits.
+    pub fn type_name(&self) -> &str {
+        self.word
+            .as_ref()
+            .map_or(self.alias.name, |word| &word.name)
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Instance {
     pub name: String,
+    /// Its Rust type, and the comment on the field that holds it.
+    pub kind: Entry,
+    pub doc: &'static str,
     pub nets: Vec<Net>,
     /// The variants of the enums that its signals carry, with their values.
     pub variants: Vec<(String, usize)>,
@@ -96,14 +130,13 @@ impl Probe for Walk {
 
     fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
         let net = Net {
-            name: self.namespace.concat() + name,
-            kind: signal.kind(),
-            width: signal.bits(),
             signed: is_atom_signed(signal),
             value: match signal.kind() {
                 AtomKind::Constant => signal.verilog().to_string(),
                 _ => String::new(),
             },
+            word: Word::of(&signal.descriptor()).map(Rc::new),
+            ..Net::new(self.namespace.concat() + name, signal.kind(), signal.bits())
         };
         let instance = self.innermost();
         instance.nets.push(net);

@@ -1,13 +1,19 @@
 //! From rust-hdl to Verilog-2005 files, and what goes with them.
 //!
 //! rust-hdl checks the design and generates every expression and statement. This module gives
-//! them plain names, sorts them into ordinary `assign` and `always` blocks, and writes each
-//! distinct block once. The same input always gives the same bytes.
+//! them plain names and their doc comments, sorts them into ordinary `assign` and `always` blocks,
+//! and writes each distinct block once. The same input always gives the same bytes.
+//! `docs/export.md` says why.
 
 mod body;
+mod catalogue;
+mod comments;
 mod dataflow;
 mod design;
 mod enable;
+#[cfg(test)]
+mod equivalence;
+mod fields;
 mod hierarchy;
 mod names;
 mod package;
@@ -22,7 +28,7 @@ use tritone_model::CoreError;
 
 use body::Arrays;
 pub(crate) use enable::CLOCK_ENABLE;
-pub use package::Export;
+pub use package::{Export, Wrapper};
 
 /// Why there is no Verilog.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,6 +43,12 @@ pub enum ExportError {
     /// One core cannot hold these settings.
     #[error(transparent)]
     Settings(#[from] CoreError),
+    /// The wrapper's radio has too few channels.
+    #[error(
+        "an AD9361 has two receivers, so its wrapper takes one or two elements and not {0}; \
+         give each radio a core of its own"
+    )]
+    TooManyElements(usize),
     /// The block is wrongly connected, or uses what the exporter does not know.
     #[error("the design cannot be exported: {0}")]
     Design(String),
@@ -45,14 +57,22 @@ pub enum ExportError {
 /// Any block as self-contained Verilog, with `top` as its module's name.
 ///
 /// Ports keep their names, and member 3 of an array `a` is `a_3`. Every other module is named
-/// `top`, then the path to its first instance. That path has indices only where the members of
-/// an array differ.
+/// `top`, then its Rust type, then a number if that type takes several forms.
 pub fn module(block: &mut dyn Block, top: &str) -> Result<String, ExportError> {
     check_name(top)?;
     if names::is_keyword(top) {
         return Err(ExportError::Design(format!("`{top}` is a Verilog keyword")));
     }
     design::write(block, top, Arrays::Apart)
+}
+
+/// rust-hdl's blocks hold their children by value, and a whole design outgrows a usual stack.
+pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(64 << 20);
+        let running = thread.spawn_scoped(scope, work).expect("a new thread");
+        (running.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 fn check_name(name: &str) -> Result<(), ExportError> {

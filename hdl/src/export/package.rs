@@ -1,15 +1,24 @@
 //! The files of one export.
 
 use rust_hdl_core::prelude::Block;
-use tritone_model::{Config, Core, Trim};
+use tritone_model::{Config, Core, Plan, Reference, Trim};
 
 use super::body::Arrays;
-use super::{ExportError, check_name, design};
+use super::{ExportError, check_name, design, on_large_stack};
 use crate::Target;
 use crate::ip::{TritoneAxi, TritoneCore};
+use crate::radio::Ad9361;
 use crate::registers::{c_header, svd, writes};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// A top module for one radio's FPGA.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrapper {
+    /// `tritone_ad9361`, which goes beside Analog Devices' `axi_ad9361`.
+    Ad9361,
+}
 
 /// A core to export.
 ///
@@ -30,6 +39,9 @@ pub struct Export {
     target: Target,
     prefix: String,
     command: Option<String>,
+    wrapper: Option<Wrapper>,
+    /// The bench's plan, as TOML.
+    plan: Option<String>,
 }
 
 impl Export {
@@ -42,6 +54,8 @@ impl Export {
             target,
             prefix: "tritone".to_owned(),
             command: None,
+            wrapper: None,
+            plan: None,
         })
     }
 
@@ -64,20 +78,41 @@ impl Export {
         Self { command, ..self }
     }
 
+    /// Adds this top module and its timing constraints to the files.
+    pub fn with_wrapper(self, wrapper: Wrapper) -> Result<Self, ExportError> {
+        if self.trims.len() > Ad9361::MOST_ELEMENTS {
+            return Err(ExportError::TooManyElements(self.trims.len()));
+        }
+        let wrapper = Some(wrapper);
+        Ok(Self { wrapper, ..self })
+    }
+
+    /// Adds a cocotb bench to the files, which runs the core on this plan.
+    pub fn with_bench(self, plan: &Plan) -> Self {
+        let plan = Some(toml::to_string(plan.spec()).expect("a plan is a table of plain values"));
+        Self { plan, ..self }
+    }
+
     /// The self-contained Verilog of `tritone_core`.
     pub fn core(&self) -> String {
-        let mut core = TritoneCore::new(&self.config, &self.trims, self.target);
-        self.verilog(&mut core, "core")
+        self.verilog(TritoneCore::new, "core", Arrays::Packed)
     }
 
     /// The self-contained Verilog of `tritone_axi`, which has a core of its own inside.
     pub fn axi(&self) -> String {
-        let mut axi = TritoneAxi::new(&self.config, &self.trims, self.target);
-        self.verilog(&mut axi, "axi")
+        self.verilog(TritoneAxi::new, "axi", Arrays::Packed)
+    }
+
+    fn bench(&self, plan: &str) -> String {
+        let bench = include_str!("templates/bench.py").replace("@PLAN@", plan);
+        match self.config.reference {
+            Reference::Local(element) => bench.replace("None = None", &format!("None = {element}")),
+            Reference::None | Reference::External => bench,
+        }
     }
 
     /// The name and text of every file: both tops, an example, the FuseSoC core file, the C
-    /// header and the SVD file.
+    /// header, the SVD file, and any bench and wrapper.
     pub fn files(&self) -> Vec<(String, String)> {
         let Self { prefix, trims, .. } = self;
         let origin = self.origin();
@@ -88,7 +123,7 @@ impl Export {
                 .replace("@VERSION@", VERSION)
                 .replace("@ORIGIN@", &origin)
         };
-        let files = [
+        let mut files = vec![
             ("_core.v", self.core()),
             ("_axi.v", self.axi()),
             ("_example.v", fill(include_str!("templates/example.v"))),
@@ -99,7 +134,16 @@ impl Export {
             ),
             (".svd", svd(prefix, &origin, trims.len(), &settings)),
         ];
-        (files.map(|(ending, text)| (format!("{prefix}{ending}"), text))).into()
+        if let Some(plan) = &self.plan {
+            files.push(("_bench.py", fill(&self.bench(plan))));
+        }
+        if let Some(Wrapper::Ad9361) = self.wrapper {
+            let wrapper = self.verilog(Ad9361::new, "ad9361", Arrays::Numbered);
+            files.push(("_ad9361.v", wrapper));
+            files.push(("_ad9361.xdc", fill(include_str!("templates/ad9361.xdc"))));
+        }
+        let named = |(ending, text)| (format!("{prefix}{ending}"), text);
+        files.into_iter().map(named).collect()
     }
 
     fn origin(&self) -> String {
@@ -113,9 +157,21 @@ impl Export {
         )
     }
 
-    fn verilog(&self, top: &mut dyn Block, kind: &str) -> String {
+    fn verilog<B: Block>(
+        &self,
+        new: fn(&Config, &[Trim], Target) -> B,
+        kind: &str,
+        arrays: Arrays,
+    ) -> String {
         let name = format!("{}_{kind}", self.prefix);
-        let modules = design::write(top, &name, Arrays::Packed).expect("Tritone's design is sound");
+        let write = || {
+            design::write(
+                &mut new(&self.config, &self.trims, self.target),
+                &name,
+                arrays,
+            )
+        };
+        let modules = on_large_stack(write).expect("Tritone's design is sound");
         format!("// {}\n{modules}", self.origin())
     }
 }

@@ -73,11 +73,14 @@ fn link_line(link: VerilogLink) -> Result<String, String> {
     Ok(format!("{to}{joint}{field} = {from}{joint}{field};"))
 }
 
-/// Writes `[(64'h10)+:(8)]` as `[23:16]`, and `[32'h3]` as `[3]`.
+/// Writes `[(64'h10)+:(8)]` as `[23:16]`, `[32'h3]` as `[3]`, and `[(a)+:(8)]` as `[a +: 8]`.
 fn plain_selects(text: &str) -> String {
     static SELECT: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"\[\(?[0-9]+'h([0-9a-f]{1,8})(?:\)\+:\(([0-9]{1,8})\))?\]")
             .expect("a valid pattern")
+    });
+    static NAMED: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"\[\(([A-Za-z_][A-Za-z0-9_$]*)\)\+:\(([0-9]+)\)\]").expect("a valid pattern")
     });
     let plain = |select: &Captures| {
         let low = u64::from_str_radix(&select[1], 16).expect("hex digits");
@@ -86,7 +89,8 @@ fn plain_selects(text: &str) -> String {
             Some(width) => format!("[{}:{low}]", low + width - 1),
         }
     };
-    SELECT.replace_all(text, plain).into_owned()
+    let text = SELECT.replace_all(text, plain);
+    NAMED.replace_all(&text, "[$1 +: $2]").into_owned()
 }
 
 struct Parser<Lines: Iterator> {

@@ -1,14 +1,18 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
+use tritone_model::{Plan, Reference, Trim};
 
-use super::{ExportError, module};
-use crate::datapath::util::{Delay, Sleeper};
+use super::{Export, ExportError, module};
+use crate::Target;
+use crate::datapath::util::{Delay, Parameter, Sleeper};
 use crate::leaf::Replica;
+use crate::registers::{CORE, PLAN};
 
-/// The text of a block's Verilog, with one space between words.
+/// The text of a block's Verilog without its comments, with one space between words.
 fn text(block: &mut dyn Block) -> String {
     let verilog = module(block, "top").unwrap();
-    Vec::from_iter(verilog.split_whitespace()).join(" ")
+    let code = verilog.lines().filter_map(|line| line.split("//").next());
+    Vec::from_iter(code.flat_map(str::split_whitespace)).join(" ")
 }
 
 #[track_caller]
@@ -115,13 +119,10 @@ impl Logic for Pair {
 }
 
 #[test]
-fn like_instances_share_a_module_that_is_named_by_their_path() {
+fn like_instances_share_a_module_that_is_named_after_their_type() {
     let text = text(&mut Pair::default());
     assert_eq!(text.matches("endmodule").count(), 2);
-    let instances = [
-        "top_halves halves_0 ( .a(a),",
-        "top_halves halves_1 ( .a(a),",
-    ];
+    let instances = ["top_reuse halves_0 ( .a(a),", "top_reuse halves_1 ( .a(a),"];
     assert_has(
         &text,
         &[&instances[..], &["assign halves_0_b = a + 1;"]].concat(),
@@ -188,11 +189,11 @@ impl Logic for HalfAsleep {
 #[test]
 fn a_clock_enable_reaches_every_flip_flop_inside_its_block_and_no_other() {
     let text = text(&mut HalfAsleep::default());
-    assert_has(&text, &["top_sleeping sleeping ( .clock_enable(waking_q),"]);
+    assert_has(&text, &["top_chain_2 sleeping ( .clock_enable(waking_q),"]);
     assert_eq!(text.matches(".clock_enable(clock_enable)").count(), 2);
     for module in text.split("endmodule").filter(|it| it.contains("always")) {
         let enabled = module.contains("always @(posedge clock) if (clock_enable) begin");
-        assert_eq!(enabled, module.contains("module top_sleeping"), "{module}");
+        assert_eq!(enabled, module.contains("_2 ( input"), "{module}");
     }
     assert_eq!(text.matches("always").count(), 4);
 }
@@ -204,4 +205,123 @@ fn a_clock_enable_inside_another_is_an_error() {
         error.to_string().contains("sleeping.clock_enable"),
         "{error}"
     );
+}
+
+/// Turns, in 2⁻⁸.
+type Angle = Bits<8>;
+
+/// Where a tone is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Spot {
+    /// φ₁, as in [`Described`](self::Described).
+    angle: Angle,
+    place: Bits<3>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Sighting {
+    sure: Bit,
+    spot: Spot,
+}
+
+#[derive(Default, LogicInterface)]
+struct Tap {
+    /// Verilator takes this line for a directive.
+    angle: Signal<Out, Angle>,
+}
+
+/// A block with a comment
+/// of two lines.
+#[derive(Default, LogicBlock)]
+pub(super) struct Described {
+    clock: Signal<In, Clock>,
+    /// What was seen.
+    seen: Signal<In, Sighting>,
+    /// For a probe.
+    tap: Tap,
+    bit: Signal<Out, Bit>,
+    /// Where to look.
+    wanted: Parameter<Spot>,
+    /// The latest sure one.
+    kept: DFF<Spot>,
+    passed: Signal<Local, Spot>,
+    /// Makes it late.
+    late: Delay<Angle>,
+}
+
+impl Described {
+    pub(super) fn new() -> Self {
+        Self {
+            wanted: Parameter::new(Spot {
+                angle: 200.into(),
+                place: 5.into(),
+            }),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Described {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, kept);
+        clock!(self, clock, late);
+        self.passed.next = self.seen.val().spot;
+        self.late.d.next = self.passed.val().angle;
+        if self.seen.val().sure {
+            self.passed.next.angle = self.kept.q.val().angle + self.wanted.val().angle;
+            self.kept.d.next.angle = self.passed.val().angle;
+        }
+        self.tap.angle.next = self.late.q.val();
+        self.bit.next = self.late.q.val().get_bit(self.wanted.val().place.index());
+    }
+}
+
+#[test]
+fn fields_and_constants_have_their_names() {
+    let parts = [
+        "assign seen_sure = seen[0];",
+        "passed = seen_spot;",
+        "localparam [31:0] SPOT_ANGLE = 0;",
+        // It is read before its last write, so no wire can stand for it.
+        "late_d = passed[SPOT_ANGLE +: 8];",
+        "passed[SPOT_ANGLE +: 8] = kept_angle + wanted_angle;",
+        "localparam [7:0] wanted_angle = 8'd200;",
+        "localparam [2:0] wanted_place = 3'd5;",
+        "late_q[wanted_place]",
+    ];
+    assert_has(&text(&mut Described::new()), &parts);
+}
+
+#[test]
+fn modules_ports_registers_and_types_carry_their_comments_in_ascii() {
+    let parts = [
+        "// A block with a comment\n// of two lines.\nmodule top (",
+        "// What was seen.\n    input  wire [11:0] seen,  // Sighting\n",
+        "// For a probe.\n    /// Verilator takes this line for a directive.\n    output",
+        "tap_angle,  // Angle\n",
+        "// The latest sure one.\n    reg  [10:0] kept;",
+        "// Makes it late.\n    top_delay late (",
+        "// Angle: Turns, in 2^-8.\n",
+        "[8:1]     spot.angle         phi1, as in `Described`.\n",
+    ];
+    assert_has(&module(&mut Described::new(), "top").unwrap(), &parts);
+}
+
+#[test]
+fn what_macros_make_has_its_name_and_comments_too() {
+    let config = Plan::built_in("paper").unwrap().config(Reference::None);
+    let export = Export::new(&config, &[Trim::default()], Target::Generic).unwrap();
+    let verilog = export.axi();
+    assert!(verilog.is_ascii());
+    let words = Vec::from_iter(verilog.split_whitespace().filter(|it| *it != "//")).join(" ");
+    for register in [CORE, PLAN].concat() {
+        let description = Vec::from_iter(register.description.split_whitespace()).join(" ");
+        let is_there = !description.is_ascii() || words.contains(&description);
+        assert!(is_there, "{}", register.name);
+    }
+    let lines = Vec::from_iter(verilog.lines());
+    let bare = (lines.windows(2)).filter(|it| it[1].starts_with("module ") && it[0].is_empty());
+    assert_eq!(Vec::from_iter(bare.map(|it| it[1])), [""; 0], "no comment");
+    assert_has(&verilog, &["module tritone_axi_core_registers ("]);
 }

@@ -15,6 +15,30 @@ const TRANSMIT_LATENCY: usize = INPUT_CLOCKS + TRANSMIT_CLOCKS;
 /// Transmit samples that can still arrive after the queue's level has closed the receive stream:
 /// those in the core, and one for each register between the level and `tready`.
 const IN_FLIGHT: usize = TRANSMIT_LATENCY + 2;
+/// From a receive beat to its transmit beat, if neither stream stalls. The queue takes 2.
+pub(crate) const STREAM_CLOCKS: usize = TRANSMIT_LATENCY + 2;
+
+/// Another core's `ref_out`. Hold `valid` low if there is none.
+#[derive(Default, LogicInterface)]
+pub(crate) struct ReferenceIn {
+    valid: Signal<In, Bit>,
+    block: Signal<In, Bits<16>>,
+    good: Signal<In, Bit>,
+    phase_centre: Signal<In, Bits<24>>,
+    phase_upper: Signal<In, Bits<24>>,
+    phase_lower: Signal<In, Bits<24>>,
+}
+
+/// The reference element's tone phases, once a block, for other cores.
+#[derive(Default, LogicInterface)]
+pub(crate) struct ReferenceOut {
+    valid: Signal<Out, Bit>,
+    block: Signal<Out, Bits<16>>,
+    good: Signal<Out, Bit>,
+    phase_centre: Signal<Out, Bits<24>>,
+    phase_upper: Signal<Out, Bits<24>>,
+    phase_lower: Signal<Out, Bits<24>>,
+}
 
 /// `tritone_axi`: the core with AXI4-Lite for registers and AXI4-Stream for samples and results.
 ///
@@ -22,37 +46,35 @@ const IN_FLIGHT: usize = TRANSMIT_LATENCY + 2;
 /// lose nothing, and a stalled result stream drops what its queue cannot hold, and counts it.
 #[derive(Default, LogicBlock)]
 pub(crate) struct TritoneAxi {
-    aclk: Signal<In, Clock>,
-    aresetn: Signal<In, Bit>,
-    sync: Signal<In, Bit>,
-    restart: Signal<In, Bit>,
-    s_axi: AxiLitePort,
+    /// Everything happens on its rising edge.
+    pub aclk: Signal<In, Clock>,
+    /// Synchronous. Loads the settings that the core was generated with, and syncs.
+    pub aresetn: Signal<In, Bit>,
+    /// The next sample after it is sample 0, for the NCOs and for the blocks.
+    pub sync: Signal<In, Bit>,
+    /// Mutes, and acquires again. NCOs and blocks keep time.
+    pub restart: Signal<In, Bit>,
+    pub s_axi: AxiLitePort,
     /// Each element's sample, with Q above I.
-    s_axis_rx_tdata: Vec<Signal<In, Bits<32>>>,
-    s_axis_rx_tvalid: Signal<In, Bit>,
-    s_axis_rx_tready: Signal<Out, Bit>,
-    m_axis_tx_tdata: Vec<Signal<Out, Bits<32>>>,
-    m_axis_tx_tvalid: Signal<Out, Bit>,
-    m_axis_tx_tready: Signal<In, Bit>,
-    m_axis_result_tdata: Signal<Out, Bits<256>>,
+    pub s_axis_rx_tdata: Vec<Signal<In, Bits<32>>>,
+    pub s_axis_rx_tvalid: Signal<In, Bit>,
+    pub s_axis_rx_tready: Signal<Out, Bit>,
+    /// Each element's transmit sample: one beat for each receive beat.
+    pub m_axis_tx_tdata: Vec<Signal<Out, Bits<32>>>,
+    pub m_axis_tx_tvalid: Signal<Out, Bit>,
+    pub m_axis_tx_tready: Signal<In, Bit>,
+    /// One result record.
+    pub m_axis_result_tdata: Signal<Out, Bits<256>>,
     /// The result is the last element's.
-    m_axis_result_tlast: Signal<Out, Bit>,
-    m_axis_result_tvalid: Signal<Out, Bit>,
-    m_axis_result_tready: Signal<In, Bit>,
-    tx_phase: Vec<Signal<Out, Bits<24>>>,
-    tx_enable: Vec<Signal<Out, Bit>>,
-    ref_in_valid: Signal<In, Bit>,
-    ref_in_block: Signal<In, Bits<16>>,
-    ref_in_good: Signal<In, Bit>,
-    ref_in_phase_centre: Signal<In, Bits<24>>,
-    ref_in_phase_upper: Signal<In, Bits<24>>,
-    ref_in_phase_lower: Signal<In, Bits<24>>,
-    ref_out_valid: Signal<Out, Bit>,
-    ref_out_block: Signal<Out, Bits<16>>,
-    ref_out_good: Signal<Out, Bit>,
-    ref_out_phase_centre: Signal<Out, Bits<24>>,
-    ref_out_phase_upper: Signal<Out, Bits<24>>,
-    ref_out_phase_lower: Signal<Out, Bits<24>>,
+    pub m_axis_result_tlast: Signal<Out, Bit>,
+    pub m_axis_result_tvalid: Signal<Out, Bit>,
+    pub m_axis_result_tready: Signal<In, Bit>,
+    /// Each element's phase, for a phase shifter.
+    pub tx_phase: Vec<Signal<Out, Bits<24>>>,
+    /// Whether each element is locked. If not, its transmit samples are zero.
+    pub tx_enable: Vec<Signal<Out, Bit>>,
+    pub ref_in: ReferenceIn,
+    pub ref_out: ReferenceOut,
 
     last_element: Parameter<Bits<4>>,
     most_queued: Parameter<Bits<6>>,
@@ -158,17 +180,17 @@ impl Logic for TritoneAxi {
         self.m_axis_result_tlast.next =
             self.m_axis_result_tdata.val().get_bits::<4>(32) == self.last_element.val();
 
-        self.core.ref_in_valid.next = self.ref_in_valid.val();
-        self.core.ref_in_block.next = self.ref_in_block.val();
-        self.core.ref_in_good.next = self.ref_in_good.val();
-        self.core.ref_in_phase_centre.next = self.ref_in_phase_centre.val();
-        self.core.ref_in_phase_upper.next = self.ref_in_phase_upper.val();
-        self.core.ref_in_phase_lower.next = self.ref_in_phase_lower.val();
-        self.ref_out_valid.next = self.core.ref_out_valid.val();
-        self.ref_out_block.next = self.core.ref_out_block.val();
-        self.ref_out_good.next = self.core.ref_out_good.val();
-        self.ref_out_phase_centre.next = self.core.ref_out_phase_centre.val();
-        self.ref_out_phase_upper.next = self.core.ref_out_phase_upper.val();
-        self.ref_out_phase_lower.next = self.core.ref_out_phase_lower.val();
+        self.core.ref_in_valid.next = self.ref_in.valid.val();
+        self.core.ref_in_block.next = self.ref_in.block.val();
+        self.core.ref_in_good.next = self.ref_in.good.val();
+        self.core.ref_in_phase_centre.next = self.ref_in.phase_centre.val();
+        self.core.ref_in_phase_upper.next = self.ref_in.phase_upper.val();
+        self.core.ref_in_phase_lower.next = self.ref_in.phase_lower.val();
+        self.ref_out.valid.next = self.core.ref_out_valid.val();
+        self.ref_out.block.next = self.core.ref_out_block.val();
+        self.ref_out.good.next = self.core.ref_out_good.val();
+        self.ref_out.phase_centre.next = self.core.ref_out_phase_centre.val();
+        self.ref_out.phase_upper.next = self.core.ref_out_phase_upper.val();
+        self.ref_out.phase_lower.next = self.core.ref_out_phase_lower.val();
     }
 }

@@ -3,7 +3,7 @@ use rust_hdl_widgets::prelude::*;
 
 /// The subordinate's side of AXI4-Lite, with 12-bit addresses and 32-bit data.
 #[derive(Default, LogicInterface)]
-pub(super) struct AxiLitePort {
+pub(crate) struct AxiLitePort {
     pub awaddr: Signal<In, Bits<12>>,
     pub awvalid: Signal<In, Bit>,
     pub awready: Signal<Out, Bit>,

@@ -13,7 +13,8 @@ mod refusal;
 
 pub use self::core::TritoneCore;
 pub use crate::registers::ResultRecord;
-pub(crate) use axi::TritoneAxi;
+pub(crate) use axi::{ReferenceIn, ReferenceOut, STREAM_CLOCKS, TritoneAxi};
+pub(crate) use axi_lite::AxiLitePort;
 
 /// The register stage that [`TritoneCore`] puts before the datapath. It adds to each latency in
 /// [`tritone_model::timing`] that begins at a sample.

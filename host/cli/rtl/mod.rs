@@ -7,7 +7,7 @@ use super::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Export the core as Verilog, with an AXI wrapper, a C header, SVD and FuseSoC files
+    /// Export the core as Verilog, with an AXI wrapper, a cocotb bench, a C header, SVD and FuseSoC files
     Verilog(verilog::Args),
     /// Check the Verilog against the golden model, bit for bit and clock for clock
     Verify(verify::Args),

@@ -8,7 +8,7 @@ use tritone::model::{Reference, Trim};
 use tritone::output::Outputs;
 use tritone::{calibration, plans};
 use tritone_hdl::Target;
-use tritone_hdl::export::Export;
+use tritone_hdl::export::{Export, Wrapper};
 
 use crate::cli::signals::console::say;
 
@@ -35,6 +35,9 @@ pub struct Args {
     /// Begin module, macro and file names with this, so that several exports can share a design
     #[arg(long, value_name = "NAME", default_value = DEFAULT_PREFIX)]
     prefix: String,
+    /// Also write a top module for this radio's FPGA, with its timing constraints
+    #[arg(long, value_enum, value_name = "RADIO", ignore_case = true)]
+    wrapper: Option<Radio>,
     /// The folder to write to
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -46,6 +49,12 @@ pub(super) enum Cells {
     Generic,
     /// Lattice ECP5 DSP and block RAM cells, for a faster clock
     Ecp5,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Radio {
+    /// Beside Analog Devices' axi_ad9361, for one or two elements
+    Ad9361,
 }
 
 impl Cells {
@@ -83,7 +92,18 @@ impl Args {
         }
         let config = plan.config(self.reference.unwrap_or(Reference::None));
         let target = self.target.target();
-        let export = Export::new(&config, &trims, target)?.with_prefix(&self.prefix)?;
+        let mut export = Export::new(&config, &trims, target)?
+            .with_prefix(&self.prefix)?
+            .with_bench(&plan);
+        if let Some(Radio::Ad9361) = self.wrapper {
+            export = export.with_wrapper(Wrapper::Ad9361)?;
+            if plan.adc_bits() > 12 {
+                eprintln!(
+                    "warning: an AD9361's samples never reach this plan's clip level, so clipping \
+                     would go unseen; set adc_bits = 12"
+                );
+            }
+        }
 
         let mut outputs = Outputs::protecting([&self.plan].into_iter().chain(&self.calibration));
         let mut listing = String::new();
@@ -115,6 +135,9 @@ impl Args {
         }
         if self.prefix != DEFAULT_PREFIX {
             command += &format!(" --prefix {}", self.prefix);
+        }
+        if let Some(Radio::Ad9361) = self.wrapper {
+            command += " --wrapper ad9361";
         }
         command
     }

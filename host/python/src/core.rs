@@ -127,6 +127,7 @@ impl Core {
         };
         let write = || -> anyhow::Result<_> {
             let export = Export::new(&self.config, &self.trims, target)?.with_prefix(prefix)?;
+            let export = export.with_bench(&self.plan);
             let (mut outputs, mut paths) = (Outputs::protecting(&self.calibration), Vec::new());
             for (name, text) in export.files() {
                 let path = out.join(name);

@@ -1,0 +1,11 @@
+//! The core inside a radio's FPGA, where samples and the processor have clocks of their own.
+//!
+//! `docs/ad9361.md` describes the ports and the wiring.
+
+mod ad9361;
+mod crossing;
+mod errand;
+mod processor;
+mod samples;
+
+pub(crate) use ad9361::Ad9361;

@@ -1,0 +1,79 @@
+"""The AD9361 wrapper after yosys's synth_xilinx: its size, and the netlist against the model.
+
+Usage: python tests/bench/xilinx.py target/release/tritone
+
+It needs the module `tritone`. The netlists and logs stay under target/.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+TOP = "tritone_ad9361"
+CLIENT = Path(__file__).resolve().parents[1] / "ip" / "radio_client.py"
+# What each cell takes. An inverter that yosys leaves is counted as a LUT of its own.
+LUTS = {"RAM32M": 4, "RAM64M": 4, "SRL16E": 1, "SRLC32E": 1, "INV": 1}
+LUTS |= {f"LUT{inputs}": 1 for inputs in range(1, 7)}
+RESOURCES = {
+    "LUT": LUTS,
+    "FF": {"FDRE": 1, "FDSE": 1},
+    "DSP48E1": {"DSP48E1": 1},
+    "RAMB18": {"RAMB18E1": 1, "RAMB36E1": 2},
+}
+FREE = {"CARRY4", "MUXF7", "MUXF8", "$scopeinfo"}
+# yosys has no model of a block RAM, so for the netlist a module that has one is read in again.
+SCRIPT = f"""
+    read_verilog {TOP}.v; synth_xilinx -top {TOP} -noiopad -noclkbuf; design -save mapped
+    flatten; opt_clean; tee -q -o cells.json stat -json
+    design -load mapped; delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v; proc
+    splitnets; opt_clean -purge; write_verilog -noattr netlist.v
+    write_file cells.v +/xilinx/cells_sim.v
+"""
+
+
+def tool(tritone: str, name: str) -> Path:
+    subprocess.run([tritone, "setup", name], check=True, capture_output=True)
+    report = subprocess.run([tritone, "doctor"], capture_output=True, text=True).stdout
+    return Path(re.findall(rf"^{name} .*\n +(.*)", report, re.MULTILINE)[0])
+
+
+def synthesise(tritone: str, elements: int) -> Path:
+    folder = Path(f"target/tmp/xilinx-{elements}")
+    export = f"verilog --plan harmonic --elements {elements} --wrapper ad9361 --out {folder}"
+    subprocess.run([tritone, *export.split()], check=True, capture_output=True)
+    (folder / "script.ys").write_text(SCRIPT)
+    yosys = str(tool(tritone, "yosys"))
+    subprocess.run([yosys, "-q", "-l", "yosys.log", "script.ys"], check=True, cwd=folder)
+    return folder
+
+
+def size(folder: Path) -> dict[str, int]:
+    cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
+    if unknown := set(cells).difference(FREE, *RESOURCES.values()):
+        sys.exit(f"cells of unknown size: {unknown}")
+    return {
+        name: sum(cells.get(cell, 0) * share for cell, share in shares.items())
+        for name, shares in RESOURCES.items()
+    }
+
+
+def simulate(tritone: str, folder: Path) -> int:
+    path = f"{tool(tritone, 'iverilog').parent}{os.pathsep}{os.environ['PATH']}"
+    client = [sys.executable, str(CLIENT), "every=1", "netlist.v", "cells.v"]
+    return subprocess.run(client, cwd=folder, env=os.environ | {"PATH": path}).returncode
+
+
+def main() -> int:
+    for elements in (1, 2):
+        folder = synthesise(sys.argv[1], elements)
+        print(f"elements: {elements}, {size(folder)}", flush=True)
+        if status := simulate(sys.argv[1], folder):
+            return status
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

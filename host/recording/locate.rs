@@ -14,6 +14,16 @@ use super::stream::Stream;
 use super::{Error, MAX_CHANNELS, wav};
 
 const STDIN: &str = "standard input";
+/// Files that are no raw samples, each with the place and the bytes that show it.
+const CONTAINERS: [(&str, usize, &[u8]); 7] = [
+    ("a tar archive", 257, b"ustar"),
+    ("a gzip file", 0, b"\x1f\x8b\x08"),
+    ("an xz file", 0, b"\xfd7zXZ"),
+    ("a zip archive", 0, b"PK\x03\x04"),
+    ("a big-endian WAV", 0, b"RIFX"),
+    ("a Wave64 file", 0, b"riff\x2e\x91"),
+    ("a FLAC file", 0, b"fLaC"),
+];
 const ARCHIVES: [&str; 4] = [".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"];
 
 impl Opener<'_> {
@@ -87,6 +97,13 @@ impl Opener<'_> {
             );
             return Err(Error::new(name, problem));
         }
+        let head = source.peek(512).map_err(Error::unreadable(&name))?;
+        let begins_as = |&(_, at, magic): &(_, usize, &[u8])| {
+            head.get(at..).is_some_and(|rest| rest.starts_with(magic))
+        };
+        self.warnings.extend(CONTAINERS.into_iter().find(begins_as).map(|(kind, ..)| {
+            format!("{name}: it begins as {kind} does, but is read as raw samples; unpack or convert it first")
+        }));
         let by_extension = path
             .extension()
             .and_then(|extension| extension.to_str()?.parse().ok());

@@ -128,7 +128,8 @@ impl Wav {
             return Ok(if unknown { ENDLESS } else { size });
         };
         // The stated size, and those that wrap to it in 32 bits.
-        for len in (size..=file.len).step_by(1 << 32) {
+        let sizes = std::iter::successors(Some(size), |size| size.checked_add(1 << 32));
+        for len in sizes.take_while(|&len| len <= file.len) {
             let mut after = Source::File(file.after(len.next_multiple_of(2)));
             let next = after.peek(8)?;
             if next.is_empty() || is_chunk(&next, after.file().map(|file| file.len)) {

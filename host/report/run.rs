@@ -21,6 +21,8 @@ pub struct RunReport {
     elements: Vec<Element>,
     /// Whether any element had each flag, in the order of [`Flags::all`].
     flags: Vec<Trace>,
+    /// Where the core's search had the NCOs, in Hz.
+    offset: Trace,
     /// The flags of the block whose rows are coming.
     pending: Flags,
 }
@@ -53,16 +55,18 @@ impl RunReport {
             plan_name: plan_name.into(),
             elements: vec![Element::default(); job.recording().elements()],
             flags: vec![Trace::default(); Flags::all().iter().count()],
+            offset: Trace::default(),
             pending: Flags::empty(),
         }
     }
 
     /// Takes the job's next step.
-    pub fn add(&mut self, step: &Step) {
+    pub fn add(&mut self, job: &Job, step: &Step) {
         for (time_s, estimate) in &step.rows {
             self.elements[estimate.element].push(*time_s, estimate);
             self.pending |= estimate.flags;
             if estimate.element + 1 == self.elements.len() {
+                self.offset.push(*time_s, Some(job.offset_hz(estimate)));
                 let flags = std::mem::take(&mut self.pending);
                 for (trace, flag) in self.flags.iter_mut().zip(Flags::all()) {
                     trace.push(*time_s, flags.contains(flag).then_some(1.0));
@@ -108,7 +112,7 @@ impl RunReport {
             self.draw_results(&mut page);
         }
         if job.tally().elements[0].rows > 0 {
-            page.heading("Flags and levels");
+            page.heading("Flags, frequency and levels");
             self.draw_health(&mut page, job);
         }
         draw_spectrum(&mut page, job);
@@ -160,6 +164,10 @@ impl RunReport {
                 tec.unwrap_or_default()
             ));
         }
+        paragraphs.extend(
+            job.last_offset()
+                .map(|offset| format!("The pilot ends {offset}.")),
+        );
         let motion = tally.motion_error_deg(job.plan());
         paragraphs.extend(
             motion.map(|degrees| format!("On the air, motion adds up to {degrees:.2}° rms.")),
@@ -283,6 +291,13 @@ impl RunReport {
             &lanes("Flags", "", flags, row_s).svg(),
             "A bar marks rows in which any element has the flag. All but clipped and no-tec mute it.",
         );
+        if job.plan().search_ppm() > 0.0 {
+            let offset = vec![Series::nth(0, "centre tone", self.offset.line())];
+            page.figure(
+                &over_time("Frequency offset", "Hz", offset).svg(),
+                "Where the core's search has the NCOs. A staircase is its sweep.",
+            );
+        }
         let tones = (0..3).filter(|&tone| job.plan().mode().tones_needed()[tone]);
         if let [only] = self.elements.as_slice() {
             let line = |tone| Series::nth(tone, TONE_NAMES[tone], only.levels[tone].trace.line());

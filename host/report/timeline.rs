@@ -137,15 +137,16 @@ impl Timeline {
             .collect()
     }
 
-    fn draw_errors(&self, page: &mut Page) {
+    pub(super) fn draw_errors(&self, page: &mut Page) {
         let errors = over_time("", "", self.lines(|course| &course.error));
         if !errors.series.is_empty() {
-            page.heading("Phase error");
-            page.paragraph("Transmit phase less the true phase. Each chart has its own scale.");
+            page.paragraph(
+                "Each chart is the transmit phase less the true phase, on a scale of its own.",
+            );
         }
         for mut series in errors.series {
             let chart = Chart {
-                title: std::mem::take(&mut series.name),
+                title: format!("Phase error of {}", std::mem::take(&mut series.name)),
                 height: 200,
                 x: errors.x.clone(),
                 y: Axis::around(
@@ -158,7 +159,7 @@ impl Timeline {
         }
     }
 
-    fn draw_tec(&self, page: &mut Page) {
+    pub(super) fn draw_tec(&self, page: &mut Page) {
         if self
             .traces
             .iter()

@@ -41,6 +41,11 @@ pub const COLUMNS: &[Column] = &[
     column("lower_dbfs", LEVEL_DECIMALS, |e| level_dbfs(e.levels[2])),
 ];
 
+/// The column after `flags`: [`Job::offset_hz`](super::Job::offset_hz).
+pub const OFFSET_COLUMN: &str = "offset_hz";
+/// The decimals that it is written with.
+pub const OFFSET_DECIMALS: u32 = 4;
+
 /// The time of an estimate that came once `frames` frames had gone by, gaps included.
 ///
 /// The core counts blocks in 32 bits, which a run of some hours outruns. `frames` supplies the rest.

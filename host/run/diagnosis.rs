@@ -5,20 +5,20 @@
 
 use std::fmt;
 
-use num_complex::Complex;
-use tritone_model::{Mode, Plan, PlanSpec, Reference, Sample, Sampling};
+use tritone_model::{Mode, Plan, Reference, Sample, Sampling};
 
+use super::cures::search_for_drift;
 use super::excerpt::Excerpt;
-use super::sighting::{SEARCH_PPM, Sighting, needed};
+use super::sighting::{SEARCH_PPM, Sighting, capture_hz, needed};
+use super::spoiled::{shown, spoiled, time_needed};
 use super::survey::Survey;
 use super::tally::Tally;
-use crate::recording::{Peak, Recording, Spectrum};
-use crate::words::{about, count, si};
+use crate::recording::{Recording, Spectrum};
+use crate::words::{about, si};
 
 const PEAKS_SHOWN: usize = 5;
-/// This far over the SNR at which elements start to mute, noise mutes no row.
-const SAFE_SNR_DB: f64 = 6.0;
-
+/// A pilot that any search could follow stays within capture for this long.
+const SWEEP_BLOCKS: usize = 16;
 /// Why a run has no valid row. It displays as `tritone run` prints it.
 #[derive(Clone, Debug)]
 pub struct Diagnosis {
@@ -103,8 +103,12 @@ impl<'a> Case<'a> {
         [expected.join(", "), format!("{strongest} ({stretch})")]
     }
 
-    pub fn shows_a_fault(&self) -> bool {
-        !self.excerpt.works_with(self.plan)
+    /// What spoils a pilot that is in its place, if the excerpt shows such a thing.
+    pub fn flaw(&self) -> Option<String> {
+        let seen = Sighting::of(self.plan, &self.spectrum, SEARCH_PPM)?;
+        let in_place = seen.is_in_place(self.plan) && !seen.found.swapped;
+        (in_place && !self.excerpt.works_with(self.plan) && self.sweep(SEARCH_PPM).is_none())
+            .then(|| self.verdict())
     }
 
     /// The cause and, if one works, the cure.
@@ -117,8 +121,15 @@ impl<'a> Case<'a> {
             return format!("Too many samples clip: {cure}.");
         }
         let reach_ppm = SEARCH_PPM.max(self.plan.search_ppm());
-        Sighting::of(self.plan, &self.spectrum, reach_ppm)
-            .and_then(|seen| self.misplaced(seen))
+        let swept = |(seen, rate): (Sighting, f64)| {
+            format!(
+                "The pilot is {}{}",
+                seen.offset(),
+                self.off_tune(seen, Some(rate))
+            )
+        };
+        (self.sweep(reach_ppm).map(swept))
+            .or_else(|| self.misplaced(Sighting::of(self.plan, &self.spectrum, reach_ppm)?))
             .or_else(|| self.another_pilot(reach_ppm))
             .unwrap_or_else(|| {
                 match self.excerpt.samples.windows(2).all(|pair| pair[0] == pair[1]) {
@@ -131,7 +142,7 @@ impl<'a> Case<'a> {
 
     /// Whether other elements get on well, so that a flag for all of them would do harm.
     fn is_alone(&self) -> bool {
-        self.tally.sound_element().is_some()
+        self.tally.sound_element(self.element).is_some()
     }
 
     fn is_overloaded(&self) -> bool {
@@ -149,15 +160,20 @@ impl<'a> Case<'a> {
     fn misplaced(&self, seen: Sighting) -> Option<String> {
         let (swapped, in_place) = (seen.found.swapped, seen.is_in_place(self.plan));
         if in_place && !swapped {
-            return Some(spoiled(self.plan, &self.excerpt, &self.spectrum));
+            return Some(spoiled(
+                self.plan,
+                &self.excerpt,
+                &self.spectrum,
+                self.length_s(),
+            ));
         }
-        let upright =
-            |excerpt: &Excerpt| excerpt.map(|s| if swapped { Sample::new(s.im, s.re) } else { s });
         let plan = match in_place {
             true => Ok(self.plan.clone()),
             false => seen.centred(self.plan),
         };
-        let excerpt = upright(&self.excerpt);
+        let excerpt = self
+            .excerpt
+            .map(|s| if swapped { Sample::new(s.im, s.re) } else { s });
         let works = plan.as_ref().is_ok_and(|plan| excerpt.works_with(plan));
         let lone = needed(self.plan).len() == 1;
         if lone && !works {
@@ -177,39 +193,115 @@ impl<'a> Case<'a> {
         let rest = match plan {
             Err(refusal) => format!(", where the plan does not work: {refusal}."),
             Ok(plan) if !works => {
-                format!(
-                    ". That is not all. {}",
-                    spoiled(&plan, &excerpt, &excerpt.spectrum(&plan))
-                )
+                let spoiled = spoiled(&plan, &excerpt, &excerpt.spectrum(&plan), self.length_s());
+                // The core's search would have found a sound pilot there.
+                if !swapped && self.is_searched(seen) {
+                    return Some(spoiled);
+                }
+                format!(". That is not all. {spoiled}")
             }
             Ok(_) if self.is_alone() => ", in this element and not in all.".to_owned(),
-            Ok(plan) => {
-                let swap = match self.recording.options().swap_iq {
-                    true => "drop --swap-iq",
-                    false => "pass --swap-iq",
+            Ok(_) if swapped => {
+                let swap = if self.recording.options().swap_iq {
+                    "drop"
+                } else {
+                    "pass"
                 };
-                let left = |other: &Excerpt| {
-                    let other = upright(&other.element(self.element));
-                    Sighting::of(&plan, &other.spectrum(&plan), SEARCH_PPM)
-                        .is_some_and(|there| !there.is_in_place(&plan))
+                let search = if in_place || self.is_searched(seen) {
+                    ""
+                } else {
+                    ", and pass --search"
                 };
-                let mut others = self
-                    .survey
-                    .kept()
-                    .iter()
-                    .filter(|other| other.start != excerpt.start);
-                match (in_place, swapped) {
-                    (true, _) => format!(": {swap}."),
-                    _ if others.any(left) => ", and it drifts.".to_owned(),
-                    (false, true) => format!(": {swap}, and pass --search."),
-                    (false, false) => ": pass --search.".to_owned(),
-                }
+                format!(": {swap} --swap-iq{search}.")
             }
+            Ok(plan) => self.off_tune(seen, self.drift(&plan)),
         };
         let doubt = seen
             .ambiguity(self.plan)
             .map_or(String::new(), |text| format!(" {text}"));
         Some(cause + &rest + &doubt)
+    }
+
+    /// A pilot that moves within the excerpt, which smears its spectrum: where it starts, and its
+    /// rate in Hz a second.
+    fn sweep(&self, reach_ppm: f64) -> Option<(Sighting, f64)> {
+        let length = SWEEP_BLOCKS * self.plan.block();
+        let apart = self
+            .excerpt
+            .frames()
+            .checked_sub(length)
+            .filter(|&apart| apart >= length)?;
+        let seen_from = |start: usize| {
+            let piece = Excerpt {
+                samples: self.excerpt.samples[start..][..length].to_vec(),
+                ..self.excerpt
+            };
+            let seen = Sighting::of(self.plan, &piece.spectrum(self.plan), reach_ppm)?;
+            (!seen.found.swapped && piece.works_with(&seen.centred(self.plan).ok()?))
+                .then_some(seen)
+        };
+        let (first, last) = (seen_from(0)?, seen_from(apart)?);
+        let moved_hz = last.found.offset_hz - first.found.offset_hz;
+        (moved_hz.abs() > capture_hz(self.plan))
+            .then(|| (first, moved_hz * self.plan.sample_rate_hz() / apart as f64))
+    }
+
+    /// How fast the pilot moves to where another excerpt has it, if that is out of capture.
+    fn drift(&self, centred: &Plan) -> Option<f64> {
+        let drift = |other: &Excerpt| {
+            let spectrum = other.element(self.element).spectrum(centred);
+            let there = Sighting::of(centred, &spectrum, SEARCH_PPM)?;
+            let middle = |excerpt: &Excerpt| excerpt.start as f64 + excerpt.frames() as f64 / 2.0;
+            let apart_s = (middle(other) - middle(&self.excerpt)) / centred.sample_rate_hz();
+            (!there.is_in_place(centred)).then(|| there.found.offset_hz / apart_s)
+        };
+        let mut others = self
+            .survey
+            .kept()
+            .iter()
+            .filter(|other| other.start != self.excerpt.start);
+        others.find_map(drift)
+    }
+
+    /// The end of the sentence on a sound, upright pilot that is not in its place.
+    fn off_tune(&self, seen: Sighting, drift: Option<f64>) -> String {
+        let moving = drift.map_or(String::new(), |rate| {
+            format!(", and drifts at {}/s", about(rate, "Hz"))
+        });
+        if self.is_searched(seen) {
+            return match drift {
+                Some(_) if self.length_s() > self.plan.tolerance().lock_s => {
+                    format!("{moving}, which is too fast for the search.")
+                }
+                _ => format!(
+                    ", within search_ppm, but for too short a time. {}",
+                    time_needed(self.plan)
+                ),
+            };
+        }
+        let key = search_for_drift(
+            self.plan,
+            seen.found.offset_hz,
+            drift.unwrap_or(0.0),
+            self.length_s(),
+        );
+        match (drift, key) {
+            (None, None) => ": pass --search.".to_owned(),
+            (None, Some(key)) => {
+                format!(": pass --search, or set {key} in the plan for the core to find it.")
+            }
+            (Some(_), None) => format!("{moving}."),
+            (Some(_), Some(key)) => format!("{moving}: set {key} in the plan."),
+        }
+    }
+
+    /// Whether it is in the range that the core searches by itself.
+    fn is_searched(&self, seen: Sighting) -> bool {
+        seen.ppm.abs() <= self.plan.search_ppm()
+    }
+
+    fn length_s(&self) -> f64 {
+        self.tally.frames as f64 / self.plan.sample_rate_hz()
     }
 
     /// The tones of another mode, the plan's from another LO, or only some of them.
@@ -266,113 +358,4 @@ impl<'a> Case<'a> {
             cure.replace(':', ", or")
         ))
     }
-}
-
-fn shown(peak: &Peak) -> String {
-    format!(
-        "{} at {:.1} dBFS",
-        si(peak.frequency_hz.round(), "Hz"),
-        peak.level_dbfs
-    )
-}
-
-/// Why the core does not trust tones that are in their places.
-fn spoiled(plan: &Plan, excerpt: &Excerpt, spectrum: &Spectrum) -> String {
-    if excerpt.works_with(plan) {
-        return format!(
-            "The pilot is sound, but never for long enough. {}",
-            time_needed(plan)
-        );
-    }
-    let works_with = |change: &dyn Fn(&mut PlanSpec)| {
-        let mut spec = plan.spec().clone();
-        change(&mut spec);
-        Plan::new(spec).is_ok_and(|plan| excerpt.works_with(&plan))
-    };
-    let block_hz = plan.sample_rate_hz() / plan.block() as f64;
-    let tones: Vec<_> = (needed(plan).into_iter())
-        .filter_map(|(_, tone)| {
-            Some((
-                tone,
-                spectrum.strongest_near(tone.alias_hz, block_hz / 2.0)?,
-            ))
-        })
-        .collect();
-    let levels = || tones.iter().map(|(_, peak)| peak.level_dbfs);
-    let weakest = levels().fold(f64::INFINITY, f64::min);
-    let tilt_db = levels().fold(weakest, f64::max) - weakest;
-
-    let allowed_db = (tilt_db + 3.0).ceil();
-    let limit_db = 20.0 * 2f64.log10() * plan.config(Reference::None).max_tilt.to_num::<f64>();
-    if tilt_db > limit_db - 1.0 {
-        let cure = match works_with(&|spec| spec.max_tilt_db = Some(allowed_db)) {
-            true => format!(
-                ": flatten the receiver's response, or set max_tilt_db = {allowed_db} in the plan"
-            ),
-            false => String::new(),
-        };
-        return format!(
-            "The tones are out of balance, by {tilt_db:.0} dB where {limit_db:.0} dB is allowed{cure}."
-        );
-    }
-
-    let sum: Complex<f64> = (excerpt.samples.iter())
-        .map(|s| Complex::new(s.re.into(), s.im.into()))
-        .sum();
-    let mean = sum / excerpt.frames() as f64;
-    let dc = Sample::new(mean.re.round() as i16, mean.im.round() as i16);
-    let without_dc =
-        |s: Sample| Sample::new(s.re.saturating_sub(dc.re), s.im.saturating_sub(dc.im));
-    if excerpt.map(without_dc).works_with(plan) {
-        return format!(
-            "A DC offset of {:.1} dBFS swamps the tones: turn on the receiver's DC removal.",
-            20.0 * (mean.norm() / 32768.0).log10()
-        );
-    }
-
-    let snr_db = |(tone, peak): &(tritone_model::Tone, Peak)| {
-        peak.level_dbfs
-            - 10.0 * tone.power_share.log10()
-            - spectrum.noise_dbfs(tone.alias_hz, block_hz)
-    };
-    let snr_db = tones.iter().map(snr_db).sum::<f64>() / tones.len() as f64;
-    let least_db = plan.min_snr_db();
-    if snr_db < least_db + SAFE_SNR_DB {
-        let mut blocks = (plan.block().ilog2() + 1..=16).map(|log2| 1 << log2);
-        let cure = if plan.mode() == Mode::Chernoff && works_with(&|spec| spec.mode = Mode::Direct)
-        {
-            ": pass --mode direct".to_owned()
-        } else if let Some(block) = blocks.find(|&block| {
-            let gain_db = 10.0 * (f64::from(block) / plan.block() as f64).log10();
-            snr_db + gain_db >= least_db + SAFE_SNR_DB / 2.0
-                && works_with(&|spec| spec.block = block)
-        }) {
-            format!(": set block = {block} in the plan")
-        } else {
-            String::new()
-        };
-        return format!(
-            "The pilot is too faint. Its SNR is {snr_db:.0} dB in {}, and this plan mutes below about {least_db:.0} dB{cure}.",
-            about(block_hz, "Hz")
-        );
-    }
-
-    let is_foreign = |peak: &&Peak| tones.iter().all(|(_, own)| own != *peak);
-    match spectrum.peaks().iter().find(is_foreign) {
-        Some(peak) if peak.level_dbfs > weakest - 20.0 => {
-            format!("Another signal disturbs the tones: {}. Filter it out, or move the tones.", shown(peak))
-        }
-        _ => "The tones are in place and clear of the noise, but their phases or levels jump from block to block.".to_owned(),
-    }
-}
-
-/// How much unbroken pilot the plan needs before its first valid row.
-pub(super) fn time_needed(plan: &Plan) -> String {
-    let seeding = plan.config(Reference::None).is_seeding();
-    let blocks = 3 + if seeding { plan.acquire_blocks() } else { 0 };
-    format!(
-        "This plan needs at least {} of {} samples without a gap.",
-        count(blocks, "block"),
-        plan.block()
-    )
 }

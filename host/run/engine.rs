@@ -15,6 +15,7 @@ type Results = (Vec<Estimate>, Vec<Sample>);
 pub struct Engine {
     core: Kind,
     pub(super) reference: Reference,
+    pub(super) elements: usize,
 }
 
 enum Kind {
@@ -27,6 +28,7 @@ impl Engine {
     pub fn model(config: Config, trims: Vec<Trim>) -> Result<Self, Error> {
         Ok(Self {
             reference: config.reference,
+            elements: trims.len(),
             core: Kind::Model(Box::new(Core::new(config, trims)?)),
         })
     }
@@ -39,6 +41,7 @@ impl Engine {
     ) -> Result<Self, Error> {
         Ok(Self {
             reference: config.reference,
+            elements: trims.len(),
             core: Kind::Rtl(Box::new(RtlCore::new(&config, &trims, trace)?)),
         })
     }

@@ -2,11 +2,14 @@
 
 use tritone_model::{Core, Plan, Reference, Sample, Sampling, Trim};
 
+use super::sighting::{needed, snr_db, tones_in_place};
 use crate::recording::Spectrum;
 
 /// An excerpt's size: in frames, and in samples of all elements.
 const FRAMES: usize = 1 << 18;
 const SAMPLES: usize = 1 << 22;
+/// This far over the SNR at which elements start to mute, noise mutes no row.
+pub(super) const SAFE_SNR_DB: f64 = 6.0;
 
 /// Frames with no gap between them.
 #[derive(Clone)]
@@ -86,6 +89,17 @@ impl Excerpt {
             }
             Some(best > 0 && 3 * best * self.elements >= estimates.len())
         };
-        Plan::new(spec).ok().and_then(trial).unwrap_or(false)
+        // A loop also takes a pilot that is too faint for that trial.
+        let is_for_a_loop = |most_db| {
+            let spectrum = self.spectrum(plan);
+            let all_there = tones_in_place(plan, &spectrum).len() == needed(plan).len();
+            all_there && (plan.min_snr_db() + 1.0..most_db).contains(&snr_db(plan, &spectrum))
+        };
+        let fixed = Plan::new(spec).ok();
+        let loop_only_db = fixed
+            .as_ref()
+            .map_or(0.0, |fixed| fixed.min_snr_db() + SAFE_SNR_DB);
+        fixed.and_then(trial).unwrap_or(false)
+            || plan.loop_hz().is_some() && is_for_a_loop(loop_only_db)
     }
 }

@@ -4,14 +4,17 @@ use tritone_model::{Estimate, Plan, Reference, Sample};
 
 use super::Error;
 use super::columns::time_s;
-use super::diagnosis::{Case, Diagnosis, time_needed};
+use super::cures::loop_for_motion;
+use super::diagnosis::{Case, Diagnosis};
 use super::engine::Engine;
 use super::excerpt::Excerpt;
 use super::search::{Search, search};
+use super::sighting::offset_text;
+use super::spoiled::time_needed;
 use super::survey::Survey;
 use super::tally::Tally;
 use crate::recording::{Chunk, Recording, Spectrum};
-use crate::words::{about, si};
+use crate::words::{about, count, si};
 
 /// The frames behind a report's spectrum.
 const SHOWN_FRAMES: usize = 1 << 16;
@@ -25,6 +28,8 @@ pub struct Job {
     recording: Recording,
     plan: Plan,
     tuned: Plan,
+    /// How far the host's search has moved the NCOs.
+    searched_hz: Option<f64>,
     reference: Option<usize>,
     tally: Tally,
     survey: Survey,
@@ -62,6 +67,7 @@ impl Job {
             early_warnings: recording.warnings().len(),
             recording,
             plan,
+            searched_hz: None,
             reference: None,
             position: 0,
             passed: 0,
@@ -89,6 +95,39 @@ impl Job {
         &self.tally
     }
 
+    /// How far the NCOs were from the plan's centre tone for this estimate: what the core's search
+    /// and the host's have found of the pilot's frequency offset. With neither it is 0.
+    pub fn offset_hz(&self, estimate: &Estimate) -> f64 {
+        self.searched_hz.unwrap_or(0.0) + self.plan.offset_hz(estimate)
+    }
+
+    /// The pilot's frequency offset at this valid estimate, which must be its element's latest.
+    ///
+    /// Fixed NCOs show it only in the phase, so with those a reference hides it.
+    pub fn pilot_offset_hz(&self, estimate: &Estimate) -> Option<f64> {
+        let left = match (self.plan.search_ppm() > 0.0, self.reference) {
+            (true, _) => 0.0,
+            (false, Some(_)) => self.searched_hz.map(|_| 0.0)?,
+            (false, None) => self.tally.elements[estimate.element].statistics.rate()?,
+        };
+        // A phase is a lag, so it falls when the pilot is high.
+        Some(self.offset_hz(estimate) - left / self.plan.time_s(1))
+    }
+
+    /// `3.2 kHz from its place (+1.23 ppm)`, at the last valid row, if that is known.
+    pub fn last_offset(&self) -> Option<String> {
+        let last = self
+            .tally
+            .elements
+            .iter()
+            .find_map(|element| element.last_valid)?;
+        let hz = self.pilot_offset_hz(&last)?;
+        Some(offset_text(
+            hz,
+            1e6 * hz / self.plan.tones()[0].frequency_hz,
+        ))
+    }
+
     /// Looks for the pilot within 200 ppm of its place, and tunes to it. Call it before any step.
     ///
     /// Files are then run from their start. A pipe is run from where the pilot was found.
@@ -109,7 +148,7 @@ impl Job {
                 found
             }
         };
-        self.tuned = found.tuned.clone();
+        (self.tuned, self.searched_hz) = (found.tuned.clone(), found.offset_hz);
         Ok(found)
     }
 
@@ -117,6 +156,16 @@ impl Job {
     pub fn step(&mut self, engine: &mut Engine, transmit: bool) -> Result<Option<Step>, Error> {
         if self.finished {
             return Ok(None);
+        }
+        if engine.elements != self.recording.elements() {
+            return Err(Error::Unsuited {
+                name: self.recording.name().to_owned(),
+                problem: format!(
+                    "it has {}, and the engine has {}",
+                    count(self.recording.elements(), "element"),
+                    engine.elements
+                ),
+            });
         }
         if let Reference::Local(element) = engine.reference {
             self.reference = Some(element);
@@ -161,7 +210,8 @@ impl Job {
             .map(|estimate| (time_s(&self.plan, &estimate, self.position), estimate))
             .collect();
         for (time_s, estimate) in &rows {
-            self.tally.add(*time_s, estimate, &self.plan);
+            self.tally
+                .add(*time_s, estimate, &self.plan, self.reference.is_some());
         }
         self.position += gap;
         self.tally.frames += frames;
@@ -189,14 +239,18 @@ impl Job {
         warnings.extend(motion.filter(|&degrees| degrees > MOTION_DEG).map(|degrees| {
             format!(
                 "motion puts the transmit samples {degrees:.1}° rms off, which the rows do not show: \
-                 each phase is one to two blocks old on the air"
+                 each phase is one to two blocks old on the air{}", loop_for_motion(&self.plan, self.tally.speed_m_s(&self.plan).unwrap_or(0.0))
             )
         }));
-        let flicker = self.tally.flickering().and_then(|(element, story)| {
-            let case = Some(self.case(element)).filter(Case::shows_a_fault)?;
-            Some(format!("{story}. {}", case.verdict()))
+        let loss = self.tally.loss(&self.tuned, self.length_s());
+        warnings.extend(match self.tally.flickering() {
+            None => loss,
+            Some((element, story)) => Some(match (self.case(element).flaw(), loss) {
+                (Some(flaw), _) => format!("{story}. {flaw}"),
+                (None, Some(loss)) => format!("{story}. At worst, {loss}"),
+                (None, None) => story,
+            }),
         });
-        warnings.extend(flicker.or_else(|| self.tally.loss(&self.tuned)));
         if self.tally.valid() > 0 {
             warnings.extend(self.silent().enumerate().map(|(n, element)| {
                 let cause = (n < MAX_CASES).then(|| format!(". {}", self.case(element).verdict()));
@@ -228,7 +282,7 @@ impl Job {
             .all(|element| element.faulty == 0)
             && !searched_to_the_end
         {
-            let length = about(self.tally.frames as f64 / self.plan.sample_rate_hz(), "s");
+            let length = about(self.length_s(), "s");
             return Some(Diagnosis {
                 name,
                 headline: "there is no valid row".to_owned(),
@@ -240,8 +294,8 @@ impl Job {
             });
         }
         let case = self.case(element);
-        let (headline, way_out) = match (self.reference, self.tally.sound_element()) {
-            (Some(reference), Some(sound)) if reference != sound => (
+        let (headline, way_out) = match (self.reference, self.tally.sound_element(element)) {
+            (Some(reference), Some(sound)) => (
                 format!("the reference, element {reference}, has no usable pilot"),
                 format!(" Element {sound} is sound: pass --reference {sound}."),
             ),
@@ -281,6 +335,10 @@ impl Job {
             (0..self.tally.elements.len()).filter(|&element| Some(element) != self.reference);
         (self.reference.into_iter().chain(others))
             .filter(|&element| self.tally.elements[element].valid == 0)
+    }
+
+    fn length_s(&self) -> f64 {
+        self.tally.frames as f64 / self.plan.sample_rate_hz()
     }
 
     fn case(&self, element: usize) -> Case<'_> {

@@ -23,6 +23,7 @@
 //! ```
 
 mod columns;
+mod cures;
 mod diagnosis;
 mod engine;
 mod excerpt;
@@ -30,11 +31,12 @@ mod job;
 mod outage;
 mod search;
 mod sighting;
+mod spoiled;
 mod statistics;
 mod survey;
 mod tally;
 
-pub use columns::{COLUMNS, Column, time_s};
+pub use columns::{COLUMNS, Column, OFFSET_COLUMN, OFFSET_DECIMALS, time_s};
 pub use diagnosis::Diagnosis;
 pub use engine::Engine;
 pub use job::{Job, Step};

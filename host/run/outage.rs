@@ -3,6 +3,7 @@
 use tritone_model::format::level_dbfs;
 use tritone_model::{Estimate, Flags, Plan};
 
+use super::cures::search_for_drift;
 use super::sighting::capture_hz;
 use crate::words::about;
 
@@ -26,6 +27,8 @@ pub(super) struct Outage {
     end_s: Option<f64>,
     /// Those with a fault of the element's own.
     pub rows: u64,
+    /// The valid rows before it.
+    held: u64,
     overloaded: u64,
     stepping: u64,
     /// Whether the first had nothing wrong but its phase step.
@@ -34,13 +37,14 @@ pub(super) struct Outage {
 }
 
 impl Outage {
-    /// Takes a row that is not valid. `before` is the last that was.
-    pub fn add(&mut self, time_s: f64, estimate: &Estimate, before: &Estimate) {
+    /// Takes a row that is not valid. `before` is the last that was, of `held` in all.
+    pub fn add(&mut self, time_s: f64, estimate: &Estimate, before: &Estimate, held: u64) {
         let faults = own_faults(estimate);
         if faults.is_empty() {
             return;
         }
         if self.rows == 0 {
+            self.held = held;
             (self.start_s, self.began_stepping) = (time_s, faults == Flags::PHASE_STEP);
         }
         self.rows += 1;
@@ -60,16 +64,28 @@ impl Outage {
         }
     }
 
-    /// `at 1 ms, for good: its tones fade by 20 dB`.
-    pub fn story(&self, plan: &Plan) -> Option<String> {
-        if self.rows < ONSET_ROWS {
-            return None;
-        }
-        let cause = if self.began_stepping && self.stepping >= ONSET_ROWS - 1 {
-            format!(
-                "its frequency drifts past the ±{} that fixed NCOs take",
-                about(capture_hz(plan), "Hz")
-            )
+    pub fn is_notable(&self) -> bool {
+        self.rows >= ONSET_ROWS
+    }
+
+    /// `from 1 ms to the end: its tones fade by 20 dB`. `common_s` is the run's length, if every
+    /// element lost the pilot.
+    pub fn story(&self, plan: &Plan, common_s: Option<f64>) -> String {
+        let (stepping, capture) = (
+            self.began_stepping && self.stepping >= ONSET_ROWS - 1,
+            about(capture_hz(plan), "Hz"),
+        );
+        let cause = if stepping && plan.search_ppm() > 0.0 {
+            format!("its frequency drifts more than {capture} from the one that the core follows")
+        } else if stepping {
+            // At the most, it crossed the whole range while it was held.
+            let hz_per_s = 2.0 * capture_hz(plan) / (self.held as f64 * plan.time_s(1));
+            let cure = common_s
+                .and_then(|length_s| search_for_drift(plan, capture_hz(plan), hz_per_s, length_s));
+            let cure = cure.map_or(String::new(), |key| {
+                format!("; set {key} in the plan, and the core follows it")
+            });
+            format!("its frequency drifts past the ±{capture} that fixed NCOs take{cure}")
         } else if 2 * self.overloaded >= ONSET_ROWS {
             "too many samples clip".to_owned()
         } else if self.fall_db >= FADE_DB {
@@ -80,9 +96,6 @@ impl Outage {
         let until = (self.end_s).map_or("to the end".to_owned(), |end_s| {
             format!("to {}", about(end_s, "s"))
         });
-        Some(format!(
-            "from {} {until}: {cause}",
-            about(self.start_s, "s")
-        ))
+        format!("from {} {until}: {cause}", about(self.start_s, "s"))
     }
 }

@@ -2,7 +2,7 @@
 
 use tritone_model::{Plan, PlanError, TONE_NAMES, Tone};
 
-use crate::recording::{Spectrum, ToneMatch};
+use crate::recording::{Peak, Spectrum, ToneMatch};
 use crate::words::{about, si};
 
 /// Twice the tolerance of the cheapest receivers' crystals.
@@ -24,6 +24,33 @@ pub(crate) fn needed(plan: &Plan) -> Vec<(&'static str, Tone)> {
 /// The core mutes when a tone turns by a quarter in one block.
 pub(super) fn capture_hz(plan: &Plan) -> f64 {
     0.25 * plan.sample_rate_hz() / plan.block() as f64
+}
+
+/// `-78.147 kHz from its place (-30.02 ppm)`.
+pub(super) fn offset_text(hz: f64, ppm: f64) -> String {
+    format!("{} from its place ({ppm:+.2} ppm)", about(hz, "Hz"))
+}
+
+/// Those of the needed tones that are in their places, each with its peak.
+pub(super) fn tones_in_place(plan: &Plan, spectrum: &Spectrum) -> Vec<(Tone, Peak)> {
+    let peak = |(_, tone): (_, Tone)| {
+        Some((
+            tone,
+            spectrum.strongest_near(tone.alias_hz, capture_hz(plan))?,
+        ))
+    };
+    needed(plan).into_iter().filter_map(peak).collect()
+}
+
+/// The pilot's power over the noise near its tones, in sample rate / block. With no tone it is NaN.
+pub(super) fn snr_db(plan: &Plan, spectrum: &Spectrum) -> f64 {
+    let tones = tones_in_place(plan, spectrum);
+    let snr_db = |(tone, peak): &(Tone, Peak)| {
+        peak.level_dbfs
+            - 10.0 * tone.power_share.log10()
+            - spectrum.noise_dbfs(tone.alias_hz, 1.0 / plan.time_s(1))
+    };
+    tones.iter().map(snr_db).sum::<f64>() / tones.len() as f64
 }
 
 #[derive(Clone, Copy)]
@@ -84,10 +111,8 @@ impl Sighting {
         self.found.offset_hz.abs() < 0.8 * capture_hz(plan)
     }
 
-    /// `-78.147 kHz from its place (-30.02 ppm)`.
     pub fn offset(&self) -> String {
-        let hz = about(self.found.offset_hz, "Hz");
-        format!("{hz} from its place ({:+.2} ppm)", self.ppm)
+        offset_text(self.found.offset_hz, self.ppm)
     }
 
     /// What to say if it fits both ways up.

@@ -1,5 +1,6 @@
 //! What one element's valid rows say of its noise and its motion.
 
+use tritone_model::physics::wrap_turns;
 use tritone_model::{Estimate, Mode, Plan, Turns};
 
 /// The steps that are averaged into one rate, to tell motion from noise.
@@ -16,12 +17,13 @@ pub(super) struct Statistics {
     last_phase: Turns,
     /// The turns and the steps of the rate being averaged.
     partial: (f64, u32),
+    last_rate: Option<f64>,
     squared_rates: f64,
     steps: u64,
 }
 
 impl Statistics {
-    pub fn add(&mut self, estimate: &Estimate, plan: &Plan) {
+    pub fn add(&mut self, estimate: &Estimate, plan: &Plan, referenced: bool) {
         if !estimate.valid() {
             self.run = 0;
             return;
@@ -48,14 +50,21 @@ impl Statistics {
         // A tone's phase moves as the transmit phase does, with far less noise.
         let tone = usize::from(plan.mode() == Mode::TwoTone);
         if self.run > 0 {
-            let scale = plan.downlink_hz() / plan.tones()[tone].frequency_hz;
-            self.partial.0 += scale * (estimate.phases[tone] - self.last_phase).turns();
+            // The search knows the whole turns of a step, unless a reference has taken them out.
+            let expected = if referenced {
+                0.0
+            } else {
+                -plan.offset_hz(estimate) * plan.time_s(1)
+            };
+            self.partial.0 +=
+                expected + wrap_turns((estimate.phases[tone] - self.last_phase).turns() - expected);
             self.partial.1 += 1;
             self.steps += 1;
         }
         if self.partial.1 == RATE_STEPS {
-            self.squared_rates +=
-                std::mem::take(&mut self.partial).0.powi(2) / f64::from(RATE_STEPS);
+            let rate = std::mem::take(&mut self.partial).0 / f64::from(RATE_STEPS);
+            self.squared_rates += rate * rate * f64::from(RATE_STEPS);
+            self.last_rate = Some(rate);
         }
         self.last_phase = estimate.phases[tone];
         self.run += 1;
@@ -66,7 +75,13 @@ impl Statistics {
         (self.tec_samples > 0).then(|| (self.tec_variances / self.tec_samples as f64).sqrt())
     }
 
-    /// The rms rate of the transmit phase, in turns a block.
+    /// The latest rate of the first tone that the mode needs, in turns a block.
+    pub fn rate(&self) -> Option<f64> {
+        let (turns, steps) = self.partial;
+        (self.last_rate).or_else(|| (steps > 0).then(|| turns / f64::from(steps)))
+    }
+
+    /// The rms of that rate.
     pub fn motion(&self) -> f64 {
         let partial = self.partial.0.powi(2) / f64::from(self.partial.1.max(1));
         ((self.squared_rates + partial) / self.steps.max(1) as f64).sqrt()

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use tritone_model::format::{FULL_SCALE, Level, level_dbfs};
-use tritone_model::timing::RESULT_CLOCKS;
+use tritone_model::physics::SPEED_OF_LIGHT;
 use tritone_model::{Estimate, Flags, Plan};
 
 use super::outage::{Outage, is_overloaded, own_faults};
+use super::sighting::needed;
 use super::statistics::Statistics;
 use crate::recording::Recording;
 use crate::words::{count, flag_name};
@@ -87,11 +88,11 @@ impl Tally {
         }
     }
 
-    pub(super) fn add(&mut self, time_s: f64, estimate: &Estimate, plan: &Plan) {
+    pub(super) fn add(&mut self, time_s: f64, estimate: &Estimate, plan: &Plan, referenced: bool) {
         let element = &mut self.elements[estimate.element];
         element.rows += 1;
         element.mutes += u64::from(element.is_locked() && !estimate.valid());
-        element.statistics.add(estimate, plan);
+        element.statistics.add(estimate, plan, referenced);
         element.faulty += u64::from(!own_faults(estimate).is_empty());
         element.overloaded += u64::from(is_overloaded(estimate));
         if estimate.valid() {
@@ -103,7 +104,7 @@ impl Tally {
             }
             self.strongest = self.strongest.max(estimate.levels.into_iter().max());
         } else if let Some(before) = &element.last_valid {
-            element.outage.add(time_s, estimate, before);
+            element.outage.add(time_s, estimate, before, element.valid);
         }
         for flag in estimate.flags {
             self.flagged[bit(flag)] += 1;
@@ -114,20 +115,27 @@ impl Tally {
     ///
     /// With no loop, a phase is one to two blocks old while it is on the air.
     pub fn motion_error_deg(&self, plan: &Plan) -> Option<f64> {
+        /// What random phases give.
+        const RANDOM_DEG: f64 = 104.0;
+        let speed_m_s = self.speed_m_s(plan).filter(|_| plan.loop_hz().is_none())?;
+        Some(plan.air_error_deg(speed_m_s).min(RANDOM_DEG))
+    }
+
+    /// The rms speed of the fastest element's path, against the reference if there is one.
+    pub(super) fn speed_m_s(&self, plan: &Plan) -> Option<f64> {
         let valid = self.elements.iter().filter(|element| element.valid > 1);
         let turns_a_block = valid
             .map(|element| element.statistics.motion())
             .reduce(f64::max)?;
-        let mean_age = 1.5 + RESULT_CLOCKS as f64 / plan.block() as f64;
-        let rms_age = (mean_age * mean_age + 1.0 / 12.0).sqrt();
-        plan.loop_hz()
-            .is_none()
-            .then_some(360.0 * turns_a_block * rms_age)
+        Some(turns_a_block / plan.time_s(1) * SPEED_OF_LIGHT / needed(plan)[0].1.frequency_hz)
     }
 
-    /// An element that was mostly free of faults of its own.
-    pub(super) fn sound_element(&self) -> Option<usize> {
-        (self.elements.iter()).position(|element| 2 * element.faulty < element.rows)
+    /// An element other than `troubled` that was mostly free of faults of its own.
+    pub(super) fn sound_element(&self, troubled: usize) -> Option<usize> {
+        let is_sound = |&number: &usize| {
+            number != troubled && 2 * self.elements[number].faulty < self.elements[number].rows
+        };
+        (0..self.elements.len()).find(is_sound)
     }
 
     /// The element that is muted most, of those that are muted again and again.
@@ -144,7 +152,7 @@ impl Tally {
     }
 
     /// The longest time for which an element lost its pilot, and why.
-    pub(super) fn loss(&self, plan: &Plan) -> Option<String> {
+    pub(super) fn loss(&self, plan: &Plan, length_s: f64) -> Option<String> {
         let mut losses = self
             .elements
             .iter()
@@ -152,11 +160,16 @@ impl Tally {
             .filter_map(|(number, element)| {
                 let outages = [element.longest_outage, element.outage];
                 let outage = outages.into_iter().max_by_key(|outage| outage.rows)?;
-                Some((outage.rows, number, outage.story(plan)?))
+                outage.is_notable().then_some((outage.rows, number, outage))
             })
             .collect::<Vec<_>>();
         losses.sort_by_key(|&(rows, ..)| Reverse(rows));
-        let (_, number, story) = losses.first()?;
+        let (_, number, outage) = losses.first()?;
+        // A search follows only what is common to the elements.
+        let story = outage.story(
+            plan,
+            (losses.len() == self.elements.len()).then_some(length_s),
+        );
         let others = match losses.len() - 1 {
             0 => String::new(),
             others => format!(". It is lost in {} too", count(others, "other element")),

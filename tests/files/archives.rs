@@ -31,6 +31,20 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn an_archive_that_is_piped_in_as_raw_samples_is_noticed() {
+    let folder = Folder::new();
+    let packed = tar(&[("x.sigmf-data", &folder.pilot("--blocks 1"))]);
+    for (bytes, kind) in [(gzip(&packed), "a gzip file"), (packed, "a tar archive")] {
+        folder.write("packed", bytes);
+        let text = folder.shell(
+            1,
+            "cat packed | tritone run - --format cs16 --plan harmonic --out rows.csv",
+        );
+        assert_says(&text, &["warning: standard input", kind]);
+    }
+}
+
+#[test]
 fn unpacking_reports_its_progress_up_to_the_whole_file() {
     let folder = Folder::new();
     let data = folder.pilot("--blocks 32 --snr 40");

@@ -17,11 +17,11 @@ const PLAN: &str = "downlink_hz = 432.6e6\nn = 618\noffset_hz = 700e3\nmode = 'd
 
 /// The words for each cause and for each cure. A message holds those of its case, and no others.
 #[rustfmt::skip]
-const WORDS: [&str; 23] = [
+const WORDS: [&str; 25] = [
     "too short", "is dead", "samples clip", "are swapped", "from its place", "-tone pilot",
     "check the LO", "not both side tones", "not in the recording", "out of balance", "DC offset",
     "SNR", "Another signal", "drifts", "fade", "ambiguous", "jump",
-    "--swap-iq", "--search", "--mode", "--reference", "block =", "max_tilt_db =",
+    "--swap-iq", "--search", "--mode", "--reference", "block =", "max_tilt_db =", "search_ppm =", "loop_hz =",
 ];
 
 fn pilot(mode: Mode, lo_hz: f64) -> Pilot {
@@ -38,6 +38,11 @@ fn sound() -> Pilot {
 
 fn still(mut pilot: Pilot) -> Vec<Sample> {
     pilot.record(1, FRAMES, |_, _| Path::default())
+}
+
+/// Long enough for the core's search.
+fn lasting(mut pilot: Pilot) -> Vec<Sample> {
+    pilot.record(1, 10 * FRAMES, |_, _| Path::default())
 }
 
 /// A sound pilot's three tones, after `change`, which takes the time.
@@ -100,14 +105,21 @@ fn a_message_names_the_planted_cause_and_no_other_and_its_cure_works() {
         ("swap", swapped(still(sound())), "", 1, &["are swapped", "--swap-iq"]),
         ("clock", off(-41.0), "", 1, &["from its place", "--search"]),
         ("swap and clock", swapped(off(30.0)), "", 1, &["are swapped", "from its place", "--swap-iq", "--search"]),
-        ("drifting clock", drifting(6 << 16, 20e3, 1500.0), "", 1, &["from its place", "drifts"]),
+        ("drifting clock", drifting(1 << 19, 20e3, 1200.0), "", 1, &["from its place", "drifts", "search_ppm ="]),
+        ("fast sweep", drifting(10 * FRAMES, 30e3, 15e3), "", 1, &["from its place", "drifts"]),
+        ("clock, for long", lasting(sound().with_clock_error(-41.0)), "", 1, &["from its place", "--search", "search_ppm ="]),
+        ("clock beyond the search", lasting(sound().with_clock_error(41.0)), "search_ppm = 10", 1, &["from its place", "--search", "search_ppm ="]),
+        ("clock within the search", off(41.0), "search_ppm = 50", 1, &["from its place", "too short"]),
+        ("swap under a loop", swapped(lasting(sound().with_noise(16.0, 1))), "loop_hz = 20", 1, &["are swapped", "--swap-iq"]),
+        ("motion", sound().record(1, 8 * FRAMES, |_, t| Path::new(50.0 * t, 0.0)), "", 0, &["loop_hz ="]),
+        ("slow drift", drifting(3 << 18, 0.0, RATE_HZ / BLOCK as f64 / 4.0), "", 0, &["drifts", "search_ppm ="]),
         ("LO", still(pilot(Mode::Direct, 434.05e6)), "", 1, &["check the LO"]),
         ("three tones", still(sound()), "--mode two-tone", 1, &["-tone pilot", "--mode"]),
         ("two tones", still(pilot(Mode::TwoTone, 434.2e6)), "", 1, &["-tone pilot", "--mode"]),
         ("one tone", altered(|_, tones| tones[0]), "", 1, &["not both side tones", "--mode"]),
         ("tilt", altered(|_, [centre, upper, lower]| centre + upper + lower / 3.2), "", 1, &["out of balance", "max_tilt_db ="]),
-        ("faint", sound().with_noise(15.0, 1).record(1, 4 * FRAMES, |_, _| Path::default()), "", 1, &["SNR", "block ="]),
-        ("flickering", sound().with_noise(20.0, 1).record(1, 8 * FRAMES, |_, _| Path::default()), "", 0, &["SNR", "block ="]),
+        ("faint", lasting(sound().with_noise(15.0, 1)), "", 1, &["SNR", "block ="]),
+        ("flickering", lasting(sound().with_noise(20.0, 1)), "", 0, &["SNR", "block ="]),
         ("faint for chernoff", still(sound().with_noise(40.0, 1)), "--mode chernoff", 1, &["SNR", "--mode"]),
         ("neighbour", altered(|t, tones| all(tones) + tone(-196e3, t, 9e3)), "", 1, &["Another signal"]),
         ("inverted reference", pair(swapped(still(sound())), still(sound())), two, 1, &["are swapped", "--reference"]),
@@ -120,7 +132,14 @@ fn a_message_names_the_planted_cause_and_no_other_and_its_cure_works() {
     let mut failures = Vec::new();
     for (name, samples, flags, status, expected) in cases {
         let folder = Folder::new();
-        folder.write("plan.toml", PLAN);
+        // A case adds flags, or else a key.
+        let (flags, key) = if flags.contains('=') {
+            ("", flags)
+        } else {
+            (flags, "")
+        };
+        let plan = format!("{PLAN}{key}");
+        folder.write("plan.toml", &plan);
         let text = run(&folder, &samples, status, flags);
         let is_ours = |line: &&str| line.contains("iq.cs16") || line.starts_with("  ");
         let said: String = text.lines().filter(is_ours).collect();
@@ -133,13 +152,15 @@ fn a_message_names_the_planted_cause_and_no_other_and_its_cure_works() {
         }
 
         // Follow the advice.
-        let (mut flags, mut plan) = (flags.to_owned(), PLAN.to_owned());
+        let (mut flags, mut plan) = (flags.to_owned(), plan);
         let words: Vec<_> = said
             .split_whitespace()
             .map(|word| word.trim_end_matches(['.', ',']))
             .collect();
         for (at, word) in words.iter().enumerate() {
             match *word {
+                // Where a key is offered too, that is the harder cure.
+                "--search" if expected.contains(&"search_ppm =") => {}
                 "--swap-iq" | "--search" => flags += &format!(" {word}"),
                 "--mode" | "--reference" => {
                     flags = format!(

@@ -66,7 +66,17 @@ fn the_demo_shows_what_each_mode_does() {
         error_deg("chernoff") < 3.5 && error_deg("direct") < 0.1,
         "{text}"
     );
-    assert_says(&folder.text("demo/report.html"), &["<svg", "chernoff"]);
+    let page = folder.text("demo/report.html");
+    let (lead, rest) = page.split_once("<h2>").unwrap();
+    assert_says(
+        lead,
+        &[
+            "° in chernoff",
+            "forms its beam after",
+            "equalled the golden model",
+        ],
+    );
+    assert_says(rest, &["Phase error of direct", "The beam at the pilot"]);
     folder.conjugate("demo/pilot");
     assert_eq!(folder.text("rows.csv"), folder.text("demo/direct.csv"));
 }

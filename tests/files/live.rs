@@ -61,7 +61,7 @@ fn rows_come_while_a_pipe_is_fed_and_an_interrupt_keeps_them_all() {
 }
 
 #[test]
-fn the_status_line_shows_lock_level_and_phase() {
+fn the_status_line_shows_lock_offset_level_and_phase() {
     let folder = Folder::new();
     folder.write(
         "plan.toml",
@@ -69,14 +69,25 @@ fn the_status_line_shows_lock_level_and_phase() {
     );
     folder.write(
         "short.cs16",
-        folder.pilot("--plan plan.toml --blocks 4 --path 0.01"),
+        folder.pilot("--plan plan.toml --blocks 4 --path 0.01 --clock-error 0.1"),
     );
     // A write of 4 KiB arrives whole.
     let text = folder.shell(
         0,
         "cat short.cs16 | tritone run - --format cs16 --plan plan.toml --out rows.csv",
     );
-    assert_says(&text, &["locked 1/1", "level -19.0 dBFS", "phase   29.4°"]);
+    assert_says(&text, &["locked 1/1", "level -19.0 dBFS", "phase   28.7°"]);
+    let offset = text
+        .split("  offset ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    assert!(
+        (offset.parse::<f64>().unwrap() - 260.3).abs() < 2.0,
+        "{text}"
+    );
 }
 
 #[test]

@@ -134,6 +134,42 @@ fn the_stated_error_from_motion_is_that_of_the_transmit_samples() {
 }
 
 #[test]
+fn the_frequency_offset_is_the_last_column_and_is_in_the_summary_and_the_page() {
+    let folder = Folder::new();
+    let plan = folder.ok("plan harmonic --toml").replace("4096", "512");
+    folder.write("fixed.toml", &plan);
+    folder.write("search.toml", format!("{plan}search_ppm = 50"));
+    folder.pilot("--plan fixed.toml --blocks 200 --path 0,1 --clock-error -30");
+    for flags in [
+        "search.toml --reference 0",
+        "fixed.toml --search",
+        "search.toml --search",
+        "search.toml",
+    ] {
+        let text = folder.ok(&format!(
+            "run pilot --plan {flags} --out rows.csv --report page.html"
+        ));
+        assert!(
+            folder
+                .text("rows.csv")
+                .lines()
+                .next()
+                .unwrap()
+                .ends_with(",flags,offset_hz")
+        );
+        let last = folder.rows("rows.csv").pop().unwrap();
+        assert!(
+            last.is_valid() && (last.offset_hz + 30e-6 * 2.603125e9).abs() < 10.0,
+            "{flags}: {last:?}"
+        );
+        for said in [&text, &folder.text("page.html")] {
+            assert_says(said, &["pilot ends -78.", "(-30.00 ppm)"]);
+        }
+    }
+    assert_says(&folder.text("page.html"), &["Frequency offset"]);
+}
+
+#[test]
 fn the_summary_gives_tec_with_its_true_noise() {
     let folder = Folder::new();
     for average in [1, 4] {

@@ -186,6 +186,8 @@ pub struct Row {
     pub tec_tecu: f64,
     #[serde(default)]
     pub flags: String,
+    #[serde(default)]
+    pub offset_hz: f64,
 }
 
 impl Row {

@@ -147,6 +147,10 @@ fn the_auxi_chunk_gives_the_lo_unless_something_else_does() {
     }
 }
 
+/// The receivers sample the antenna directly, and are tuned onto the 77.5 kHz carrier.
+const DCF77: &str = "downlink_hz = 38750\nn = 2\noffset_hz = 1e3\nmode = 'single-tone'\n\
+                     lo_hz = 77500\ndc_db = -120\nimage_db = -120\n";
+
 /// The samples of all `data` chunks, without the product's reader.
 fn all_samples(wav: &[u8]) -> Vec<Complex<f64>> {
     let (mut rest, mut values) = (&wav[12..], Vec::new());
@@ -168,12 +172,7 @@ fn all_samples(wav: &[u8]) -> Vec<Complex<f64>> {
 fn shared_data_dcf77_runs_whole_and_agrees_with_floating_point() {
     const BLOCK: usize = 8192;
     let folder = Folder::new();
-    // The receivers sample the antenna directly, and are tuned onto the 77.5 kHz carrier.
-    folder.write(
-        "dcf77.toml",
-        "downlink_hz = 38750\nn = 2\noffset_hz = 1e3\nmode = 'single-tone'\nblock = 8192\n\
-         lo_hz = 77500\ndc_db = -120\nimage_db = -120",
-    );
+    folder.write("dcf77.toml", format!("{DCF77}block = {BLOCK}"));
     for (name, frames) in [("a", 353_792), ("b", 351_744)] {
         let bytes = std::fs::read(shared_data(&format!("wav/dcf77_kiwisdr_{name}.wav"))).unwrap();
         folder.write("dcf77.wav", &bytes);
@@ -212,5 +211,51 @@ fn shared_data_dcf77_runs_whole_and_agrees_with_floating_point() {
             rows.len()
         );
         assert!(valid >= rows.len() - 2 && worst_deg < 0.05, "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs TRITONE_DATA"]
+fn shared_data_dcf77_shifted_and_swept_is_found_and_followed() {
+    const RATE_HZ: f64 = 12001.0;
+    // Fixed NCOs take ±11.7 Hz. This goes from 40 Hz to 55 Hz.
+    let offset_hz = |time_s: f64| 40.0 + 0.5 * time_s;
+    let turns = |time_s: f64| time_s * offset_hz(time_s / 2.0);
+    let folder = Folder::new();
+    let keys = "sample_rate_hz = 12001\nblock = 256\nsearch_ppm = 800\nloop_hz = 5";
+    folder.write("dcf77.toml", format!("{DCF77}{keys}"));
+    for name in ["a", "b"] {
+        let bytes = std::fs::read(shared_data(&format!("wav/dcf77_kiwisdr_{name}.wav"))).unwrap();
+        let samples = all_samples(&bytes);
+        let swept = samples.iter().enumerate().flat_map(|(k, sample)| {
+            let moved = sample * Complex::cis(TAU * turns(k as f64 / RATE_HZ));
+            [moved.re, moved.im].map(|part| (part.round() as i16).to_le_bytes())
+        });
+        folder.write("swept.cs16", swept.flatten().collect::<Vec<_>>());
+        for engine in ["model", "rtl"] {
+            folder.ok(&format!(
+                "run swept.cs16 --plan dcf77.toml --engine {engine} --out {engine}.csv"
+            ));
+        }
+        assert_eq!(folder.text("rtl.csv"), folder.text("model.csv"));
+
+        let rows = folder.rows("rtl.csv");
+        let locked = &rows[rows.iter().position(Row::is_valid).unwrap()..];
+        let (mut worst_hz, mut squares) = (0.0, 0.0);
+        for row in locked {
+            // The carrier's own phase is that of the unshifted capture, over the two seconds around.
+            let at = (row.time_s * RATE_HZ) as usize;
+            let own: Complex<f64> = samples[at - 12_000..].iter().take(24_000).sum();
+            let lag_deg = -own.arg().to_degrees() - 360.0 * turns(row.time_s);
+            // The divider halves the lag, from a count of turns that it cannot know.
+            squares += (wrap_deg(2.0 * row.tx_phase_deg - lag_deg) / 2.0).powi(2);
+            worst_hz = (row.offset_hz - offset_hz(row.time_s)).abs().max(worst_hz);
+        }
+        let (first_s, rms_deg) = (locked[0].time_s, (squares / locked.len() as f64).sqrt());
+        println!(
+            "{name}: locked at {first_s:.2} s, then within {worst_hz:.2} Hz and {rms_deg:.2}° rms"
+        );
+        assert!(locked.iter().all(Row::is_valid), "{name}");
+        assert!(first_s < 6.0 && worst_hz < 0.5 && rms_deg < 5.0, "{name}");
     }
 }

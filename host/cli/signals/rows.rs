@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use tritone::model::Estimate;
-use tritone::run::COLUMNS;
+use tritone::run::{COLUMNS, OFFSET_COLUMN, OFFSET_DECIMALS};
 pub use tritone::words::flag_name;
 
 pub struct Rows<W> {
@@ -14,7 +14,11 @@ pub struct Rows<W> {
 impl<W: Write> Rows<W> {
     pub fn new(mut out: W) -> io::Result<Self> {
         let names: Vec<_> = COLUMNS.iter().map(|column| column.name).collect();
-        writeln!(out, "time_s,element,valid,{},flags", names.join(","))?;
+        writeln!(
+            out,
+            "time_s,element,valid,{},flags,{OFFSET_COLUMN}",
+            names.join(",")
+        )?;
         Ok(Self {
             out,
             line: Vec::new(),
@@ -25,7 +29,7 @@ impl<W: Write> Rows<W> {
         self.out.flush()
     }
 
-    pub fn write(&mut self, time_s: f64, estimate: &Estimate) -> io::Result<()> {
+    pub fn write(&mut self, time_s: f64, estimate: &Estimate, offset_hz: f64) -> io::Result<()> {
         let line = &mut self.line;
         line.clear();
         write!(
@@ -38,6 +42,9 @@ impl<W: Write> Rows<W> {
             cell(line, (column.value)(estimate), column.decimals);
         }
         line.extend_from_slice(flag_name(estimate.flags).as_bytes());
+        line.push(b',');
+        cell(line, offset_hz, OFFSET_DECIMALS);
+        line.pop();
         line.push(b'\n');
         self.out.write_all(line)
     }

@@ -114,7 +114,7 @@ impl Args {
         let started = Instant::now();
         while let Some(step) = job.step(&mut engine, sent.is_some())? {
             if let Some((_, report)) = &mut page {
-                report.add(&step);
+                report.add(&job, &step);
             }
             if let Some(sent) = &mut sent {
                 sent.write(&step.sent)?;
@@ -124,7 +124,7 @@ impl Args {
             }
             match rows
                 .as_mut()
-                .map(|rows| write(rows, &step, live || file.is_none()))
+                .map(|rows| write(rows, &job, &step, live || file.is_none()))
             {
                 // A reader that has had enough, as `head` does, ends the run. Other outputs of a
                 // recording on disk must still be whole.
@@ -173,9 +173,9 @@ impl Args {
     }
 }
 
-fn write(rows: &mut Rows<impl Write>, step: &Step, flush: bool) -> io::Result<()> {
+fn write(rows: &mut Rows<impl Write>, job: &Job, step: &Step, flush: bool) -> io::Result<()> {
     for (time_s, estimate) in &step.rows {
-        rows.write(*time_s, estimate)?;
+        rows.write(*time_s, estimate, job.offset_hz(estimate))?;
     }
     if flush { rows.flush() } else { Ok(()) }
 }

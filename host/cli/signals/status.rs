@@ -85,7 +85,7 @@ impl Instrument {
     }
 
     /// `12.300 s  locked 2/2  offset +3.1 Hz  level -19.0 dBFS  phase 0.0° 12.3°`.
-    fn text(&self, _job: &Job, time_s: f64, locked: usize) -> String {
+    fn text(&self, job: &Job, time_s: f64, locked: usize) -> String {
         let shown = self
             .latest
             .iter()
@@ -98,12 +98,14 @@ impl Instrument {
                 flag_name(shown.flags)
             );
         }
+        let offset = (job.pilot_offset_hz(shown))
+            .map_or(String::new(), |hz| format!("  offset {hz:+.1} Hz"));
         let phase = |row: &Estimate| match row.valid() {
             true => format!(" {:6.1}°", row.tx_phase.degrees()),
             false => "   muted".to_owned(),
         };
         format!(
-            "{time_s:.3} s  locked {locked}/{}  level {level:.1} dBFS  phase{}",
+            "{time_s:.3} s  locked {locked}/{}{offset}  level {level:.1} dBFS  phase{}",
             self.latest.len(),
             self.latest
                 .iter()

@@ -39,6 +39,10 @@ pub fn summary(job: &Job, elapsed: Duration, written: &[PathBuf]) -> String {
             (elements > ELEMENTS_SHOWN).then(|| format!("and {} more", elements - ELEMENTS_SHOWN)),
         );
     }
+    lines.extend(
+        job.last_offset()
+            .map(|offset| format!("the pilot ends {offset}")),
+    );
     let motion = tally.motion_error_deg(job.plan());
     lines.extend(motion.map(|degrees| format!("on the air, motion adds up to {degrees:.2}° rms")));
     let names: Vec<_> = written.iter().map(|path| path.to_string_lossy()).collect();

@@ -156,7 +156,7 @@ impl Core {
         if words {
             rows::words(py, &rows)
         } else {
-            rows::columns(py, &rows)
+            rows::columns(py, &rows, |estimate| self.plan.offset_hz(estimate))
         }
     }
 }
@@ -204,7 +204,7 @@ pub fn run<'py>(
         }
         PyResult::Ok(found)
     })?;
-    let found = rows::columns(py, &found)?;
+    let found = rows::columns(py, &found, |estimate| job.offset_hz(estimate))?;
     warn(py, job.warnings())?;
     let Some(diagnosis) = job.diagnosis() else {
         return Ok(found);

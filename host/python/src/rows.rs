@@ -4,14 +4,18 @@ use numpy::{Element, PyArray1};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use tritone::model::{Estimate, Flags, TONE_NAMES};
-use tritone::run::COLUMNS;
+use tritone::run::{COLUMNS, OFFSET_COLUMN, OFFSET_DECIMALS};
 use tritone::words::flag_name;
 
 /// An estimate after its time in seconds.
 pub type Row = (f64, Estimate);
 
 /// The CSV's columns, holding what reading the CSV would give.
-pub fn columns<'py>(py: Python<'py>, rows: &[Row]) -> PyResult<Bound<'py, PyAny>> {
+pub fn columns<'py>(
+    py: Python<'py>,
+    rows: &[Row],
+    offset_hz: impl Fn(&Estimate) -> f64,
+) -> PyResult<Bound<'py, PyAny>> {
     let mut table = Table::new(py, rows);
     table.add("time_s", |(time_s, _)| *time_s);
     table.add("element", |(_, estimate)| estimate.element as i64);
@@ -22,6 +26,9 @@ pub fn columns<'py>(py: Python<'py>, rows: &[Row]) -> PyResult<Bound<'py, PyAny>
         });
     }
     table.add_flags()?;
+    table.add(OFFSET_COLUMN, |(_, estimate)| {
+        rounded(offset_hz(estimate), OFFSET_DECIMALS)
+    });
     table.finish()
 }
 

@@ -172,6 +172,20 @@ impl Series {
     }
 }
 
+/// One picture of several charts, from the top down.
+pub(super) fn stacked(label: &str, charts: impl IntoIterator<Item = Chart>) -> String {
+    let (mut height, mut parts) = (0, String::new());
+    for chart in charts {
+        parts += &format!(
+            "<g transform=\"translate(0 {}) scale({ZOOM})\">{}</g>\n",
+            height * ZOOM,
+            chart.svg()
+        );
+        height += chart.height;
+    }
+    canvas(label, height, &parts, |_| Ok(()))
+}
+
 /// An SVG of the page's width. The markup in `beneath` lies under whatever is drawn.
 fn canvas(label: &str, height: i32, beneath: &str, draw: impl FnOnce(&Area) -> Drawn) -> String {
     let (mut drawing, size) = (

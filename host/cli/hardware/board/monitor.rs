@@ -174,6 +174,7 @@ impl Watch {
             log.write(
                 self.block as f64 * self.block_samples / self.sample_rate_hz,
                 estimate,
+                estimate.offset.to_num::<f64>() * self.sample_rate_hz / self.block_samples,
             )?;
         }
         self.results += 1;

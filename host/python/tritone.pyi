@@ -116,6 +116,7 @@ class Recording:
         swap_iq: bool = False,
         gain_db: float = 0.0,
         skip_checks: bool = False,
+        trust_samples: bool = False,
     ) -> Self: ...
     @property
     def elements(self) -> int: ...

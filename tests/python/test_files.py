@@ -79,6 +79,29 @@ def test_raw_files_take_the_commands_options():
     np.testing.assert_array_equal(recording.read(), samples[:, [2, 0]])
 
 
+def test_values_that_16_bits_cannot_hold_are_not_lost_in_silence():
+    np.array([0.5, 3, np.nan, 0], "<f4").tofile("loud.cf32")
+    with pytest.warns(UserWarning) as caught:
+        Recording("loud.cf32").read()
+    assert [str(warning.message).split(";")[0] for warning in caught] == [
+        "loud.cf32: 1 value NaN or infinite",
+        "loud.cf32: 1 value clipped in scaling to 16 bits",
+    ]
+
+
+def test_late_stamps_are_gaps_unless_the_samples_are_trusted():
+    command("pilot --blocks 4 --out pilot")
+    meta = json.loads(Path("pilot.sigmf-meta").read_text())
+    meta["captures"] = [
+        {"core:sample_start": 0, "core:datetime": "2024-01-01T00:00:00.000000000Z"},
+        {"core:sample_start": 10_000, "core:datetime": "2024-01-01T00:00:00.000400001Z"},
+    ]
+    Path("pilot.sigmf-meta").write_text(json.dumps(meta))
+    with pytest.raises(Error, match="are not in it"):
+        Recording("pilot").read()
+    np.testing.assert_array_equal(Recording("pilot", trust_samples=True).read(), ci16("pilot", 1))
+
+
 def test_a_gap_is_stepped_over_as_the_command_does_and_never_hidden():
     command("pilot --blocks 60 --path 0,1 --snr 50 --out pilot")
     start, end = 20 * PLAN.block + 77, 25 * PLAN.block

@@ -8,6 +8,7 @@ use tritone::model::Sampling;
 use tritone::output::Outputs;
 use tritone::plans::Draft;
 use tritone::recording::{self, Chunk, Header, MAX_CHANNELS, Options, Writer};
+use tritone::words::count;
 
 use crate::error::{Error, refusal, require, warn};
 use crate::plan::Plan;
@@ -46,7 +47,7 @@ impl Recording {
     #[new]
     #[pyo3(signature = (
         paths, *, format=None, channels=None, select=None, swap_iq=false, gain_db=0.0,
-        skip_checks=false,
+        skip_checks=false, trust_samples=false,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -58,6 +59,7 @@ impl Recording {
         swap_iq: bool,
         gain_db: f64,
         skip_checks: bool,
+        trust_samples: bool,
     ) -> PyResult<Self> {
         let paths = match paths {
             Paths::One(path) => vec![path],
@@ -71,6 +73,7 @@ impl Recording {
         options.swap_iq = swap_iq;
         options.gain_db = gain_db;
         options.skip_checks = skip_checks;
+        options.trust_samples = trust_samples;
         let reader =
             (py.detach(|| recording::Recording::open(&paths, &options))).map_err(refusal)?;
         warn(py, reader.warnings())?;
@@ -110,8 +113,12 @@ impl Recording {
     }
 
     fn __iter__(&self, py: Python) -> PyResult<Pieces> {
-        let reader = Mutex::new(self.open(py)?);
-        Ok(Pieces { reader, next: 0 })
+        let reader = self.open(py)?;
+        Ok(Pieces {
+            warned: reader.warnings().len(),
+            reader: Mutex::new(reader),
+            next: 0,
+        })
     }
 }
 
@@ -137,6 +144,8 @@ struct Pieces {
     /// The lock only makes it `Sync`, as Python asks.
     reader: Mutex<recording::Recording>,
     next: u64,
+    /// The reader's warnings that were given when it was opened.
+    warned: usize,
 }
 
 #[pymethods]
@@ -161,7 +170,7 @@ impl Pieces {
     fn append_next(&mut self, py: Python, words: &mut Vec<i16>) -> PyResult<Option<u64>> {
         py.check_signals()?;
         let elements = self.reader().elements();
-        py.detach(|| {
+        let start = py.detach(|| {
             loop {
                 match self.reader().read().map_err(refusal)? {
                     Some(Chunk::Samples(piece)) => {
@@ -172,10 +181,35 @@ impl Pieces {
                         return Ok(Some(self.next - frames as u64));
                     }
                     Some(Chunk::Gap(frames)) => self.next += frames,
-                    None => return Ok(None),
+                    None => return PyResult::Ok(None),
                 }
             }
-        })
+        })?;
+        if start.is_none() {
+            warn(py, self.late_warnings())?;
+        }
+        Ok(start)
+    }
+
+    /// What only reading to the end could show.
+    fn late_warnings(&mut self) -> Vec<String> {
+        let warned = self.warned;
+        let reader = self.reader();
+        let (name, quality) = (reader.name(), reader.quality());
+        let lost = [
+            (quality.not_finite, "NaN or infinite; is the format right?"),
+            (
+                quality.clipped_by_scaling,
+                "clipped in scaling to 16 bits; lower gain_db",
+            ),
+        ];
+        let lost = (lost.into_iter().filter(|(values, _)| *values > 0))
+            .map(|(values, fault)| format!("{name}: {} {fault}", count(values, "value")));
+        reader.warnings()[warned..]
+            .iter()
+            .cloned()
+            .chain(lost)
+            .collect()
     }
 }
 

@@ -78,7 +78,7 @@ class Pilot:
         tec_rate_tecu_per_s: _Each | None = None,
         clock_ppm: float = 0.0,
         snr_db: float | None = None,
-        level_dbfs: float = ...,
+        level_dbfs: float | None = None,
         seed: int = 0,
     ) -> Self: ...
     def record(self, count: int) -> _Samples: ...

@@ -47,6 +47,20 @@ def test_the_pilot_is_the_commands_in_however_many_calls():
     np.testing.assert_array_equal(samples, ci16("pilot", 2))
 
 
+def test_a_faint_pilot_is_lowered_to_fit_its_noise_as_the_command_does():
+    command("pilot --blocks 2 --snr 12 --out pilot")
+    np.testing.assert_array_equal(Pilot(PLAN, snr_db=12).record(2 * 4_096), ci16("pilot", 1))
+
+
+def test_a_search_and_a_loop_give_the_commands_rows():
+    Path("plan.toml").write_text(PLAN.to_toml() + "search_ppm = 10\nloop_hz = 2000\n")
+    command("pilot --plan plan.toml --blocks 300 --path 0,1 --clock-error 8 --snr 30 --out pilot")
+    command("run pilot --plan plan.toml --reference 0 --out rows.csv")
+    rows = Core(Plan("plan.toml"), 2, reference=0).process(ci16("pilot", 2))
+    assert rows["valid"][-1]
+    assert_is_the_csv(rows, "rows.csv")
+
+
 def test_a_fast_clock_raises_the_tones():
     samples = Pilot(PLAN, clock_ppm=20).record(1 << 16)[:, 0] @ [1, 1j]
     peak_hz = np.abs(np.fft.fft(samples)).argmax() * PLAN.sample_rate_hz / len(samples)

@@ -24,6 +24,7 @@ enum Each {
 ///
 /// Each of the path's four arguments is one number, or one for each element. `clock_ppm` makes
 /// every frequency high. `snr_db` is the pilot's power over the noise in sample rate / block.
+/// The level is −16 dBFS by default, or less where the noise would clip.
 #[pyclass(module = "tritone")]
 pub struct Pilot {
     pilot: model::Pilot,
@@ -37,7 +38,7 @@ impl Pilot {
     #[pyo3(signature = (
         plan, elements=None, *, path_m=None, velocity_m_per_s=None, tec_tecu=None,
         tec_rate_tecu_per_s=None, clock_ppm=0.0, snr_db=None,
-        level_dbfs=model::Pilot::NOMINAL_DBFS, seed=0,
+        level_dbfs=None, seed=0,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -49,7 +50,7 @@ impl Pilot {
         tec_rate_tecu_per_s: Option<Each>,
         clock_ppm: f64,
         snr_db: Option<f64>,
-        level_dbfs: f64,
+        level_dbfs: Option<f64>,
         seed: u64,
     ) -> PyResult<Self> {
         let lists = [
@@ -78,9 +79,10 @@ impl Pilot {
                 format!("{name} must be within ±{limit:e}")
             })?;
         }
-        require((-200.0..=40.0).contains(&level_dbfs), || {
-            "level_dbfs must be from -200 to 40".into()
-        })?;
+        require(
+            level_dbfs.is_none_or(|dbfs| (-200.0..=40.0).contains(&dbfs)),
+            || "level_dbfs must be from -200 to 40".into(),
+        )?;
         require(snr_db.is_none_or(|db| db.abs() <= 300.0), || {
             "snr_db must be within ±300".into()
         })?;
@@ -88,12 +90,14 @@ impl Pilot {
             "clock_ppm must be within ±1e5".into()
         })?;
 
-        let mut pilot = model::Pilot::new(&plan.checked)
-            .with_level(level_dbfs)
-            .with_clock_error(clock_ppm);
+        let mut pilot = model::Pilot::new(&plan.checked).with_clock_error(clock_ppm);
         if let Some(snr_db) = snr_db {
             pilot = pilot.with_noise(snr_db, seed);
         }
+        let pilot = match level_dbfs {
+            Some(dbfs) => pilot.with_level(dbfs),
+            None => pilot.with_headroom(),
+        };
         let path = |element: usize| {
             let [length_m, velocity, tecu, tec_rate] =
                 (lists.each_ref()).map(|(_, list, _)| list[element % list.len()]);

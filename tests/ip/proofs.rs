@@ -70,11 +70,13 @@ impl Proof<'_> {
         )
         .unwrap();
         let n_offset = Settings::default().get_my_offset_n();
+        let search_offset = Settings::default().get_my_offset_search_steps();
         // Every flip-flop and memory of the design starts at zero. The line before `sat` only
         // drops the logic that no property looks at.
         let script = format!(
             "read_verilog -defer -noblackbox design.v
              read_verilog -formal -DDIVIDER={DIVIDER} -DN_OFFSET={n_offset} \
+                -DSEARCH_OFFSET={search_offset} \
                 -DSETTLE_BLOCKS={SETTLE_BLOCKS} -DTRANSMIT_CLOCKS={TRANSMIT_CLOCKS} proof.v
              hierarchy -check -top proof; proc; chformal -lower; setattr -unset keep w:*
              opt_clean; opt_reduce; memory_collect; memory_map
@@ -129,6 +131,9 @@ fn no_element_transmits_while_it_is_invalid() {
         free: &[
             "extractor",
             "phasing",
+            "phase_loop",
+            "absence",
+            "refusal",
             "second_difference",
             "conjugator",
             "with_result",
@@ -142,7 +147,10 @@ fn no_element_transmits_while_it_is_invalid() {
             ("transmitters_0", "<= valid", "<= 1'b1"),
             ("transmitters_0", "if (mute", "if (1'b0"),
             ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
-            // Nor is the phase word.
+            // Refused settings transmit, and the watchdog does not count.
+            ("datapath", "| refused |", "|"),
+            ("watchdog", "idle <= idle + 32'h1", "idle <= idle"),
+            // The phase word is not muted.
             ("transmitters_0", "if (enabled) phase", "if (1'b1) phase"),
         ],
     };

@@ -66,6 +66,8 @@ pub mod inner {
     pub const MAX_LEVEL_STEP: i16 = 128;
     /// A tone 54 dB under the band may be leakage, however steady. In [`super::Level`] bits.
     pub const BACKSTOP: i16 = -9 * 256;
+    /// A level that moves by less than this has little noise on it: ⅜ dB, in those bits.
+    pub const CALM_LEVEL_STEP: i16 = 16;
     /// Good readings of its tones, in a row, that vouch for an element.
     pub const TRUST_WITHOUT_LOOP: i32 = 8;
     /// The same with a loop, where a bad reading takes away four.

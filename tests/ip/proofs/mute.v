@@ -1,15 +1,14 @@
-// An element transmits only on its latest result, and only if that is valid and no reset, sync
-// or restart has come since. This holds at the ports of tritone_core whatever its
-// registers hold, and whatever phases and flags the blocks before the back end's output give.
-// Inputs that are left open may do anything.
+// An element transmits only on its latest result, and only if that is valid and no reset, sync,
+// restart, stall or refusal of the settings has come since. This holds at the ports of tritone_core
+// whatever its registers hold, and whatever phases and flags the blocks before the back end's output
+// give. Inputs that are left open may do anything.
 
-module proof (input clock, reset, sync, restart);
+module proof (input clock, reset, sync, restart, rx_valid);
     localparam ELEMENTS = 2;
 
     wire                   result_valid;
     wire [3:0]             result_element;
     wire [6:0]             result_flags;
-    wire [23:0]            result_tx_phase;
     wire [ELEMENTS-1:0]    tx_enable;
     wire [24*ELEMENTS-1:0] tx_phase;
     wire [16*ELEMENTS-1:0] tx_i, tx_q;
@@ -17,7 +16,7 @@ module proof (input clock, reset, sync, restart);
     tritone_core dut (
         .clock(clock), .reset(reset), .sync(sync), .restart(restart),
         .result_valid(result_valid), .result_element(result_element),
-        .result_flags(result_flags), .result_tx_phase(result_tx_phase),
+        .result_flags(result_flags), .rx_valid(rx_valid),
         .tx_enable(tx_enable), .tx_phase(tx_phase), .tx_i(tx_i), .tx_q(tx_q)
     );
 
@@ -29,6 +28,33 @@ module proof (input clock, reset, sync, restart);
     reg interrupted = 0;
     always @(posedge clock) interrupted <= reset || sync || restart;
 
+    // The two causes that STATUS shows, and the watchdog's finding that a block is overdue.
+    (* hierconn *) wire \dut.refusal_out_of_range , \dut.refusal_contradictory ;
+    (* hierconn *) wire \dut.datapath.watchdog.this_block ;
+    wire refused = \dut.refusal_out_of_range || \dut.refusal_contradictory ;
+
+    // Clocks since a sample, which stop at 65,536. The core's own count must be the same.
+    (* hierconn *) wire [16:0] \dut.datapath.watchdog.idle ;
+    reg        sampled = 0;
+    reg [16:0] quiet = 0;
+    always @(posedge clock) begin
+        sampled <= rx_valid;
+        quiet <= sampled ? 0 : quiet + !quiet[16];
+    end
+    always @(*) assert (quiet == \dut.datapath.watchdog.idle );
+    wire stalled = quiet[16] || \dut.datapath.watchdog.this_block ;
+
+    // The word advances at a result's rate. With none it must stay what the result loaded.
+    (* anyconst *) reg still;
+    (* hierconn *) wire [55:0] \dut.datapath.back_end_load ;
+    (* hierconn *) wire [31:0] \dut.datapath.transmitters_0.step , \dut.datapath.transmitters_0.gained ;
+    (* hierconn *) wire [31:0] \dut.datapath.transmitters_1.step , \dut.datapath.transmitters_1.gained ;
+    always @(*) if (still) begin
+        assume (\dut.datapath.back_end_load [55:24] == 0);
+        assert (!\dut.datapath.transmitters_0.step && !\dut.datapath.transmitters_0.gained );
+        assert (!\dut.datapath.transmitters_1.step && !\dut.datapath.transmitters_1.gained );
+    end
+
     genvar e;
     for (e = 0; e < ELEMENTS; e = e + 1) begin : element
         // What the element may send, and whether it was enabled on each of the latest clocks.
@@ -38,16 +64,16 @@ module proof (input clock, reset, sync, restart);
 
         always @(posedge clock) begin
             was_enabled <= {was_enabled, tx_enable[e]};
-            if (interrupted) begin
+            if (interrupted || refused || stalled) begin
                 allowed <= 0;
             end else if (result_valid && result_element == e) begin
                 allowed <= result_flags[5:1] == 0;  // CLIPPED and NO_TEC are not faults
-                phase <= result_tx_phase;
+                phase <= \dut.datapath.back_end_load [23:0];
             end
         end
 
         always @(*) begin
-            if (tx_enable[e]) assert (allowed && tx_phase[24*e +: 24] == phase);
+            if (tx_enable[e]) assert (allowed && (!still || tx_phase[24*e +: 24] == phase));
             else assert (tx_phase[24*e +: 24] == 0);
             if (!was_enabled[`TRANSMIT_CLOCKS-1])
                 assert (tx_i[16*e +: 16] == 0 && tx_q[16*e +: 16] == 0);

@@ -1,4 +1,4 @@
-use tritone_model::format::inner::{BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP};
+use tritone_model::format::inner::{BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_LEVEL_STEP};
 
 use crate::prelude::*;
 
@@ -9,7 +9,7 @@ pub struct Failures {
     pub absent: Bit,
     /// It does not stand clear of the whole band.
     pub masked: Bit,
-    /// It is absent, or so far under the band that it may be leakage.
+    /// It is absent, or so far under the band that it may be leakage or a sidelobe.
     pub faint: Bit,
     /// Its level is too far from the next tone's.
     pub tilted: Bit,
@@ -47,6 +47,14 @@ pub struct ToneMonitor {
     last_level: Ram<Level, 4>,
     clearance: DFF<Level>,
     buried: DFF<Bit>,
+    /// Whole octaves under the band, less one. A tone that is over it has none.
+    depth: Signal<Local, Bits<7>>,
+    /// The tone is over 4, 6 and 8 octaves under the band.
+    deep: [DFF<Bit>; 3],
+    /// The size of its phase step, in 1/32 turn.
+    turned: Signal<Local, Bits<4>>,
+    calm_level_step: Parameter<Level>,
+    like_a_sidelobe: Signal<Local, Bit>,
     steady_step: DFF<Level>,
     tilt: DFF<Level>,
     tilt_size: DFF<Level>,
@@ -64,6 +72,7 @@ impl ToneMonitor {
         Self {
             sign: Parameter::new(low_bits(i16::MIN)),
             floor: Parameter::new(low_bits(LEVEL_FLOOR)),
+            calm_level_step: Parameter::new(low_bits(CALM_LEVEL_STEP)),
             backstop: Parameter::new(low_bits(BACKSTOP)),
             max_level_step: Parameter::new(low_bits(MAX_LEVEL_STEP)),
             last_phase: Ram::new(target, elements),
@@ -96,8 +105,6 @@ impl Logic for ToneMonitor {
             < (self.settings.val().clearance ^ self.sign.val());
         self.buried.d.next =
             (self.clearance.q.val() ^ self.sign.val()) < (self.backstop.val() ^ self.sign.val());
-        self.found.d.next.faint =
-            self.found.q.val().absent | (self.found.q.val().masked & self.buried.q.val());
 
         self.tilt.d.next = self.level.val() - self.next_level.val();
         self.tilt_size.d.next = self.tilt.q.val();
@@ -124,6 +131,29 @@ impl Logic for ToneMonitor {
         // Noise moves level and phase alike, so this limit is δ₂'s in other units.
         self.steady_step.d.next = ((self.settings.val().max_delta_step >> 14) + 2).to_bits();
         self.found.d.next.unsteady = self.level_step_size.val() > self.steady_step.q.val();
+
+        // A pilot that is whole turns and ε from its place shows in a sidelobe, at up to ε² of the
+        // band. With a loop, noise alone can give a faint pilot such steps, but not a calm level.
+        self.depth.next = 0.into();
+        if self.clearance.q.val().get_bit(15) {
+            self.depth.next = !self.clearance.q.val().get_bits::<7>(8);
+        }
+        for k in 0..3 {
+            self.deep[k].clock.next = self.clock.val();
+            self.deep[k].d.next = self.depth.val().index() >= 4 + 2 * k;
+        }
+        self.turned.next = self.phase_step.q.val().get_bits::<4>(19);
+        if self.phase_step.q.val().get_bit(23) {
+            self.turned.next = !self.phase_step.q.val().get_bits::<4>(19);
+        }
+        self.like_a_sidelobe.next = !self.fresh.val()
+            & (((self.turned.val() >= 4) & self.deep[0].q.val())
+                | ((self.turned.val() >= 2) & self.deep[1].q.val())
+                | ((self.turned.val() >= 1) & self.deep[2].q.val()))
+            & ((self.level_step_size.val() < self.calm_level_step.val())
+                | !self.settings.val().loop_log2.any());
+        self.found.d.next.faint = self.found.q.val().absent
+            | (self.found.q.val().masked & (self.buried.q.val() | self.like_a_sidelobe.val()));
         self.bad.next = self.found.q.val().faint | self.found.q.val().stepped;
         self.failures.next = self.found.q.val();
     }

@@ -161,3 +161,31 @@ fn a_strong_neighbour_neither_mutes_a_pilot_nor_passes_for_one() {
         }
     }
 }
+
+#[test]
+fn a_pilot_that_is_whole_turns_a_block_from_its_place_does_not_pass_through_a_sidelobe() {
+    for (mode, loop_hz) in [
+        (Mode::Direct, None),
+        (Mode::SingleTone, None),
+        (Mode::Direct, Some(2e4)),
+    ] {
+        let mut spec = quick_spec("harmonic", mode, 256);
+        spec.loop_hz = loop_hz;
+        let plan = Plan::new(spec).unwrap();
+        for turns in [
+            0.77, 0.8, 0.88, 0.95, 0.98, 1.0, 1.04, 1.1, 1.24, -1.8, 2.07, 4.2,
+        ] {
+            let ppm = 1e6 * turns / plan.time_s(1) / plan.tones()[0].frequency_hz;
+            let mut pilot = Pilot::new(&plan).with_clock_error(ppm).with_noise(80.0, 1);
+            let estimates = conjugate(
+                &plan,
+                &pilot.record(1, 200 * 256, |_, _| Path::new(0.0, 9.0)),
+            );
+            assert_eq!(
+                valid_share(&estimates),
+                0.0,
+                "{mode}, {loop_hz:?}, {turns} turns"
+            );
+        }
+    }
+}

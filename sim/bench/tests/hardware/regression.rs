@@ -25,6 +25,9 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "level_step_size >= max_level_step",
         "level_step_size > max_level_step",
     ),
+    // A tracker that gives up a block late, and a loop that trusts its detector too soon.
+    ("tracker", "misses >= last_misses", "misses > last_misses"),
+    ("phase-loop", "count >= informed_at", "count > informed_at"),
     ("calibrator", "if (steps_subtract)", "if (start)"),
     // The right values, a clock early.
     (
@@ -40,8 +43,8 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ),
     (
         "direct",
-        "spread <= centre - lower",
-        "spread <= lower - centre",
+        "measured <= centre - lower",
+        "measured <= lower - centre",
     ),
     ("divider", "age < settled", "age <= settled"),
     ("conjugator", "age <= settled", "age < settled"),

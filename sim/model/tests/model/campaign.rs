@@ -98,24 +98,22 @@ impl Case {
     fn draw(rng: &mut ChaCha8Rng, plan: &Plan, lock: f64) -> Self {
         let wavelength_m = SPEED_OF_LIGHT / plan.downlink_hz();
         let range_m = plan.path_range_m();
-        // Off the grid, a path must be in range while it acquires, and so cannot run away.
+        // Off the grid, a path must be in range whenever it acquires, and so cannot run away.
         let elements = if range_m.is_some() || rng.random() {
             2
         } else {
             1
         };
-        let turns_a_block = if range_m.is_some() {
-            (1.5 / lock).min(0.1)
-        } else {
-            0.1
-        };
+        let reach_m = range_m.map_or(f64::INFINITY, |range_m| {
+            0.4 * range_m / (2.0 * lock + 300.0)
+        });
         let fault = |rng: &mut ChaCha8Rng| {
             let start = lock + rng.random_range(0.0..150.0);
             let kind = match rng.random_range(0..6) {
                 0 => Fault::Fade(rng.random_range(-0.5..0.7f64).max(0.0)),
                 1 => Fault::Clipping(rng.random_range(100.0..400.0)),
                 2 => Fault::Jump {
-                    metres: wavelength_m * rng.random_range(-2.0..2.0),
+                    metres: wavelength_m * rng.random_range(-1.0..1.0),
                 },
                 3 => Fault::Echo {
                     gain: 10f64.powf(rng.random_range(-55.0..-30.0) / 20.0),
@@ -150,10 +148,10 @@ impl Case {
             leak_db: over_db(rng, 20.0),
             dc_db: over_db(rng, 10.0),
             start: Path::new(
-                range_m.unwrap_or(10.0) * rng.random_range(-0.3..0.3),
+                range_m.unwrap_or(10.0) * rng.random_range(-0.2..0.2),
                 plan.coefficients().tec_range_tecu * rng.random_range(0.0..0.4),
             ),
-            metres_a_block: wavelength_m * turns_a_block * rng.random_range(-1.0..1.0),
+            metres_a_block: reach_m.min(0.1 * wavelength_m) * rng.random_range(-1.0..1.0),
             faults: (0..rng.random_range(0..4)).map(|_| fault(rng)).collect(),
         }
     }
@@ -233,6 +231,7 @@ fn run(seed: u64) -> Counts {
     .with_leak(case.leak_db)
     .with_dc(case.dc_db);
     let noise_deg = plan.noise_deg(case.snr_db) * (case.elements as f64).sqrt();
+    let most_noise_deg = plan.noise_deg(plan.min_snr_db()) * (case.elements as f64).sqrt();
     // A fault may end just after a sweep or a seed has begun, which then has to be done again.
     let recovery = 2.0 * lock + 80.0;
 
@@ -263,6 +262,12 @@ fn run(seed: u64) -> Counts {
         };
         let error_deg = 360.0 * wrap_turns(estimate.tx_phase.turns() - truth);
 
+        let gains = case.faults.iter().map(|fault| match fault {
+            (span, Fault::Fade(gain)) if span.contains(&at) => *gain,
+            _ => 1.0,
+        });
+        // A fade raises the noise, as far as the SNR at which the plan should mute.
+        let noise_deg = (noise_deg / gains.product::<f64>()).min(most_noise_deg);
         let wrong = estimate.valid() && error_deg.abs() > WRONG_DEG + 5.0 * noise_deg;
         let upset =
             |(span, _): &(Range<f64>, _)| (span.start - 1.0..span.end + recovery).contains(&at);

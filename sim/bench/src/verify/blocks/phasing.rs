@@ -40,7 +40,7 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bo
         ..*before
     };
     let steady = (config.max_delta_step.bits() >> 14) as i32 + 2;
-    match draw.below(if calm { 60 } else { 11 }) {
+    match draw.below(if calm { 60 } else { 12 }) {
         0 => now.envelope = level(bits(now.levels[tone]) - bits(config.clearance)),
         1 => {
             now.levels[tone] =
@@ -56,6 +56,11 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bo
         7 => now.envelope = level(bits(now.levels[tone]) - i32::from(BACKSTOP)),
         8 => now.levels[tone] = level(bits(now.levels[tone]) + sign * steady),
         9 | 10 => (now.levels, now.envelope) = ([level(2560); 3], level(2560)),
+        11 => {
+            let bits = draw.pick(&[2, 3, 4]);
+            now.phases = now.phases.map(|old| old + phase(1 << (23 - bits)));
+            now.envelope = level(i32::from(now.levels[tone].to_bits()) + 512 * bits);
+        }
         // A steady pilot under a strong neighbour.
         _ => (now.levels, now.envelope) = ([level(2560); 3], level(4600)),
     }

@@ -5,7 +5,8 @@ use crate::blocks::second_difference::second_difference;
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
-    BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP, MAX_TRUST, TRUST_WITH_LOOP, TRUST_WITHOUT_LOOP,
+    BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_LEVEL_STEP, MAX_TRUST, TRUST_WITH_LOOP,
+    TRUST_WITHOUT_LOOP,
 };
 use crate::format::{Level, Turns, ones_abs};
 
@@ -41,7 +42,18 @@ impl Monitor {
 
         let absent = |tone: usize| now.levels[tone].to_bits() < LEVEL_FLOOR;
         let masked = |tone: usize| over_band(tone) < config.clearance;
-        let faint = |tone| absent(tone) || (masked(tone) && over_band(tone).to_bits() < BACKSTOP);
+        // A pilot that is whole turns and ε from its place shows in a sidelobe, at up to ε² of the band.
+        let like_a_sidelobe = |tone: usize| {
+            let octaves = over_band(tone).to_bits() >> 8;
+            let low = |bits: i16| size(steps[tone]) >= 1 << (23 - bits) && octaves < -2 * bits;
+            // With a loop, noise alone can give a faint pilot such steps.
+            let calm = level_step(tone) < i64::from(CALM_LEVEL_STEP);
+            (2..=4).any(low) && (calm || !config.has_loop())
+        };
+        let faint = |tone| {
+            let buried = over_band(tone).to_bits() < BACKSTOP;
+            absent(tone) || (masked(tone) && (buried || like_a_sidelobe(tone)))
+        };
         // A quarter turn each for element and reference keeps their difference under a half.
         let stepped = |tone: usize| size(steps[tone]) >= 1 << 22;
         let tilted = |tone: usize| {

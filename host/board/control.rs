@@ -4,18 +4,19 @@ use std::collections::BTreeMap;
 
 use tritone_hdl::board::map::{self, LAGS_BASE, MEMORY_BASE, MEMORY_SAMPLES, Source};
 use tritone_hdl::registers::{self, Access, Register};
-use tritone_model::format::MAX_CORE_ELEMENTS;
+use tritone_model::format::{MAX_CORE_ELEMENTS, Offset};
 use tritone_model::{Config, Core, Flags, Plan, Reference, Trim};
 
 use super::feed::{self, Feed};
 use super::gateware::check_adc;
-use super::{BoardError, Link, Transport};
+use super::{BoardError, Condition, Link, Transport};
 
 /// A board with Tritone's bitstream in it.
 pub struct Board<T = Box<dyn serialport::SerialPort>> {
     pub(super) link: Link<T>,
     elements: usize,
     clock_hz: f64,
+    revision: u32,
     features: u32,
 }
 
@@ -29,6 +30,8 @@ pub struct Status {
     pub trims: Vec<Trim>,
     /// The flags of each element's latest result.
     pub flags: Vec<Flags>,
+    /// The state of the core as a whole.
+    pub condition: Condition,
     /// Where the samples come from.
     pub source: Source,
     /// The plan's sample rate.
@@ -37,6 +40,13 @@ pub struct Status {
     pub held: bool,
     /// Frames that the board has discarded since its reset.
     pub bad_frames: u32,
+}
+
+impl Status {
+    /// A frequency offset of this board's, in Hz.
+    pub fn offset_hz(&self, offset: Offset) -> f64 {
+        offset.to_num::<f64>() * self.sample_rate_hz / self.config.block() as f64
+    }
 }
 
 /// Words by their byte address.
@@ -83,6 +93,7 @@ impl<T: Transport> Board<T> {
             link,
             elements: 0,
             clock_hz: 0.0,
+            revision: 0,
             features: 0,
         };
         let core = board.read(&[registers::ID, registers::VERSION, registers::ELEMENTS])?;
@@ -102,6 +113,7 @@ impl<T: Transport> Board<T> {
         if !(1..=MAX_CORE_ELEMENTS).contains(&board.elements) {
             return Err(BoardError::Foreign { port });
         }
+        board.revision = board.read(&[registers::REVISION])?.get(registers::REVISION) as u32;
         let build = board.read(&[map::CLOCK_RATE, map::FEATURES])?;
         board.clock_hz = build.get(map::CLOCK_RATE) as f64;
         board.features = build.get(map::FEATURES) as u32;
@@ -116,6 +128,12 @@ impl<T: Transport> Board<T> {
     /// The number of elements in the bitstream.
     pub fn elements(&self) -> usize {
         self.elements
+    }
+
+    /// How often registers had been added to the map when the bitstream was built. Release 1's
+    /// gives 0.
+    pub fn revision(&self) -> u32 {
+        self.revision
     }
 
     /// The core's clock.
@@ -133,16 +151,28 @@ impl<T: Transport> Board<T> {
         self.features & map::HAS_MODULATOR != 0
     }
 
-    /// The error for something that only a later bitstream can do.
-    fn too_old(&self, lack: &str) -> BoardError {
-        BoardError::Unsuitable(format!(
-            "{}: the bitstream is from an earlier release, and {lack}; build and flash it again",
-            self.link.name()
-        ))
+    /// Checks that the bitstream has the registers that these settings need.
+    fn check_revision(&self, config: &Config) -> Result<(), BoardError> {
+        let needs = [
+            ("search_ppm", config.has_search()),
+            ("loop_hz", config.has_loop()),
+            ("pm_index_rad", config.lower_inverted),
+        ];
+        let keys = Vec::from_iter(needs.iter().filter(|it| it.1).map(|it| it.0));
+        if self.revision > 0 || keys.is_empty() {
+            return Ok(());
+        }
+        Err(BoardError::Unsuitable(format!(
+            "{}: the bitstream is from release 1, and has no registers for the plan's {}; build \
+             and flash it again",
+            self.link.name(),
+            keys.join(" or ")
+        )))
     }
 
     /// Reads the settings and the state of every element.
     pub fn status(&mut self) -> Result<Status, BoardError> {
+        let condition = self.condition()?;
         let mut words = self.read(registers::PLAN)?;
         let mut flags = Vec::new();
         for element in 0..self.elements {
@@ -158,6 +188,7 @@ impl<T: Transport> Board<T> {
             config,
             trims,
             flags,
+            condition,
             source: match own.get(map::SOURCE) {
                 0 => Source::Pilot,
                 1 => Source::Memory,
@@ -178,7 +209,8 @@ impl<T: Transport> Board<T> {
         feed: &Feed,
     ) -> Result<(), BoardError> {
         let words = self.settings(plan, reference, trims, feed)?;
-        self.restart_with(&words)
+        self.restart_with(&words)?;
+        self.condition().map(drop)
     }
 
     /// Chooses the element whose transmitter drives the DAC. `configure` chooses element 0.
@@ -209,6 +241,7 @@ impl<T: Transport> Board<T> {
         one_each("trims", trims.len())?;
         let config = plan.config(reference);
         Core::check_hardware(&config, trims)?;
+        self.check_revision(&config)?;
 
         let mut words = Words::default();
         words.set_core(&config, trims);
@@ -218,11 +251,15 @@ impl<T: Transport> Board<T> {
             words.set(register, value);
         }
         match feed {
-            Feed::Pilot { .. } if plan.spec().pm_index_rad.is_some() && !self.has_modulator() => {
-                return Err(self.too_old("its pilot cannot follow the plan's pm_index_rad"));
-            }
-            Feed::Pilot { paths, noise_bits } => {
+            Feed::Pilot {
+                paths,
+                noise_bits,
+                clock_ppm,
+            } => {
                 one_each("paths", paths.len())?;
+                let [centre_step, offset_step] = feed::steps(plan, *clock_ppm);
+                words.set(map::PILOT_CENTRE_STEP, centre_step);
+                words.set(map::PILOT_OFFSET_STEP, offset_step);
                 words.set(map::NOISE_MASK, (1 << noise_bits) - 1);
                 let lags = paths.iter().map(|path| feed::lags(plan, path));
                 words.fill(
@@ -245,13 +282,13 @@ impl<T: Transport> Board<T> {
         Ok(words)
     }
 
-    /// The settings that can be read back, with the pilot's lags at zero. A stopped board has none
-    /// that are safe to run.
+    /// The settings that can be read back, with the pilot's lags at zero. A board that is stopped,
+    /// or has refused its settings, has none that are safe to run.
     pub(super) fn snapshot(&mut self) -> Result<Option<Words>, BoardError> {
-        let status = self.status()?;
-        if status.held {
-            return Ok(None);
-        }
+        let status = match self.status() {
+            Ok(Status { held: true, .. }) | Err(BoardError::Settings { .. }) => return Ok(None),
+            status => status?,
+        };
         let own = self.read(map::BOARD)?;
         let mut words = Words::default();
         words.set_core(&status.config, &status.trims);

@@ -21,6 +21,8 @@ pub enum Feed {
         paths: Vec<Path>,
         /// The noise in I and in Q is uniform, up to 2 to this power in LSB.
         noise_bits: u32,
+        /// How far above their places the tones are.
+        clock_ppm: f64,
     },
     /// These samples, round and round. Element `e` gets them `e` samples late.
     Memory(Vec<Sample>),
@@ -31,8 +33,11 @@ pub enum Feed {
 impl Feed {
     /// The on-chip pilot with the least noise, and one path for each element.
     pub fn pilot(paths: Vec<Path>) -> Feed {
-        let noise_bits = 0;
-        Feed::Pilot { paths, noise_bits }
+        Feed::Pilot {
+            paths,
+            noise_bits: 0,
+            clock_ppm: 0.0,
+        }
     }
 
     /// The on-chip pilot with noise, and the SNR that it really has. That is the nearest to
@@ -46,8 +51,22 @@ impl Feed {
             pilot_dbfs + 10.0 * (FULL_SCALE.powi(2) * 1.5 * plan.block() as f64).log10();
         let step_db = 20.0 * 2f64.log10();
         let noise_bits = (((quietest_db - snr_db) / step_db).round() as u32).min(MOST_NOISE_BITS);
-        let feed = Feed::Pilot { paths, noise_bits };
+        let feed = Feed::Pilot {
+            paths,
+            noise_bits,
+            clock_ppm: 0.0,
+        };
         (feed, quietest_db - step_db * f64::from(noise_bits))
+    }
+
+    /// Raises every tone of the on-chip pilot by this many parts per million, as Doppler or an
+    /// oscillator would. Other feeds are left as they are.
+    #[must_use]
+    pub fn with_clock_error(mut self, ppm: f64) -> Feed {
+        if let Feed::Pilot { clock_ppm, .. } = &mut self {
+            *clock_ppm = ppm;
+        }
+        self
     }
 
     pub(super) fn source(&self) -> Source {
@@ -67,7 +86,11 @@ impl Feed {
         count: usize,
     ) -> Option<Vec<Sample>> {
         match self {
-            Feed::Pilot { paths, noise_bits } => Some(pilot(plan, paths, *noise_bits, count)),
+            Feed::Pilot {
+                paths,
+                noise_bits,
+                clock_ppm,
+            } => Some(pilot(plan, paths, *noise_bits, *clock_ppm, count)),
             Feed::Memory(stored) => {
                 let at = |k: usize| stored[k % stored.len()];
                 let frame = |k: usize| (0..elements).map(move |e| k.checked_sub(e).map(at));
@@ -81,6 +104,21 @@ impl Feed {
             Feed::Adc => None,
         }
     }
+}
+
+/// The steps of the pilot's centre tone and offset, in 2⁻⁴⁸ turn, with a clock error.
+pub(super) fn steps(plan: &Plan, clock_ppm: f64) -> [u64; 2] {
+    const TURN: u64 = 1 << 48;
+    let config = plan.config(Reference::None);
+    let [centre_hz, upper_hz, _] = plan.tones().map(|tone| tone.frequency_hz);
+    let raised = |step: u64, hz: f64| {
+        let turns = (1e-6 * clock_ppm * hz / plan.sample_rate_hz()).rem_euclid(1.0);
+        (step + (turns * TURN as f64).round() as u64) % TURN
+    };
+    [
+        raised(config.centre_step, centre_hz),
+        raised(config.offset_step, upper_hz - centre_hz),
+    ]
 }
 
 /// The lag of each tone over a path, in 2⁻¹⁶ turn.
@@ -100,8 +138,8 @@ pub(super) fn word(sample: &Sample) -> u32 {
     u32::from(sample.im as u16) << 16 | u32::from(sample.re as u16)
 }
 
-fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Sample> {
-    let config = plan.config(Reference::None);
+fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, ppm: f64, count: usize) -> Vec<Sample> {
+    let [centre_step, offset_step] = steps(plan, ppm);
     let [(_, side_gain), (_, modulated)] = map::modulation(plan);
     let mut dither = DITHER_SEED;
     let mut elements: Vec<_> = (paths.iter().enumerate())
@@ -110,8 +148,8 @@ fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, count: usize) -> Vec<Samp
     let mut samples = Vec::with_capacity(count * paths.len());
     for k in 0..count as u64 {
         let phase = |step: u64| (step.wrapping_mul(k) >> 32) as u16;
-        let centre = phase(config.centre_step).wrapping_add(dither as u16 % 64);
-        let offset = phase(config.offset_step);
+        let centre = phase(centre_step).wrapping_add(dither as u16 % 64);
+        let offset = phase(offset_step);
         let carriers = [
             centre,
             centre.wrapping_add(offset),

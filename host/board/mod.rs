@@ -17,6 +17,7 @@
 //! # Ok::<(), tritone::board::BoardError>(())
 //! ```
 
+mod condition;
 mod control;
 mod description;
 mod feed;
@@ -29,6 +30,7 @@ mod simulated;
 #[cfg(unix)]
 mod terminal;
 
+pub use condition::{Condition, Search};
 pub use control::{Board, Status};
 pub use description::Description;
 pub use feed::Feed;
@@ -120,6 +122,17 @@ pub enum BoardError {
     Refused {
         /// The port.
         port: String,
+    },
+    /// The core will not transmit on the settings that it holds.
+    #[error(
+        "{port}: the core has refused its settings, because {reason}, and is mute; give it a whole \
+         plan with `tritone board configure`"
+    )]
+    Settings {
+        /// The port.
+        port: String,
+        /// What its status shows.
+        reason: &'static str,
     },
     /// The self-test broke off.
     #[error("{cause}; {}", if *muted {

@@ -5,7 +5,7 @@ use tritone_hdl::board::map::{self, RING_BASE};
 use tritone_hdl::registers::{RESULT_WORDS, estimate_from_words};
 use tritone_model::Estimate;
 
-use super::{Board, BoardError, Transport};
+use super::{Board, BoardError, Condition, Transport};
 
 /// Results in one poll: as many as one reply holds.
 const POLL_RESULTS: u32 = 31;
@@ -22,6 +22,7 @@ pub struct Results<'a, T> {
     dropped: u64,
     /// Whether element 0 has come by: the first block may have been under way.
     aligned: bool,
+    condition: Condition,
 }
 
 impl<T: Transport> Board<T> {
@@ -32,6 +33,7 @@ impl<T: Transport> Board<T> {
                 "the board can keep one block in 1, 2, 4 and so on up to 65,536, not one in {every}"
             )));
         }
+        let condition = self.condition()?;
         self.write(map::RESULTS_MASK, every - 1)?;
         let freed = self.read(&[map::RESULTS_STORED])?.get(map::RESULTS_STORED) as u32;
         self.write(map::RESULTS_FREED, freed)?;
@@ -44,6 +46,7 @@ impl<T: Transport> Board<T> {
             dropped_there,
             dropped: 0,
             aligned: false,
+            condition,
         })
     }
 
@@ -67,6 +70,8 @@ impl<T: Transport> Board<T> {
 
 impl<T: Transport> Results<'_, T> {
     /// The next results, in order. There may be none yet.
+    ///
+    /// A result's record has no room for its frequency offset, so all get the latest one.
     pub fn poll(&mut self) -> Result<Vec<Estimate>, BoardError> {
         let (waiting, dropped_there) = self.counters()?;
         self.dropped += u64::from(dropped_there.wrapping_sub(self.dropped_there));
@@ -81,11 +86,20 @@ impl<T: Transport> Results<'_, T> {
         self.counters()?;
         self.freed = self.freed.wrapping_add(count);
         self.board.write(map::RESULTS_FREED, self.freed)?;
-        estimates.retain(|estimate| {
+        if self.condition.search.is_some() {
+            self.condition = self.board.condition()?;
+        }
+        estimates.retain_mut(|estimate| {
+            estimate.offset = self.condition.offset;
             self.aligned |= estimate.element == 0;
             self.aligned
         });
         Ok(estimates)
+    }
+
+    /// The core's condition at the start, or if it has a search, at the latest results.
+    pub fn condition(&self) -> Condition {
+        self.condition
     }
 
     /// How many results the link has been too slow for.

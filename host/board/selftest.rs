@@ -40,7 +40,7 @@ pub struct Check {
 pub enum Afterwards {
     /// It has its plan, calibration and source again.
     Restored,
-    /// It was stopped before the test, and is stopped and muted again.
+    /// It had no settings to go back to, and is stopped and muted.
     Muted,
 }
 
@@ -76,6 +76,7 @@ fn cases(elements: usize, has_modulator: bool, rng: &mut ChaCha8Rng) -> Vec<Case
             feed: Feed::Pilot {
                 paths: (0..elements).map(|_| path()).collect(),
                 noise_bits: 6,
+                clock_ppm: 0.0,
             },
             transmitters: if mode == Mode::Direct { 0 } else { last }..elements,
         })

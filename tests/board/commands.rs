@@ -237,3 +237,21 @@ fn monitor_logs_to_standard_output_until_its_reader_has_had_enough() {
     assert!(ends_with(0, monitor.wait_with_output()).contains("tx phase"));
     assert!(!board.folder.path().join("-").exists());
 }
+
+#[test]
+fn monitor_and_info_show_the_search_and_the_offset() {
+    let board = Served::start();
+    let mut spec = plan("harmonic").spec().clone();
+    (spec.block, spec.search_ppm) = (1024, Some(30.0));
+    let file = board.folder.path().join("search.toml");
+    std::fs::write(file, toml::to_string(&spec).unwrap()).unwrap();
+    board.run(
+        0,
+        "configure --plan search.toml --reference 0 --clock-error 20",
+    );
+    // 20 ppm of the centre tone is 52.06 kHz.
+    for words in ["monitor --every 128 --blocks 3", "info"] {
+        let shown = board.run(0, words);
+        assert!(shown.contains("following, offset 52.0"), "{shown}");
+    }
+}

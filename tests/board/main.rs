@@ -10,3 +10,4 @@ mod netlist;
 mod ports;
 mod sources;
 mod support;
+mod tracking;

@@ -213,10 +213,27 @@ fn the_on_chip_pilot_is_phase_modulated_if_the_plan_says_so() {
         let feed = Feed::pilot(paths.into());
         (board.configure(&modulated, Reference::None, &TRIMS, &feed)).unwrap();
         for estimate in collect(&mut board, 1, 4).0 {
+            let path = paths[estimate.element];
+            let truth = Turns::from_turns(path.phase_turns(modulated.downlink_hz()));
+            let error_deg = (estimate.tx_phase - truth).degrees().abs();
+            assert!(estimate.valid(), "{estimate:?}");
+            let error_tecu = (estimate.tec_tecu().unwrap() - path.tec_tecu).abs();
+            println!("{index_rad} rad: {error_deg:.3}°, {error_tecu:.3} TECU");
+            assert!(error_deg < 0.1 && error_tecu < 0.3, "{estimate:?}");
             let [centre, upper, lower] = estimate.levels.map(level_dbfs);
             for side in [upper, lower] {
                 assert!((side - centre - 20.0 * ratio.log10()).abs() < 0.9, "{side}");
             }
         }
     }
+}
+
+#[test]
+fn configure_says_so_if_the_core_refuses_what_it_was_given() {
+    let (board, addresses) = (simulated(), vec![0x064].into_iter());
+    let mut board = Board::new(Link::new("tampered", Tampered { board, addresses })).unwrap();
+    let feed = Feed::pilot(vec![Path::default(); ELEMENTS]);
+    let refused = board.configure(&plan("harmonic"), Reference::None, &TRIMS, &feed);
+    let error = refused.unwrap_err().to_string();
+    assert!(error.contains("has refused its settings"), "{error}");
 }

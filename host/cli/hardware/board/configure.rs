@@ -50,6 +50,9 @@ pub struct Args {
     /// Add noise to the pilot, for the nearest SNR in steps of 6 dB
     #[arg(long, value_name = "DB", value_parser = quantity("snr_db"), allow_hyphen_values = true)]
     snr: Option<f64>,
+    /// Raise the pilot's tones by this much, for a plan with search_ppm to find
+    #[arg(long, value_name = "PPM", value_parser = quantity("ppm"), allow_hyphen_values = true)]
+    clock_error: Option<f64>,
 }
 
 impl Args {
@@ -65,6 +68,7 @@ impl Args {
         );
         warn(slow_motion(&plan, board.clock_hz()));
         let (feed, words) = self.feed(&plan, elements)?;
+        let feed = feed.with_clock_error(self.clock_error.unwrap_or(0.0));
         board.configure(&plan, reference, &trims, &feed)?;
         board.route_to_dac(self.dac)?;
         let elements = count(elements, "element");
@@ -84,8 +88,10 @@ impl Args {
         let source = self.source.unwrap_or(implied);
         ensure!(
             source == Source::Pilot
-                || (self.path.is_empty() && self.tec.is_empty() && self.snr.is_none()),
-            "--path, --tec and --snr are for --source pilot"
+                || (self.path.is_empty()
+                    && self.tec.is_empty()
+                    && self.snr.or(self.clock_error).is_none()),
+            "--path, --tec, --snr and --clock-error are for --source pilot"
         );
         Ok(match (source, &self.samples) {
             (Source::Memory, Some(recording)) => {

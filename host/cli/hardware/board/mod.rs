@@ -6,12 +6,12 @@ mod monitor;
 mod simulate;
 
 use anyhow::Result;
-use tritone::board::{Afterwards, Board, Link, Source};
+use tritone::board::{Afterwards, Board, Condition, Link, Source, Status};
 use tritone::model::{Flags, Reference};
 use tritone::output::StopRequest;
 
 use crate::cli::Outcome;
-use crate::cli::signals::console::{count, say, si};
+use crate::cli::signals::console::{about, count, say, si};
 use crate::cli::signals::rows::flag_name;
 
 #[derive(clap::Subcommand)]
@@ -34,7 +34,7 @@ pub enum Command {
     },
     /// Give the board a plan, a calibration and a source of samples
     Configure(configure::Args),
-    /// Show each element's phase, TEC and lock, and log them
+    /// Show each element's phase, TEC and lock, and the frequency offset, and log them
     Monitor(monitor::Args),
     /// Serve the board design under Verilator on a pseudo-terminal, and print its path
     Simulate(simulate::Args),
@@ -78,6 +78,12 @@ fn state(flags: Flags) -> String {
     }
 }
 
+/// The search's state and the centre tone's offset, if there is a search.
+fn search(status: &Status, condition: Condition) -> Option<String> {
+    let offset = about(status.offset_hz(condition.offset), "Hz");
+    Some(format!("{}, offset {offset}", condition.search?))
+}
+
 fn info(port: &PortArgs) -> Result<Outcome> {
     let mut board = port.connect()?;
     let status = board.status()?;
@@ -93,7 +99,15 @@ fn info(port: &PortArgs) -> Result<Outcome> {
         Reference::External => "external".into(),
     };
     let pins = if board.has_converter() { "yes" } else { "no" };
-    let held = if status.held { ", stopped" } else { "" };
+    let held = match (status.held, status.condition.stalled) {
+        (true, _) => ", stopped",
+        (_, true) => ", stalled",
+        _ => "",
+    };
+    let search = search(&status, status.condition).unwrap_or_else(|| match board.revision() {
+        0 => "none: a bitstream of release 1 has no search or loop".into(),
+        _ => "none".into(),
+    });
     let rows = [
         ("elements", board.elements().to_string()),
         ("clock", si(board.clock_hz(), "Hz")),
@@ -104,6 +118,7 @@ fn info(port: &PortArgs) -> Result<Outcome> {
         ("n", config.n.to_string()),
         ("block", config.block().to_string()),
         ("reference", reference),
+        ("search", search),
         ("bad frames", status.bad_frames.to_string()),
     ];
     for (name, value) in rows {
@@ -142,7 +157,9 @@ fn selftest(port: &PortArgs, seed: u64) -> Result<Outcome> {
     })?;
     say(match afterwards {
         Afterwards::Restored => "the board has its plan, calibration and source again",
-        _ => "the board is stopped and muted, as it was; `tritone board configure` starts it",
+        _ => {
+            "the board had no settings to go back to, and is muted until `tritone board configure`"
+        }
     })?;
     if failed > 0 {
         return Ok(Outcome::Failed(format!(

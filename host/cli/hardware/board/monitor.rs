@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use tritone::board::{Results, Transport};
+use tritone::board::{Results, Status, Transport};
 use tritone::model::Estimate;
 use tritone::model::format::level_dbfs;
 use tritone::output::StopRequest;
 use tritone::typed;
 
-use super::{PortArgs, state};
+use super::{PortArgs, search, state};
 use crate::cli::Outcome;
 use crate::cli::signals::console::{count, say, warn};
 use crate::cli::signals::rows::Rows;
@@ -46,8 +46,7 @@ struct Watch {
     latest: Vec<Option<Estimate>>,
     results: u64,
     valid: u64,
-    block_samples: f64,
-    sample_rate_hz: f64,
+    status: Status,
     /// The latest block's number, which on the board wraps at 32 bits.
     block: u64,
     /// Unbuffered, so that the file holds whole rows however the process ends.
@@ -75,15 +74,14 @@ impl Args {
             latest,
             results: 0,
             valid: 0,
-            block_samples: status.config.block() as f64,
-            sample_rate_hz: status.sample_rate_hz,
+            status,
             block: 0,
             log,
             is_closed: false,
         };
 
         let followed = self.follow(&mut results, &mut watch);
-        let table = watch.table(results.dropped());
+        let table = watch.table(&results);
         let is_piped = self.log_name() == "-";
         if is_piped {
             eprintln!("{table}");
@@ -136,7 +134,7 @@ impl Args {
                     other => other.context("cannot write the log")?,
                 }
             }
-            display.set_message(watch.table(results.dropped()));
+            display.set_message(watch.table(results));
         }
         Ok(())
     }
@@ -172,7 +170,7 @@ impl Watch {
         self.block += u64::from(estimate.block.wrapping_sub(self.block as u32));
         if let Some(log) = &mut self.log {
             log.write(
-                self.block as f64 * self.block_samples / self.sample_rate_hz,
+                self.block as f64 * self.status.config.block() as f64 / self.status.sample_rate_hz,
                 estimate,
                 estimate.offset.to_num::<f64>() * self.sample_rate_hz / self.block_samples,
             )?;
@@ -185,7 +183,7 @@ impl Watch {
         Ok(())
     }
 
-    fn table(&self, dropped: u64) -> String {
+    fn table(&self, results: &Results<impl Transport>) -> String {
         let mut table = "element  tx phase (°)  TEC (TECU)  level (dBFS)  state\n".to_owned();
         for estimate in self.latest.iter().flatten() {
             let tec = estimate
@@ -201,6 +199,10 @@ impl Watch {
                 state(estimate.flags)
             );
         }
+        if let Some(search) = search(&self.status, results.condition()) {
+            let _ = writeln!(table, "search: {search}");
+        }
+        let dropped = results.dropped();
         let results = count(self.results, "result");
         format!(
             "{table}{results}, {} valid; {dropped} dropped while the link was busy",

@@ -11,7 +11,7 @@ use tritone::recording::{Options, Recording};
 use super::PortArgs;
 use crate::cli::Outcome;
 use crate::cli::hardware::design::{CoreArgs, slow_motion};
-use crate::cli::signals::console::{count, say, warn};
+use crate::cli::signals::console::{about, count, say, warn};
 use crate::cli::signals::input::quantity;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -112,9 +112,10 @@ impl Args {
                     None => (Feed::pilot(paths.collect()), "the on-chip pilot".into()),
                     Some(snr_db) => {
                         let (feed, snr_db) = Feed::noisy_pilot(paths.collect(), plan, snr_db);
+                        let band = about(1.0 / plan.time_s(1), "Hz");
                         (
                             feed,
-                            format!("the on-chip pilot at an SNR of {snr_db:.1} dB"),
+                            format!("the on-chip pilot at an SNR of {snr_db:.1} dB in {band}"),
                         )
                     }
                 }

@@ -172,7 +172,7 @@ impl Watch {
             log.write(
                 self.block as f64 * self.status.config.block() as f64 / self.status.sample_rate_hz,
                 estimate,
-                estimate.offset.to_num::<f64>() * self.sample_rate_hz / self.block_samples,
+                self.status.offset_hz(estimate.offset),
             )?;
         }
         self.results += 1;

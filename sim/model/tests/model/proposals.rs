@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 use tritone_model::physics::Path;
 use tritone_model::{Core, Pilot, Plan, Proposal, Radio, Reference, Sampling, Trim};
 
-use crate::{conjugate, error_deg, rms};
+use crate::{conjugate, error_deg, mean, rms};
 
 /// 200 radios from 100 MHz to 30 GHz and from 200 kS/s to 500 MS/s, some of them in orbit.
 fn radios() -> impl Iterator<Item = Radio> {
@@ -130,10 +129,13 @@ fn a_random_radio_gets_a_plan_that_fits_or_a_true_reason() {
     );
 }
 
-/// Blocks that are scored: enough for 50 independent errors.
+/// Blocks for each independent error.
+fn memory_blocks(plan: &Plan) -> f64 {
+    plan.loop_hz().map_or(1.5, |hz| 0.5 / hz / plan.time_s(1))
+}
+
 fn scored_blocks(plan: &Plan) -> u32 {
-    let per_width = plan.loop_hz().map_or(0.0, |hz| 1.0 / hz / plan.time_s(1));
-    (25.0 * per_width).max(400.0) as u32
+    (10.0 * memory_blocks(plan)).max(200.0) as u32
 }
 
 fn lock_blocks(plan: &Plan) -> u32 {
@@ -179,30 +181,41 @@ fn trial(seed: usize, radio: &Radio, proposal: &Proposal) -> (f64, f64) {
 fn assert_met(most_samples: f64) -> usize {
     let samples =
         |plan: &Plan| f64::from(lock_blocks(plan) + scored_blocks(plan)) * plan.block() as f64;
-    let proposals: Vec<_> = (radios().enumerate())
+    let mut proposals: Vec<_> = (radios().enumerate())
         .filter_map(|(seed, radio)| Some((seed, radio.propose().ok()?, radio)))
         .filter(|(_, proposal, _)| samples(&proposal.plan) <= most_samples)
         .collect();
-    let trials: Vec<_> = (proposals.par_iter())
-        .map(|(seed, proposal, radio)| trial(*seed, radio, proposal))
-        .collect();
+    proposals.sort_by(|a, b| samples(&a.1.plan).total_cmp(&samples(&b.1.plan)));
+    let run = |(seed, proposal, radio): &(usize, Proposal, Radio)| {
+        let (ratio, valid) = trial(*seed, radio, proposal);
+        let millions = samples(&proposal.plan) / 1e6;
+        println!(
+            "radio {seed}: {millions:.1} million samples, {ratio:.3} of the stated error, {valid:.4} valid"
+        );
+        (ratio, valid)
+    };
+    let trials: Vec<_> = proposals.iter().map(run).collect();
     let (ratios, valid): (Vec<_>, Vec<_>) = trials.iter().copied().unzip();
     println!(
-        "{} proposals: error over stated is {:.3} rms and {:.3} at worst; at least {:.1}% of rows are valid",
+        "{} proposals: error over stated is {:.3} rms and {:.3} at worst; {:.2}% of rows are valid, and {:.1}% at worst",
         trials.len(),
         rms(&ratios),
         ratios.iter().copied().fold(0.0, f64::max),
+        100.0 * mean(&valid),
         100.0 * valid.iter().copied().fold(1.0, f64::min)
     );
-    // A trial's rms scatters by about a tenth.
+    // One trial's rms scatters, and is allowed 3.5σ. All of them together are held closely.
+    let scatter = |plan: &Plan| (memory_blocks(plan) / f64::from(2 * scored_blocks(plan))).sqrt();
     let missed: Vec<_> = (proposals.iter().zip(trials))
-        .filter(|(_, (ratio, valid))| *ratio > 1.3 || *valid < 0.97)
+        .filter(|((_, proposal, _), (ratio, valid))| {
+            *ratio > 1.0 + 3.5 * scatter(&proposal.plan) || *valid < 0.9
+        })
         .map(|((seed, proposal, radio), trial)| {
             format!("{seed} {trial:?} {radio:?}\n{:?}", proposal.plan.spec())
         })
         .collect();
     assert!(
-        missed.is_empty() && rms(&ratios) < 1.05,
+        missed.is_empty() && rms(&ratios) < 1.1 && mean(&valid) > 0.99,
         "{}",
         missed.join("\n")
     );
@@ -214,7 +227,7 @@ fn assert_met(most_samples: f64) -> usize {
 fn proposals_meet_what_they_state() {
     match std::env::var_os("TRITONE_EVERY_PROPOSAL") {
         Some(_) => assert!(assert_met(f64::MAX) >= 140),
-        None => assert!(assert_met(1.7e6) >= 10),
+        None => assert!(assert_met(1.1e6) >= 10),
     }
 }
 

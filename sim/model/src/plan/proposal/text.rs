@@ -34,8 +34,8 @@ impl Proposal {
         comment(
             f,
             &format!(
-                "The pilot {given} a C/N0 of {:.1} dB-Hz, which is an SNR of {:.1} dB in {}. Each element is then within {}° rms \
-                 of its true phase, against a reference element.",
+                "The pilot {given} a C/N0 of {:.1} dB-Hz, which is an SNR of {:.1} dB in {}. Each element is then about {}° rms \
+                 from its true phase, against a reference element.",
                 self.cn0_dbhz,
                 self.cn0_dbhz + 10.0 * plan.time_s(1).log10(),
                 hz(1.0 / plan.time_s(1)),

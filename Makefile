@@ -28,7 +28,7 @@ module: $(VENV)/installed
 bench: module
 	cargo run --release -- setup $(TOOLS)
 	cargo test --test model arithmetic -- --nocapture
-	TRITONE_EVERY_PROPOSAL=1 cargo test --test model proposals -- --nocapture
+	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
 	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
 	cargo bench --bench '*'
 	for script in $(wildcard tests/bench/*.py); do \

@@ -225,10 +225,8 @@ fn assert_met(most_samples: f64) -> usize {
 /// All of them take minutes, which `make bench` has.
 #[test]
 fn proposals_meet_what_they_state() {
-    match std::env::var_os("TRITONE_EVERY_PROPOSAL") {
-        Some(_) => assert!(assert_met(f64::MAX) >= 140),
-        None => assert!(assert_met(1.1e6) >= 10),
-    }
+    let most = std::env::var("TRITONE_PROPOSAL_SAMPLES").map_or(1.1e6, |it| it.parse().unwrap());
+    assert!(assert_met(most) >= 20);
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn none_of_1000_starts_locks_on_a_sidelobe_or_a_wrong_tone() {
             pilot = pilot.with_noise(rng.random_range(30.0..100.0), seed);
         }
         // One pilot in five comes on part way, when the sweep may have passed its frequency.
-        let on = if seed % 5 == 0 {
+        let on = if seed.is_multiple_of(5) {
             rng.random_range(0..330)
         } else {
             0

@@ -16,6 +16,8 @@ use crate::support::{ends_with, plan};
 fn flow(folder: &Path, size: &str, elements: usize) -> Flow {
     let mut board = Description::load("ulx3s").unwrap();
     board.device.size = size.parse().unwrap();
+    // The 5G parts come in no slower grade.
+    board.device.speed = 8;
     let trims = vec![Trim::default(); elements];
     let gateware = Gateware::new(
         board,
@@ -48,7 +50,12 @@ fn nextpnr_keeps_each_of_sixteen_receivers_multipliers_side_by_side() {
     let folder = TempDir::new().unwrap();
     let folder = folder.path();
     flow(folder, "85F", 16);
-    let verilog = fs::read_to_string(folder.join("tritone.v")).unwrap();
+    let mut verilog = fs::read_to_string(folder.join("tritone.v")).unwrap();
+    // yosys's library of black boxes lacks the pins' registers.
+    for cell in ["IFS1P3DX", "OFS1P3DX"] {
+        verilog +=
+            &format!("(* blackbox *) module {cell}(input SCLK, SP, CD, D, output Q); endmodule\n");
+    }
     let script = "read_verilog -lib +/ecp5/cells_bb.v; hierarchy -top tritone_board; flatten; \
         delete c:* t:MULT18X18D %d p:* m:* w:*; script floorplan.ys; \
         select -assert-none t:MULT18X18D a:BEL %d; write_json bare.json";
@@ -59,7 +66,7 @@ fn nextpnr_keeps_each_of_sixteen_receivers_multipliers_side_by_side() {
     ends_with(0, nextpnr.output());
 
     let sites = sites(&folder.join("placed.json"));
-    assert_eq!(sites.len(), 9 * 16 + 8);
+    assert_eq!(sites.len(), 9 * 16 + 9);
     for element in 0..16 {
         let receiver = format!(".receivers_{element}.");
         let own = sites.iter().filter(|(name, _)| name.contains(&receiver));

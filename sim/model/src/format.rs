@@ -127,6 +127,8 @@ pub mod inner {
     pub const DETECTOR_BLOCKS: u16 = 64;
     /// An error that it never minds: 1/64 turn, in 2⁻¹⁶ turn.
     pub const DETECTOR_FLOOR: i64 = 1 << 10;
+    /// From this `loop_log2` on, a loop is narrow enough for pilots that noise can cancel in a block.
+    pub const NARROW_LOOP_LOG2: u8 = 5;
 }
 
 /// A [`Level`] in dB relative to full scale.

@@ -211,6 +211,11 @@ impl Plan {
     ///
     /// Noise alone gives a quarter turn, with a deviation of 0.02 over the detector's average.
     pub(super) fn max_jitter_turns(&self, reference: Reference) -> f64 {
+        const MOST: f64 = 5.0 / 32.0;
+        // Under 8 dB the error has far longer tails than its variance suggests.
+        if self.min_snr_db() < self.for_weakest_db(8.0) {
+            return MOST;
+        }
         let receivers = if reference == Reference::None {
             1.0
         } else {
@@ -218,7 +223,7 @@ impl Plan {
         };
         let snr = 10f64.powf((self.min_snr_db() - self.for_weakest_db(0.0)) / 10.0);
         let sigma = (receivers * 2.0 * WINDOW_NOISE / snr).sqrt() / TAU;
-        (1.5 * (2.0 / PI).sqrt() * sigma).clamp(1.0 / 64.0, 5.0 / 32.0)
+        (1.5 * (2.0 / PI).sqrt() * sigma).clamp(1.0 / 64.0, MOST)
     }
 
     /// How far the mean of `direct` − `chernoff` may be from zero, in turns.

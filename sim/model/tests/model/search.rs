@@ -87,6 +87,33 @@ fn noise_alone_never_locks() {
     }
 }
 
+/// One fade of a side tone in the noise must not cost the loop its lock.
+#[test]
+fn a_faint_pilot_stays_locked() {
+    let mut spec = PlanSpec::built_in("harmonic").unwrap();
+    (spec.block, spec.search_ppm, spec.loop_hz) = (256, Some(50.0), Some(100e6 / 256.0 / 512.0));
+    let plan = Plan::new(spec).unwrap();
+    for (snr_db, least) in [(12.0, 0.99), (10.0, 0.9)] {
+        let mut pilot = Pilot::new(&plan)
+            .with_level(-36.0)
+            .with_clock_error(27.0)
+            .with_noise(snr_db, 2);
+        let samples = pilot.record(2, 60_000 * 256, |element, _| {
+            Path::new(element as f64, 40.0)
+        });
+        let rows = pair(&plan).process(&samples);
+        let valid = Vec::from_iter(
+            rows[2 * 1200..]
+                .iter()
+                .filter(|it| it.element == 1)
+                .map(Estimate::valid),
+        );
+        let share = valid.iter().filter(|&&it| it).count() as f64 / valid.len() as f64;
+        println!("{snr_db} dB: {share:.4} valid");
+        assert!(share >= least);
+    }
+}
+
 /// 450 km overhead at 5.8 GHz, on 2.4 MS/s. Unless long, only the 6 s of fastest change.
 #[test]
 fn a_low_orbit_pass_has_the_error_of_noise_alone() {

@@ -1,4 +1,4 @@
-use tritone_model::format::inner::DETECTOR_FLOOR;
+use tritone_model::format::inner::{DETECTOR_FLOOR, NARROW_LOOP_LOG2};
 
 use super::tone_loop::{Gear, Slot};
 use crate::prelude::*;
@@ -51,6 +51,7 @@ pub struct LockDetector {
     pub verdict: Signal<Out, Verdict>,
     steps: LockDetectorSteps,
     floor: Parameter<Bits<19>>,
+    narrow: Parameter<Bits<4>>,
     slot_to_read: DFF<Slot>,
     slot_to_write: Delay<Slot>,
     all_sums: Ram<Sums, 6>,
@@ -67,6 +68,8 @@ pub struct LockDetector {
     bias_size: DFF<Bits<15>>,
     outlier_limit: DFF<Bits<19>>,
     lag_limit: DFF<Bits<19>>,
+    /// Noise cancels such a tone now and then, and its phase is then anything.
+    faint: DFF<Bit>,
     noisy: DFF<Bit>,
     early: DFF<Bit>,
     found: DFF<Verdict>,
@@ -78,6 +81,7 @@ impl LockDetector {
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
             floor: Parameter::new(low_bits(DETECTOR_FLOOR)),
+            narrow: Parameter::new(low_bits(NARROW_LOOP_LOG2)),
             slot_to_write: Delay::new(Self::LATENCY - 2),
             all_sums: Ram::new(target, 4 * elements),
             ..Self::default()
@@ -91,7 +95,7 @@ impl Logic for LockDetector {
         clock!(self, clock, steps, slot_to_read, slot_to_write, all_sums);
         clock!(self, clock, late_error, size, jitter_sum, bias_sum);
         clock!(self, clock, quiet_limit, late_size, bias_size);
-        clock!(self, clock, outlier_limit, lag_limit, noisy, early);
+        clock!(self, clock, outlier_limit, lag_limit, noisy, early, faint);
         dff_setup!(self, clock, new_sums, found);
         self.steps.start.next = self.valid.val();
         self.slot_to_read.d.next = self.slot.val();
@@ -134,13 +138,16 @@ impl Logic for LockDetector {
         self.outlier_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) << 3) + self.floor.val();
         self.lag_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) >> 1) + self.floor.val();
         self.quiet_limit.d.next = self.settings.val().max_jitter >> self.gear.val().shortfall;
+        self.faint.d.next = (self.settings.val().loop_log2 >= self.narrow.val())
+            & (bit_cast::<19, 15>(self.jitter.val()) >= self.floor.val());
         self.noisy.d.next = self.jitter.val() > self.settings.val().max_jitter;
         self.early.d.next = self.jitter.val() > self.quiet_limit.q.val();
 
         self.found.d.next.noisy = self.noisy.q.val();
         self.found.d.next.early = self.early.q.val() | !self.gear.val().informed;
         self.found.d.next.upset = self.gear.val().informed
-            & ((bit_cast::<19, 15>(self.late_size.q.val()) > self.outlier_limit.q.val())
+            & ((!self.faint.q.val()
+                & (bit_cast::<19, 15>(self.late_size.q.val()) > self.outlier_limit.q.val()))
                 | (bit_cast::<19, 15>(self.bias_size.q.val()) > self.lag_limit.q.val()));
         self.verdict.next = self.found.q.val();
     }

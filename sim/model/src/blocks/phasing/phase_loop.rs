@@ -4,7 +4,7 @@ use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
     DETECTOR_BITS, DETECTOR_BLOCKS, DETECTOR_FLOOR, LOOP_COUNT_BITS, LOOP_PHASE_FRACTION_BITS,
-    LOOP_RATE_FRACTION_BITS,
+    LOOP_RATE_FRACTION_BITS, NARROW_LOOP_LOG2,
 };
 use crate::format::{PHASE_BITS, Turns, ones_abs, sign_extend};
 
@@ -91,7 +91,9 @@ impl ToneLoop {
             self.bias += error - bias;
         }
         let informed = gear.count >= DETECTOR_BLOCKS;
-        let outlier = ones_abs(error) > 8 * jitter + DETECTOR_FLOOR;
+        // Noise cancels a faint tone now and then, and its phase is then anything.
+        let faint = config.loop_log2 >= NARROW_LOOP_LOG2 && jitter >= DETECTOR_FLOOR;
+        let outlier = !faint && ones_abs(error) > 8 * jitter + DETECTOR_FLOOR;
         let lagging = ones_abs(bias) > jitter / 2 + DETECTOR_FLOOR;
         Verdict {
             noisy: jitter > i64::from(config.max_jitter),

@@ -31,8 +31,8 @@ fn shared_data_map_sets_the_pilot_s_tec() {
         std::fs::read(shared_data("ionex/jplg0010.17i.gz")).unwrap(),
     );
     let place = "--lat -12.5 --lon 130 --time 2017-01-01T05:00:00Z --elevation 40";
-    let looked_up: serde_json::Value =
-        serde_json::from_str(&folder.ok(&format!("tec map.gz {place} --json"))).unwrap();
+    let json = folder.shell(0, &format!("tritone tec map.gz {place} --json 2> warnings"));
+    let looked_up: serde_json::Value = serde_json::from_str(&json).unwrap();
     folder.pilot(&format!("--blocks 8 --tec-map map.gz {place}"));
     let tecu = folder.conjugate("pilot")[3].tec_tecu;
     assert!(

@@ -30,6 +30,7 @@ bench: module
 	cargo test --test model arithmetic -- --nocapture
 	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
 	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
+	cargo test --test board -- --ignored --nocapture one_element_fits_the_25f
 	cargo bench --bench '*'
 	for script in $(wildcard tests/bench/*.py); do \
 		$(VENV)/bin/python $$script $(BUILT)/release/tritone || exit; done

@@ -15,6 +15,7 @@ fn report(folder: &Path) -> Value {
 }
 
 #[test]
+#[ignore = "routes for 20 minutes; `make bench` runs it"]
 fn one_element_fits_the_25f_and_meets_100_mhz() {
     let folder = TempDir::new().unwrap();
     let mut build = tritone(

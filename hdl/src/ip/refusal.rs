@@ -27,7 +27,8 @@ pub(super) struct Refusal {
     pub settings: Signal<In, Settings>,
     pub out_of_range: Signal<Out, Bit>,
     pub contradictory: Signal<Out, Bit>,
-    last_element: Parameter<Element>,
+    /// A bit wider than an index, or with 16 elements the comparison is constant, which lint rejects.
+    elements: Parameter<Bits<5>>,
     longest_average: Parameter<Bits<4>>,
     narrowest_loop: Parameter<Bits<4>>,
     n: Signal<Local, Bits<16>>,
@@ -50,7 +51,7 @@ pub(super) struct Refusal {
 impl Refusal {
     pub fn new(elements: usize) -> Self {
         Self {
-            last_element: Parameter::new((elements - 1).to_bits()),
+            elements: Parameter::new(elements.to_bits()),
             longest_average: Parameter::new(AVERAGE_BITS.to_bits()),
             narrowest_loop: Parameter::new(low_bits(*LOOP_LOG2.end())),
             ..Self::default()
@@ -92,7 +93,8 @@ impl Logic for Refusal {
                 | (self.settings.val().loop_log2 > self.narrowest_loop.val())
                 | (self.settings.val().reference_source == Source::Reserved)
                 | ((self.settings.val().reference_source == Source::Local)
-                    & (self.settings.val().reference_element > self.last_element.val()));
+                    & (bit_cast::<5, 4>(self.settings.val().reference_element)
+                        >= self.elements.val()));
 
             self.tick.d.next = self.tick.q.val() + 1;
             self.gain.d.next = self.gain.q.val() << 1;

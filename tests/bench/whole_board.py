@@ -1,4 +1,4 @@
-"""`tritone build` for one element, eight and sixteen.
+"""`tritone build` for eight elements and sixteen. tests/board/bitstream.rs builds one.
 
 Usage: python tests/bench/whole_board.py target/release/tritone
 
@@ -11,9 +11,9 @@ import sys
 
 def main() -> int:
     worst = 0
-    for size, elements in [("25F", 1), ("85F", 8), ("85F", 16)]:
-        print(f"ULX3S {size}, elements: {elements}", flush=True)
-        board = ["--board", "ulx3s", "--size", size, "--elements", str(elements)]
+    for elements in [8, 16]:
+        print(f"ULX3S 85F, elements: {elements}", flush=True)
+        board = ["--board", "ulx3s", "--size", "85F", "--elements", str(elements)]
         out = ["--out", f"target/tmp/board-{elements}"]
         build = subprocess.run([sys.argv[1], "build", "--plan", "harmonic", *board, *out])
         worst = max(worst, build.returncode)

@@ -29,6 +29,22 @@ fn the_commands_of_the_page_work_as_printed() {
 }
 
 #[test]
+fn the_manuals_rtl_sdr_locks_on_the_plan_beside_it() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/recordings.md")).unwrap();
+    let plan = page.split("```toml").nth(1).unwrap().split("```").next();
+    let command = page.lines().find(|line| line.starts_with("rtl_sdr "));
+    let folder = Folder::new();
+    folder.write("rtl.toml", plan.unwrap());
+    // `pilot` refuses an LO or a sample rate that is not the plan's.
+    let radio = "rtl_sdr() { tritone pilot --plan rtl.toml --lo $2 --sample-rate $4 --format cu8 \
+        --clock-error 60 --snr 40 --out air >&2 && cat air.sigmf-data; }";
+    let printed = folder.shell(0, &format!("{radio}; {}", command.unwrap()));
+    assert!(!printed.contains("warning"), "{printed}");
+    let errors = Errors::between(&folder.rows("phase.csv"), &folder.rows("air.truth.csv"));
+    assert!(errors.rows >= 255 && errors.rms_deg < 1.0, "{errors:?}");
+}
+
+#[test]
 fn a_proposal_reads_back_as_the_plan_that_it_describes() {
     let folder = Folder::new();
     for flags in [

@@ -11,8 +11,8 @@ SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 .PHONY: demo test module bench semver
 
 demo:
-	cargo run --release -- setup verilator
-	cargo run --release -- demo
+	cargo run -- setup verilator
+	cargo run -- demo
 
 test: module
 	cargo test --no-run

@@ -5,6 +5,7 @@ mod fast;
 pub mod mixer;
 pub mod polar;
 pub mod steering;
+mod strip;
 
 use std::ops::AddAssign;
 

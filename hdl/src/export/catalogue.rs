@@ -45,9 +45,8 @@ impl Type {
     /// The type with these members, which `holder` declares.
     pub fn find(holder: Entry, members: &[&str]) -> Self {
         let declared = expanded(holder.types);
-        let fitting = || ITEMS.iter().filter(|item| item.fits(members));
         let by_name = |name: &&str| {
-            let namesakes = fitting().filter(|item| item.head.name == *name);
+            let namesakes = (ITEMS.iter()).filter(|it| it.head.name == *name && it.fits(members));
             namesakes.min_by_key(|item| item.head.file != holder.file)
         };
         // Such as a type from another crate, or one that a macro's call names.
@@ -58,9 +57,9 @@ impl Type {
                 && !ITEMS.iter().any(|item| item.head.name == *name)
         });
         let item = declared.iter().find_map(by_name).or_else(|| {
-            fitting()
+            (ITEMS.iter())
                 .filter(|item| stranger.is_none() || item.head.name.is_empty())
-                .filter(|item| item.count(members) > 0)
+                .filter(|item| item.fits(members) && item.count(members) > 0)
                 .min_by_key(|item| (Reverse(item.count(members)), item.fields.len()))
         });
         let mut found = Self::of(item, members, holder.file);

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
-use regex::{Captures, Regex};
+use regex::Regex;
 
 /// Reserved words of Verilog and of SystemVerilog, as which many tools read a `.v` file.
 const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert \
@@ -73,11 +73,13 @@ impl Names {
 
 /// `text` with these names in place of their keys.
 pub(super) fn rename(text: &str, names: &HashMap<String, String>) -> String {
-    let renamed = |word: &Captures| {
-        names
-            .get(&word[0])
-            .map_or(&word[0], String::as_str)
-            .to_owned()
-    };
-    WORD.replace_all(text, renamed).into_owned()
+    let (mut out, mut done) = (String::new(), 0);
+    for word in WORD.find_iter(text) {
+        if let Some(name) = names.get(word.as_str()) {
+            out += &text[done..word.start()];
+            out += name;
+            done = word.end();
+        }
+    }
+    out + &text[done..]
 }

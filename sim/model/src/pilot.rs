@@ -149,9 +149,7 @@ impl Pilot {
         count: usize,
         mut path: impl FnMut(usize, f64) -> Path,
     ) -> Vec<Sample> {
-        self.record_with(elements, count, |element, time_s, pilot| {
-            pilot(path(element, time_s)).iter().sum()
-        })
+        self.record_paths(elements, count, &mut path)
     }
 
     /// Like [`Pilot::record`], for receivers with offsets, fades or interference. `receive` takes
@@ -164,6 +162,27 @@ impl Pilot {
         elements: usize,
         count: usize,
         mut receive: impl FnMut(usize, f64, &dyn Fn(Path) -> [Complex<f64>; 3]) -> Complex<f64>,
+    ) -> Vec<Sample> {
+        self.record_signals(elements, count, &mut receive)
+    }
+
+    // These two are not generic, so they are compiled once, and optimised even if the caller is not.
+    fn record_paths(
+        &mut self,
+        elements: usize,
+        count: usize,
+        path: &mut dyn FnMut(usize, f64) -> Path,
+    ) -> Vec<Sample> {
+        self.record_signals(elements, count, &mut |element, time_s, pilot| {
+            pilot(path(element, time_s)).iter().sum()
+        })
+    }
+
+    fn record_signals(
+        &mut self,
+        elements: usize,
+        count: usize,
+        receive: &mut Receiver,
     ) -> Vec<Sample> {
         let (lines, steps) = (self.plan.lines(), self.steps());
         let rms_lsb = self.rms_lsb;
@@ -257,6 +276,8 @@ impl Pilot {
         self.snr_db.map(sigma)
     }
 }
+
+type Receiver<'a> = dyn FnMut(usize, f64, &dyn Fn(Path) -> [Complex<f64>; 3]) -> Complex<f64> + 'a;
 
 fn digitise(plan: &Plan, signal: Complex<f64>, sigma: Option<f64>, rng: &mut ChaCha8Rng) -> Sample {
     let real = plan.sampling() == Sampling::Real;

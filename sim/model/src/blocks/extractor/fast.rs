@@ -15,6 +15,7 @@ use super::{Position, Sums};
 use crate::config::Config;
 use crate::format::Sample;
 
+/// Half a strip. With more rows to a strip, the compiler leaves [`mix`] without vectors.
 const LANES: usize = 32;
 /// A lane's second sum reaches 2¹⁹ · ROWS²/2, which must stay under 2³¹.
 const ROWS: usize = 64;

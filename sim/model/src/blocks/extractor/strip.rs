@@ -4,8 +4,8 @@
 
 use std::sync::LazyLock;
 
-use crate::blocks::math::sine::sine;
-use crate::format::inner::SINE_PHASE_BITS;
+use crate::blocks::math::sine::TABLE;
+use crate::format::inner::{SINE_FRACTION_BITS, SINE_INDEX_BITS, SINE_PHASE_BITS};
 use crate::format::{NCO_BITS, Sample};
 
 /// Samples in a strip.
@@ -16,16 +16,17 @@ const MAX_PERIOD: u64 = 128;
 /// The bits of an NCO's phase below those that choose its phasor.
 const HIDDEN_BITS: usize = NCO_BITS - SINE_PHASE_BITS;
 const HIDDEN: u32 = (1 << HIDDEN_BITS) - 1;
-/// A phase is its octant's number, above these bits.
-const OCTANT_BITS: usize = SINE_PHASE_BITS - 3;
+/// A phase is its quadrant's number, above these bits.
+const QUADRANT_BITS: usize = SINE_PHASE_BITS - 2;
+const FRACTION: u32 = (1 << SINE_FRACTION_BITS) - 1;
 
-/// For each phase in the first octant, its sine above its cosine.
-type Octant = [u32; 1 << OCTANT_BITS];
+/// For each step of a quadrant, the table's entries for cosine and sine, each with its rounded
+/// value above its rise.
+type Entries = [[u32; 2]; 1 << SINE_INDEX_BITS];
 
-static OCTANT: LazyLock<Box<Octant>> = LazyLock::new(|| {
-    let entry = |phase: u32| (sine(phase) as u32) << 16 | sine(phase + (2 << OCTANT_BITS)) as u32;
-    let entries: Box<[u32]> = (0..1 << OCTANT_BITS).map(entry).collect();
-    entries.try_into().expect("one entry for each phase")
+static ENTRIES: LazyLock<Entries> = LazyLock::new(|| {
+    let entry = |index: usize| ((TABLE[index].0 + 2) << 14 | TABLE[index].1) as u32;
+    std::array::from_fn(|step| [entry(TABLE.len() - 1 - step), entry(step)])
 });
 
 /// A strip of phasors, in the form that one mixer wants.
@@ -125,6 +126,13 @@ impl Offset {
 #[repr(align(64))]
 struct Words([u32; STRIP]);
 
+/// A strip's places in [`ENTRIES`], and what stands there.
+#[repr(align(64))]
+struct Scratch {
+    steps: [u32; STRIP],
+    entries: [[u32; 2]; STRIP],
+}
+
 /// An NCO. At a round frequency its strips come round again, so it keeps one period of them, and
 /// uses one again if every phase in it is the same.
 pub(super) struct Nco<P> {
@@ -138,6 +146,7 @@ pub(super) struct Nco<P> {
     /// How many of them are in use. It is 1 if the frequency is not round.
     period: usize,
     next: usize,
+    scratch: Scratch,
 }
 
 impl<P> Default for Nco<P> {
@@ -150,6 +159,10 @@ impl<P> Default for Nco<P> {
             strips: Vec::new(),
             period: 1,
             next: 0,
+            scratch: Scratch {
+                steps: [0; STRIP],
+                entries: [[0; 2]; STRIP],
+            },
         }
     }
 }
@@ -184,7 +197,7 @@ impl<P: Phasors> Nco<P> {
     pub fn next(&mut self) -> &P {
         let (phases, phasors) = &mut self.strips[self.next];
         if advance(self.phase, &self.shown, &self.hidden, phases) {
-            fill(phases, phasors);
+            fill(phases, &mut self.scratch, phasors);
         }
         self.phase = (self.phase).wrapping_add(self.step.wrapping_mul(STRIP as u64));
         self.next += 1;
@@ -209,35 +222,39 @@ fn advance(first: u64, shown: &Words, hidden: &Words, phases: &mut Words) -> boo
 }
 
 #[inline(always)]
-fn fill(phases: &Words, phasors: &mut impl Phasors) {
-    // All ones if this bit of the octant's number is set.
-    let mask = |phase: u32, bit: usize| (phase << (31 - OCTANT_BITS - bit)) as i32 >> 31;
-    let mut entries = Words([0; STRIP]);
-    for (entry, &phase) in entries.0.iter_mut().zip(&phases.0) {
-        *entry = phase ^ mask(phase, 0) as u32;
+fn fill(phases: &Words, scratch: &mut Scratch, phasors: &mut impl Phasors) {
+    // All ones if this bit of the quadrant's number is set.
+    let mask = |phase: u32, bit: usize| (phase << (31 - QUADRANT_BITS - bit)) as i32 >> 31;
+    let mirrored = |phase: u32| (phase ^ mask(phase, 0) as u32) % (1 << QUADRANT_BITS);
+    for (step, &phase) in scratch.steps.iter_mut().zip(&phases.0) {
+        *step = mirrored(phase) >> SINE_FRACTION_BITS;
     }
-    look_up(&OCTANT, &mut entries);
-    for (place, (&phase, &entry)) in phases.0.iter().zip(&entries.0).enumerate() {
-        let gray = phase ^ phase << 1;
-        let (low, high) = ((entry & 0xffff) as i32, (entry >> 16) as i32);
-        let (cos, sin) = match mask(gray, 1) {
-            0 => (low, high),
-            _ => (high, low),
-        };
-        let signed = |size: i32, negative: i32| (size ^ negative).wrapping_sub(negative);
+    look_up(&ENTRIES, scratch);
+    // The − 1 takes the rise out of the entry's low bits.
+    let interpolate = |entry: u32, fraction: u32| {
+        let rise = (entry as u8 as i32).wrapping_mul(((fraction << 8) as i32).wrapping_sub(1));
+        (entry.wrapping_add_signed(rise) >> 16) as i32
+    };
+    let signed = |size: i32, negative: i32| (size ^ negative).wrapping_sub(negative);
+    for (place, (&phase, &[cos, sin])) in phases.0.iter().zip(&scratch.entries).enumerate() {
+        let fraction = mirrored(phase) & FRACTION;
+        let cos = signed(
+            interpolate(cos, FRACTION ^ fraction),
+            mask(phase, 0) ^ mask(phase, 1),
+        );
         phasors.set(
             place,
-            signed(cos, mask(gray, 2)),
-            signed(sin, mask(phase, 2)),
+            cos,
+            signed(interpolate(sin, fraction), mask(phase, 1)),
         );
     }
 }
 
-/// Replaces each index with its entry. It is kept out of the vector code, which would use gathers:
-/// many processors take several times as long over those as over plain loads.
+/// Kept out of the vector code, which would use gathers: many processors take several times as
+/// long over those as over plain loads.
 #[inline(never)]
-fn look_up(octant: &Octant, words: &mut Words) {
-    for word in &mut words.0 {
-        *word = octant[*word as usize % octant.len()];
+fn look_up(table: &Entries, scratch: &mut Scratch) {
+    for (entry, &step) in scratch.entries.iter_mut().zip(&scratch.steps) {
+        *entry = table[step as usize % table.len()];
     }
 }

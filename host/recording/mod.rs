@@ -5,6 +5,7 @@
 
 mod agreement;
 mod archive;
+mod buffer;
 mod captures;
 mod datatype;
 mod extent;

@@ -7,6 +7,7 @@ use num_complex::Complex;
 
 use super::Error;
 use super::agreement::{agreed, check_agreement};
+use super::buffer::Buffer;
 use super::datatype::Datatype;
 use super::opener::Opener;
 use super::options::Options;
@@ -55,10 +56,10 @@ pub struct Recording {
     scaler: Scaler,
     /// The receiver's number for the frame after the last one read.
     position: Option<u64>,
-    bytes: Vec<u8>,
-    samples: Vec<Complex<i16>>,
+    bytes: Buffer<u8>,
+    samples: Buffer<Complex<i16>>,
     /// What [`peek`](Self::peek) has read ahead.
-    ahead: VecDeque<(Piece, Vec<Complex<i16>>)>,
+    ahead: VecDeque<(Piece, Buffer<Complex<i16>>)>,
 }
 
 impl Recording {
@@ -155,8 +156,8 @@ impl Recording {
             options: options.clone(),
             scaler: Scaler::new(options.gain_db, options.swap_iq),
             position: None,
-            bytes: Vec::new(),
-            samples: Vec::new(),
+            bytes: Buffer::default(),
+            samples: Buffer::default(),
             ahead: VecDeque::new(),
         };
         recording.gather_warnings();
@@ -176,8 +177,8 @@ impl Recording {
             warnings: Vec::new(),
             options: self.options.clone(),
             scaler: Scaler::new(self.options.gain_db, self.options.swap_iq),
-            bytes: Vec::new(),
-            samples: Vec::new(),
+            bytes: Buffer::default(),
+            samples: Buffer::default(),
             ahead: VecDeque::new(),
             ..*self
         })
@@ -335,9 +336,7 @@ impl Recording {
     /// Reads up to `frames` frames into the sample buffer, and counts those that every stream had.
     fn fill(&mut self, mut frames: usize) -> Result<usize, Error> {
         let width = self.elements();
-        if self.samples.len() < frames * width {
-            self.samples.resize(frames * width, Complex::default());
-        }
+        self.samples.make_room(frames * width);
         if let [only] = self.streams.as_mut_slice()
             && self.scaler.is_identity(only.datatype)
             && self
@@ -352,9 +351,10 @@ impl Recording {
             );
         }
         for (n, stream) in self.streams.iter_mut().enumerate() {
-            self.bytes.resize(frames * stream.frame_bytes(), 0);
+            let length = frames * stream.frame_bytes();
+            self.bytes.make_room(length);
             // The first pipe sets the pace, and the others must keep up.
-            let got = stream.read(&mut self.bytes, if n == 0 { 1 } else { frames })?;
+            let got = stream.read(&mut self.bytes[..length], if n == 0 { 1 } else { frames })?;
             if n > 0 && got < frames {
                 stream.runs.clear();
                 stream.warnings.push(ENDS_FIRST.to_owned());

@@ -240,10 +240,10 @@ fn mean_power(samples: &[Complex<i16>], elements: usize) -> Vec<f64> {
     let frames = samples.len() / elements;
     let scale = 1.0 / (32768.0 * WINDOW[0] * frames as f64);
     let weight = |k: usize| {
-        (0..)
-            .zip(WINDOW)
-            .map(|(m, a)| a * (TAU * f64::from(m) * k as f64 / frames as f64).cos())
-            .sum::<f64>()
+        let once = (TAU * k as f64 / frames as f64).cos();
+        let twice = 2.0 * once * once - 1.0;
+        let thrice = 2.0 * once * twice - once;
+        WINDOW[0] + WINDOW[1] * once + WINDOW[2] * twice + WINDOW[3] * thrice
     };
     let window: Vec<f64> = (0..frames).map(|k| scale * weight(k)).collect();
     let fft = FftPlanner::new().plan_fft_forward(frames);

@@ -4,6 +4,9 @@ Usage: python tests/bench/run_speed.py target/release/tritone [BLOCKS]
 
 Both read the same ci16 file from the page cache, in turn, on one core. Tritone is timed as a
 whole process, CSV included; the baseline without Python's start-up. Needs Linux.
+
+The plan's NCOs are at round frequencies, whose phasors the model uses again. While it tracks, they
+are not. The baseline does not track, so it only sets the pace there.
 """
 
 import json
@@ -26,6 +29,8 @@ from numpy.typing import NDArray
 
 PLAN = "harmonic"
 TEC_TECU = 40.0
+TRACKING = "search_ppm = 50\nloop_hz = 760\n"
+CLOCK_ERROR_PPM = 27
 CHUNK_BLOCKS = 64
 ROUNDS = 5
 CORES = os.sched_getaffinity(0)
@@ -65,10 +70,13 @@ def peak_megabytes(command: list[str]) -> float:
     return peak_kib * 1024 / 1e6
 
 
-def measure(tritone: str, base: Path, plan: dict[str, Any], cores: int) -> tuple[float, float]:
+def measure(
+    tritone: str, base: Path, plan: dict[str, Any], cores: int, tracking: Path | None = None
+) -> tuple[float, float]:
     """Prints one row of the table. Returns Tritone's seconds and megabytes."""
     data, rows = base.with_suffix(".sigmf-data"), base.with_suffix(".csv")
-    command = [tritone, "run", str(base), "--plan", PLAN, "--engine", "model", "--out", str(rows)]
+    command = [tritone, "run", str(base), "--engine", "model", "--out", str(rows)]
+    command += ["--plan", str(tracking or PLAN)]
     channels = json.loads(base.with_suffix(".sigmf-meta").read_text())["global"][
         "core:num_channels"
     ]
@@ -84,15 +92,19 @@ def measure(tritone: str, base: Path, plan: dict[str, Any], cores: int) -> tuple
     os.sched_setaffinity(0, CORES)
 
     # A fast wrong answer is no result.
-    found = [float(rows.read_text().splitlines()[-1].split(",")[4])]
-    if theirs:
+    last = rows.read_text().splitlines()[-1].split(",")
+    if last[2] != "1":
+        sys.exit(f"{base.name}: the last row is not valid")
+    found = [float(last[4])]
+    if theirs and not tracking:
         delta = baseline(data, plan) @ [-2, 1, 1]
         found.append(float(np.mean(-delta % 1)) * plan["tec_range_tecu"])
     if any(abs(tecu - TEC_TECU) > 0.1 for tecu in found):
         sys.exit(f"{base.name}: expected {TEC_TECU} TECU, found {found}")
 
     taken = statistics.median(ours)
-    row = f"{channels:8} {cores:5} {megasamples:10.1f} {taken:7.3f} {memory:6.1f}"
+    row = f"{channels:8} {cores:5} {'yes' if tracking else 'no':>6} {megasamples:9.1f}"
+    row += f" {taken:7.3f} {memory:6.1f}"
     row += f" {megasamples / taken:8.0f}"
     if theirs:
         numpy_taken = statistics.median(theirs)
@@ -107,16 +119,20 @@ def main(tritone: str, blocks: str = "4096") -> None:
 
     plan = json.loads(call("plan", PLAN, "--json"))
     print(f"tritone run, plan {PLAN}, ci16, median of {ROUNDS}; NumPy {np.__version__}")
-    print("elements cores  Msamples  time s     MB     MS/s  NumPy MS/s  ratio")
+    print("elements cores tracks  Msamples  time s     MB     MS/s  NumPy MS/s  ratio")
     with tempfile.TemporaryDirectory() as folder:
 
-        def pilot(length: int, elements: int) -> Path:
+        def pilot(length: int, elements: int, *more: str) -> Path:
             base = Path(folder, "pilot")
             flags = f"--plan {PLAN} --tec {TEC_TECU} --blocks {length} --elements {elements}"
-            call("pilot", *flags.split(), "--out", str(base))
+            call("pilot", *flags.split(), *more, "--out", str(base))
             return base
 
         short, long = (measure(tritone, pilot(n * int(blocks), 1), plan, 1) for n in (1, 10))
+        tracking = Path(folder, "tracking.toml")
+        tracking.write_text(call("plan", PLAN, "--toml").decode() + TRACKING)
+        off_tune = pilot(10 * int(blocks), 1, "--clock-error", str(CLOCK_ERROR_PPM))
+        measure(tritone, off_tune, plan, 1, tracking)
         array = pilot(int(blocks) // 2, 8)
         for cores in sorted({1, min(2, len(CORES))}):
             measure(tritone, array, plan, cores)

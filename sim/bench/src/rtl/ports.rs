@@ -1,5 +1,7 @@
 //! The ports of `tritone_core`, in the model's terms.
 
+use std::sync::{Mutex, PoisonError};
+
 use tritone_hdl::Target;
 use tritone_hdl::export::{Export, ExportError};
 use tritone_model::format::{Level, Tec};
@@ -37,9 +39,17 @@ pub(crate) fn plan_at_reset() -> Plan {
     Plan::built_in("harmonic").expect("it is built in")
 }
 
+/// Each core is exported only once, since that takes longer than a short simulation.
 pub(crate) fn verilog(elements: usize, target: Target) -> Result<String, ExportError> {
+    static EXPORTED: Mutex<Vec<((usize, Target), String)>> = Mutex::new(Vec::new());
+    let mut exported = EXPORTED.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, verilog)) = exported.iter().find(|it| it.0 == (elements, target)) {
+        return Ok(verilog.clone());
+    }
     let config = plan_at_reset().config(Reference::None);
-    Ok(Export::new(&config, &vec![Trim::default(); elements], target)?.core())
+    let verilog = Export::new(&config, &vec![Trim::default(); elements], target)?.core();
+    exported.push(((elements, target), verilog.clone()));
+    Ok(verilog)
 }
 
 pub(crate) fn from_estimate(estimate: &Estimate) -> [i64; RESULT.len()] {

@@ -125,6 +125,7 @@ fn equals_the_model(design: &Design) {
 }
 
 #[test]
+#[ignore = "synthesises for minutes; .ci/run runs it"]
 fn the_ecp5_netlist_equals_the_model() {
     // yosys has no model of the ECP5's DSP or block RAM, so multipliers and tables stay as written.
     let synthesis = "hierarchy -top tritone_core; proc; memory_collect; \
@@ -135,6 +136,7 @@ fn the_ecp5_netlist_equals_the_model() {
 }
 
 #[test]
+#[ignore = "synthesises for minutes; .ci/run runs it"]
 fn the_ice40_netlist_keeps_its_multipliers_and_equals_the_model() {
     let (design, cells) = synthesised("synth_ice40 -dsp", "+/ice40/cells_sim.v");
     assert!(

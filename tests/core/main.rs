@@ -40,6 +40,7 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
 }
 
 #[test]
+#[ignore = "compiles every block again; .ci/run runs it"]
 fn the_verilog_in_bitstreams_equals_the_model() {
     let folder = tempfile::tempdir().unwrap();
     let blocks = Vec::from_iter(tritone_bench::verify::block_names());

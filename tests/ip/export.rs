@@ -176,6 +176,7 @@ fn fusesoc_lints_the_example() {
 }
 
 #[test]
+#[ignore = "slow under Icarus; .ci/run runs it"]
 fn the_exported_bench_passes_and_fails_on_a_planted_fault() {
     let folder = folder("bench");
     let plan = toml::to_string(short_plan("harmonic", 256).spec()).unwrap();

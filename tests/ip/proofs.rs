@@ -123,6 +123,7 @@ fn the_divider_s_count_stays_in_range() {
 }
 
 #[test]
+#[ignore = "a long proof for each fault; .ci/run runs it"]
 fn no_element_transmits_while_it_is_invalid() {
     let proof = Proof {
         name: "mute",

@@ -65,6 +65,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
 ];
 
 #[test]
+#[ignore = "compiles a design for each fault; .ci/run runs it"]
 fn a_fault_planted_in_any_block_is_caught() {
     assert!(block_names().all(|name| FAULTS.iter().any(|fault| fault.0 == name)));
     let absent: Vec<_> = FAULTS

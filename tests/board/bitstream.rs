@@ -14,14 +14,15 @@ fn report(folder: &Path) -> Value {
     serde_json::from_slice(&fs::read(folder.join("report.json")).unwrap()).unwrap()
 }
 
+/// tests/bench/packaged.py runs this on a command of its own.
 #[test]
 #[ignore = "routes for 20 minutes; `make bench` runs it"]
 fn one_element_fits_the_25f_and_meets_100_mhz() {
     let folder = TempDir::new().unwrap();
-    let mut build = tritone(
-        folder.path(),
-        "build --board ulx3s --size 25F --plan harmonic",
-    );
+    let command = std::env::var_os("TRITONE_COMMAND");
+    let mut build = Command::new(command.unwrap_or(env!("CARGO_BIN_EXE_tritone").into()));
+    build.current_dir(&folder);
+    build.args("build --board ulx3s --size 25F --plan harmonic".split(' '));
     println!(
         "{}",
         ends_with(0, build.args(["--out", "a folder; 'odd'"]).output())

@@ -1,0 +1,65 @@
+"""`demo` and `build`, compiled outside the checkout from the crates that `cargo package` makes.
+
+Usage: python tests/bench/packaged.py
+
+The build is the one-element board on the 25F, which tests/board/bitstream.rs runs and checks. With
+the YoWASP tools expect this to take half an hour.
+"""
+
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BOARD_TEST = "bitstream::one_element_fits_the_25f_and_meets_100_mhz"
+
+
+def run(command: list[str], folder: Path, **variables: str) -> str:
+    """Prints and returns the output of a command that must succeed."""
+    env = os.environ | variables
+    done = subprocess.run(command, cwd=folder, env=env, stdout=subprocess.PIPE, text=True)
+    print(done.stdout, end="", flush=True)
+    if done.returncode:
+        sys.exit(f"`{' '.join(command)}` failed with status {done.returncode}")
+    return done.stdout
+
+
+def unpack(work: Path) -> dict[str, Path]:
+    """Each published crate's folder, by its name."""
+    package = "cargo package --workspace --exclude tritone-python --no-verify --allow-dirty"
+    run([*package.split(), "--target-dir", str(work)], ROOT)
+    crates = {}
+    for archive in work.glob("package/*.crate"):
+        with tarfile.open(archive) as tar:
+            tar.extractall(work, filter="data")
+        crates[archive.stem.rsplit("-", 1)[0]] = work / archive.stem
+    return crates
+
+
+def compile_command(work: Path) -> Path:
+    crates = unpack(work)
+    top = crates.pop("tritone")
+    # The unpacked libraries stand in for the registry's.
+    patches = [f"--config=patch.crates-io.{name}.path='{path}'" for name, path in crates.items()]
+    run(["cargo", "build", "--target-dir", str(work / "target"), *patches], top)
+    return work / "target/debug/tritone"
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        tritone = str(compile_command(work))
+        empty = work / "empty"
+        empty.mkdir()
+        if run([tritone, "demo"], empty).count("every bit") != 4:
+            sys.exit("the demo did not find all four modes equal to the model")
+        test = f"cargo test --test board -- --ignored --nocapture --exact {BOARD_TEST}"
+        if "1 passed" not in run(test.split(), ROOT, TRITONE_COMMAND=tritone):
+            sys.exit(f"there is no test {BOARD_TEST}")
+
+
+if __name__ == "__main__":
+    main()

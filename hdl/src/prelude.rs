@@ -4,11 +4,13 @@ pub(crate) use rust_hdl_core::prelude::*;
 pub(crate) use rust_hdl_widgets::prelude::{DFF, dff_setup};
 
 pub(crate) use crate::datapath::util::{
-    Alarm, Delay, Idling, Lag, Parameter, PhaseAccumulator, Sleeper, schedule, several,
+    Alarm, Comparator, Delay, Idling, Lag, LongDelay, Parameter, PhaseAccumulator, Rota, Sleeper,
+    schedule, several,
 };
 pub(crate) use crate::datapath::words::{
-    Age, Band, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Load, Mode, Motion, Order,
-    Phase, ReferenceWord, Settings, Source, Steered, Sum, Tones, Word, low_bits, phase,
+    Age, Clips, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Load, Mode, Motion,
+    Order, Phase, Reading, ReferenceWord, Settings, Source, Steered, Sum, Tones, Word, low_bits,
+    phase,
 };
 pub(crate) use crate::leaf::{Multiplier, Ram, Replica, Rom, Target};
 pub(crate) use crate::registers::Resize;

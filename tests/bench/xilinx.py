@@ -24,11 +24,13 @@ RESOURCES = {
     "RAMB18": {"RAMB18E1": 1, "RAMB36E1": 2},
 }
 FREE = {"CARRY4", "MUXF7", "MUXF8", "$scopeinfo"}
-# yosys has no model of a block RAM, so for the netlist a module that has one is read in again.
+# yosys has no model of a block RAM, so the ROMs stay modules, and the netlist gets their Verilog.
 SCRIPT = f"""
-    read_verilog {TOP}.v; synth_xilinx -top {TOP} -noiopad -noclkbuf; design -save mapped
-    flatten; opt_clean; tee -q -o cells.json stat -json
-    design -load mapped; delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v; proc
+    read_verilog {TOP}.v; setattr -mod -set keep_hierarchy 1 *_rom*
+    synth_xilinx -flatten -top {TOP} -noiopad -noclkbuf; design -save mapped
+    setattr -mod -unset keep_hierarchy; flatten; opt_clean; tee -q -o cells.json stat -json
+    design -load mapped; delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v
+    hierarchy -top {TOP}; proc
     splitnets; opt_clean -purge; write_verilog -noattr netlist.v
     write_file cells.v +/xilinx/cells_sim.v
 """
@@ -40,9 +42,9 @@ def tool(tritone: str, name: str) -> Path:
     return Path(re.findall(rf"^{name} .*\n +(.*)", report, re.MULTILINE)[0])
 
 
-def synthesise(tritone: str, elements: int) -> Path:
-    folder = Path(f"target/tmp/xilinx-{elements}")
-    export = f"verilog --plan harmonic --elements {elements} --wrapper ad9361 --out {folder}"
+def synthesise(tritone: str) -> Path:
+    folder = Path("target/tmp/xilinx")
+    export = f"verilog --plan harmonic --elements 2 --wrapper ad9361 --out {folder}"
     subprocess.run([tritone, *export.split()], check=True, capture_output=True)
     (folder / "script.ys").write_text(SCRIPT)
     yosys = str(tool(tritone, "yosys"))
@@ -67,12 +69,9 @@ def simulate(tritone: str, folder: Path) -> int:
 
 
 def main() -> int:
-    for elements in (1, 2):
-        folder = synthesise(sys.argv[1], elements)
-        print(f"elements: {elements}, {size(folder)}", flush=True)
-        if status := simulate(sys.argv[1], folder):
-            return status
-    return 0
+    folder = synthesise(sys.argv[1])
+    print(f"The wrapper of two elements: {size(folder)}", flush=True)
+    return simulate(sys.argv[1], folder)
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
     assert!(
-        junit.contains(r#"tests="19""#) && junit.contains(r#"failures="0""#),
+        junit.contains(r#"tests="20""#) && junit.contains(r#"failures="0""#),
         "{junit}"
     );
 }
@@ -44,10 +44,13 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
 fn the_verilog_in_bitstreams_equals_the_model() {
     let folder = tempfile::tempdir().unwrap();
     let blocks = Vec::from_iter(tritone_bench::verify::block_names());
-    let only = format!("--only core-3,{} --samples 1000000", blocks.join(","));
+    let only = format!(
+        "--only core-1,core-3,{} --samples 1000000",
+        blocks.join(",")
+    );
     let (status, out, err) = tritone(&folder, &format!("verify --target ecp5 {only}"));
     assert_eq!(status, Some(0), "{out}{err}");
-    assert_eq!(out.matches("identical").count(), blocks.len() + 1, "{out}");
+    assert_eq!(out.matches("identical").count(), blocks.len() + 2, "{out}");
 }
 
 #[test]

@@ -116,7 +116,7 @@ fn the_divider_s_count_stays_in_range() {
         faults: &[
             // One state too many, and a count that falls below zero without wrapping.
             ("divider", "+ 32'h2;", "+ 32'h3;"),
-            ("corrected", "plain + states", "plain"),
+            ("corrected", "if (has_left)", "if (1'b0)"),
         ],
     };
     proof.holds_and_fails_on_each_fault();

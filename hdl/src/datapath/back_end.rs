@@ -6,8 +6,8 @@ use crate::prelude::*;
 /// From an element's tone phases to its result: its loops, the second difference, and the conjugator.
 ///
 /// `entry` is held for 8 clocks from `start`, and `result` from `done`. `block` and `motion` are
-/// held until the last element's work is done. Latency: that of the last two blocks, and the loops'
-/// if the plan has them; one element every 8 clocks.
+/// held until the last element's work is done. Latency: that of the three blocks, one element every
+/// 8 clocks.
 #[derive(LogicBlock, Default)]
 pub struct BackEnd {
     pub clock: Signal<In, Clock>,
@@ -30,12 +30,9 @@ pub struct BackEnd {
     pub load: Signal<Out, Load>,
     /// A bit for each element whose next block is to be a fault.
     pub doubted: Signal<Out, Bits<16>>,
-    looping: DFF<Bit>,
     phase_loop: PhaseLoop,
-    /// `start` and `entry`, after the loops if there are any.
-    starts: Signal<Local, Bit>,
-    chosen: Signal<Local, Entry>,
     absence: Absence,
+    forget: DFF<Bit>,
     late_forget: Lag<Bit>,
     second_difference: SecondDifference,
     conjugator: Conjugator,
@@ -47,18 +44,23 @@ pub struct BackEnd {
 }
 
 impl BackEnd {
-    pub const LATENCY: usize = SecondDifference::LATENCY + Conjugator::LATENCY;
+    /// With no loop.
+    pub const LATENCY: usize =
+        PhaseLoop::BYPASS_LATENCY + SecondDifference::LATENCY + Conjugator::LATENCY;
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
             phase_loop: PhaseLoop::new(target, elements),
             absence: Absence::new(target, elements),
-            late_forget: Lag::new(SecondDifference::LATENCY),
+            late_forget: Lag::new(SecondDifference::LATENCY, elements),
             second_difference: SecondDifference::new(target, elements),
             conjugator: Conjugator::new(target, elements),
-            with_delta: Lag::new(SecondDifference::LATENCY),
-            with_result: Lag::new(Conjugator::LATENCY),
-            late_tec: Lag::new(Self::LATENCY - SecondDifference::TEC_LATENCY),
+            with_delta: Lag::new(SecondDifference::LATENCY, elements),
+            with_result: Lag::new(Conjugator::LATENCY, elements),
+            late_tec: Lag::new(
+                SecondDifference::LATENCY + Conjugator::LATENCY - SecondDifference::TEC_LATENCY,
+                elements,
+            ),
             ..Self::default()
         }
     }
@@ -69,39 +71,33 @@ impl Logic for BackEnd {
     fn update(&mut self) {
         clock!(self, clock, second_difference, conjugator);
         clock!(self, clock, with_delta, with_result, late_tec);
-        clock!(self, clock, looping, phase_loop, absence, late_forget);
+        clock!(self, clock, phase_loop, absence, forget, late_forget);
 
-        self.looping.d.next = self.settings.val().loop_log2.any();
         self.phase_loop.flush.next = self.flush.val();
         self.phase_loop.settings.next = self.settings.val();
         self.phase_loop.start.next = self.start.val();
         self.phase_loop.entry.next = self.entry.val();
-        self.starts.next = self.start.val();
-        self.chosen.next = self.entry.val();
-        if self.looping.q.val() {
-            self.starts.next = self.phase_loop.done.val();
-            self.chosen.next = self.phase_loop.filtered.val();
-        }
         self.absence.settings.next = self.settings.val();
-        self.absence.start.next = self.starts.val();
-        self.absence.element.next = self.chosen.val().element;
-        self.absence.age.next = self.chosen.val().age;
-        self.absence.fresh.next = self.chosen.val().fresh;
+        self.absence.start.next = self.phase_loop.done.val();
+        self.absence.element.next = self.phase_loop.filtered.val().element;
+        self.absence.age.next = self.phase_loop.filtered.val().age;
+        self.absence.fresh.next = self.phase_loop.filtered.val().fresh;
 
         self.second_difference.forget.next = self.absence.forget.val();
         self.second_difference.flush.next = self.flush.val();
         self.second_difference.settings.next = self.settings.val();
-        self.second_difference.start.next = self.starts.val();
-        self.second_difference.element.next = self.chosen.val().element;
-        self.second_difference.age.next = self.chosen.val().age;
-        self.second_difference.phases.next = self.chosen.val().phases;
+        self.second_difference.start.next = self.phase_loop.done.val();
+        self.second_difference.element.next = self.phase_loop.filtered.val().element;
+        self.second_difference.age.next = self.phase_loop.filtered.val().age;
+        self.second_difference.phases.next = self.phase_loop.filtered.val().phases;
         self.late_tec.start.next = self.second_difference.tec_done.val();
         self.late_tec.d.next = self.second_difference.tec.val();
-        self.with_delta.start.next = self.starts.val();
-        self.with_delta.d.next = self.chosen.val();
+        self.with_delta.start.next = self.phase_loop.done.val();
+        self.with_delta.d.next = self.phase_loop.filtered.val();
         // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
-        self.late_forget.start.next = self.starts.val();
-        self.late_forget.d.next = self.absence.forget.val() | self.second_difference.tied.val();
+        self.late_forget.start.next = self.phase_loop.done.val();
+        self.forget.d.next = self.absence.forget.val() | self.second_difference.tied.val();
+        self.late_forget.d.next = self.forget.q.val();
 
         self.tx_element.next = self.with_delta.q.val().element;
         self.conjugator.flush.next = self.flush.val();

@@ -1,4 +1,7 @@
-use tritone_model::timing::{LOOP_CLOCKS, RESULT_CLOCKS, RESULT_INTERVAL, TRANSMIT_CLOCKS};
+use tritone_model::timing::{
+    LOOP_CLOCKS, MEASUREMENT_INTERVAL, REFERENCE_CLOCKS, RESULT_CLOCKS, RESULT_INTERVAL,
+    TRANSMIT_CLOCKS,
+};
 
 use super::back_end::BackEnd;
 use super::conjugator::Conjugator;
@@ -9,22 +12,25 @@ use super::tracker::{Stage, Tracker};
 use super::transmitter::{Transmitter, Watchdog};
 use crate::prelude::*;
 
-/// From a measurement to the back end.
+/// The framer takes no shorter.
+const SHORTEST_BLOCK: usize = 256;
+/// From an element's first reading to the back end.
 const PHASED: usize = Monitor::LATENCY + Phasing::LATENCY;
 
 const _: () = assert!(
     TonePhaseExtractor::LATENCY + PHASED + BackEnd::LATENCY == RESULT_CLOCKS
-        && PhaseLoop::LATENCY == LOOP_CLOCKS
+        && TonePhaseExtractor::LATENCY + Monitor::LATENCY + 1 == REFERENCE_CLOCKS
+        && PhaseLoop::LATENCY - PhaseLoop::BYPASS_LATENCY == LOOP_CLOCKS
         && Transmitter::LATENCY == TRANSMIT_CLOCKS,
     "the latencies differ from those in tritone_model::timing"
 );
 
-schedule! { SampleSteps { sent = Transmitter::LATENCY, } }
+schedule! { SampleSteps { here = 1, sent = 1 + Transmitter::LATENCY, } }
 
 /// The whole conjugator, with its registers as ports. It equals `tritone_model::Core`, on the
 /// clocks that `tritone_model::timing` gives.
 ///
-/// It takes one sample per element on each clock of `rx_valid`, with any gaps.
+/// It takes one sample per element on the clock after each of `rx_coming`, with any gaps.
 #[derive(LogicBlock, Default)]
 pub struct Datapath {
     pub clock: Signal<In, Clock>,
@@ -43,10 +49,10 @@ pub struct Datapath {
     pub rx_offsets: Signal<In, Tones>,
     pub tx_element: Signal<Out, Element>,
     pub tx_offset: Signal<In, Phase>,
-    pub rx_valid: Signal<In, Bit>,
+    pub rx_coming: Signal<In, Bit>,
     pub rx_i: Vec<Signal<In, Bits<16>>>,
     pub rx_q: Vec<Signal<In, Bits<16>>>,
-    /// A sample on the next clock would end a block.
+    /// The next clock's sample ends a block.
     pub block_ends_next: Signal<Out, Bit>,
     pub ref_in_valid: Signal<In, Bit>,
     pub ref_in: Signal<In, ReferenceWord>,
@@ -57,7 +63,7 @@ pub struct Datapath {
     /// `result_valid`, in its element's bit.
     pub result_for: Signal<Out, Bits<16>>,
     pub result: Signal<Out, EstimateWord>,
-    /// `rx_valid`, when its transmit sample comes.
+    /// There is a transmit sample, for each that was received.
     pub tx_valid: Signal<Out, Bit>,
     pub tx_i: Vec<Signal<Out, Bits<16>>>,
     pub tx_q: Vec<Signal<Out, Bits<16>>>,
@@ -75,6 +81,7 @@ pub struct Datapath {
     alarm: Alarm,
     monitor: Sleeper<Monitor>,
     tracker: Sleeper<Tracker>,
+    searching: DFF<Bit>,
     /// No element may transmit on this window.
     held: DFF<Bit>,
     checked: Signal<Local, Flags>,
@@ -84,9 +91,12 @@ pub struct Datapath {
     carrier: PhaseAccumulator,
     transmitters: Vec<Transmitter>,
     samples: SampleSteps,
-    /// The lowest bit of the number of blocks that have ended, and the same after this clock.
+    /// The lowest bit of the number of blocks that have ended, by the end of this clock and the next.
     odd: DFF<Bit>,
     odd_next: Signal<Local, Bit>,
+    /// With few elements, even the latest result comes within its block.
+    may_be_overdue: Parameter<Bit>,
+    overdue: DFF<Bit>,
     watchdog: Watchdog,
     flags: Signal<Local, Flags>,
     mute: Signal<Local, Bit>,
@@ -98,7 +108,13 @@ impl Datapath {
         let last_turn = PHASED + PhaseLoop::LATENCY + RESULT_INTERVAL * elements;
         // The tracker works while the back end does, and orders each block before it begins.
         assert!(Tracker::LATENCY < last_turn + BackEnd::LATENCY);
+        let latest_result = RESULT_CLOCKS
+            + LOOP_CLOCKS
+            + (MEASUREMENT_INTERVAL + RESULT_INTERVAL) * (elements - 1)
+            + SHORTEST_BLOCK / 2;
         Self {
+            may_be_overdue: Parameter::new(latest_result >= SHORTEST_BLOCK),
+            calibrator: Calibrator::new().into(),
             amplitudes: several(elements, Signal::default),
             rx_i: several(elements, Signal::default),
             rx_q: several(elements, Signal::default),
@@ -116,7 +132,7 @@ impl Datapath {
             watchdog: Watchdog::new(),
             phasing: Phasing::new(target, elements).into(),
             back_end: BackEnd::new(target, elements).into(),
-            transmitters: several(elements, || Transmitter::new(target)),
+            transmitters: several(elements, || Transmitter::new(target, elements)),
             ..Self::default()
         }
     }
@@ -127,12 +143,14 @@ impl Logic for Datapath {
     fn update(&mut self) {
         clock!(self, clock, extractor, alarm, monitor, calibrator, phasing);
         clock!(self, clock, back_end, carrier, samples);
-        clock!(self, clock, tracker, held, odd, watchdog);
+        clock!(
+            self, clock, tracker, searching, held, odd, overdue, watchdog
+        );
 
         self.extractor.sync.next = self.sync.val();
         self.extractor.restart.next = self.restart.val();
         self.extractor.settings.next = self.settings.val();
-        self.extractor.rx_valid.next = self.rx_valid.val();
+        self.extractor.rx_coming.next = self.rx_coming.val();
         for e in 0..self.amplitudes.len() {
             self.extractor.rx_i[e].next = self.rx_i[e].val();
             self.extractor.rx_q[e].next = self.rx_q[e].val();
@@ -151,36 +169,35 @@ impl Logic for Datapath {
         self.phasing.clock_enable.next = self.alarm.awake.val();
         self.back_end.clock_enable.next = self.alarm.awake.val();
 
-        self.monitor.flush.next = self.extractor.flush.val();
         self.monitor.settings.next = self.settings.val();
-        self.monitor.start.next = self.extractor.done.val();
         self.monitor.fresh.next = self.extractor.fresh.val();
+        self.monitor.start.next = self.extractor.done.val();
         self.monitor.element.next = self.extractor.element.val();
-        self.monitor.phases.next = self.extractor.phases.val();
-        self.monitor.levels.next = self.extractor.levels.val();
-        self.monitor.band.next = self.extractor.band.val();
+        self.monitor.reading.next = self.extractor.reading.val();
+        self.monitor.clips.next = self.extractor.clips.val();
         self.calibrator.settings.next = self.settings.val();
         self.calibrator.steered.next = self.extractor.steered.val();
         self.calibrator.start.next = self.extractor.done.val();
-        self.calibrator.phases.next = self.extractor.phases.val();
-        self.calibrator.levels.next = self.extractor.levels.val();
+        self.calibrator.reading.next = self.extractor.reading.val();
         self.calibrator.offsets.next = self.rx_offsets.val();
-        self.rx_element.next = self.extractor.element.val();
+        self.rx_element.next = self.extractor.next_element.val();
 
         self.tracker.flush.next = self.extractor.flush.val();
         self.tracker.settings.next = self.settings.val();
-        self.tracker.coming.next = self.monitor.coming.val();
-        self.tracker.element.next = self.extractor.element.val();
         self.tracker.odd.next = self.extractor.block.val().get_bit(0);
-        self.tracker.levels.next = self.calibrator.out_levels.val();
+        self.tracker.start.next = self.extractor.done.val();
+        self.tracker.element.next = self.extractor.element.val();
+        self.tracker.level.next = self.extractor.reading.val().level;
         self.tracker.step.next = self.monitor.step.val();
         self.tracker.flags.next = self.monitor.flags.val();
         self.extractor.order.next = self.tracker.order.val();
+        self.extractor.ordered.next = self.tracker.done.val();
         self.stage.next = self.tracker.stage.val();
 
+        self.searching.d.next = self.settings.val().search_steps.any();
         self.held.d.next = self.refused.val()
             | self.watchdog.interrupted.val()
-            | (self.settings.val().search_steps.any() & !self.extractor.steered.val().following);
+            | (self.searching.q.val() & !self.extractor.steered.val().following);
         self.checked.next = self.monitor.flags.val();
         self.checked.next.acquiring = self.held.q.val();
         self.phasing.steered.next = self.extractor.steered.val();
@@ -189,11 +206,11 @@ impl Logic for Datapath {
         self.phasing.flush.next = self.extractor.flush.val();
         self.phasing.settings.next = self.settings.val();
         self.phasing.block_mask.next = self.extractor.block_mask.val();
-        self.phasing.coming.next = self.monitor.coming.val();
+        self.phasing.start.next = self.extractor.done.val();
+        self.phasing.element.next = self.extractor.element.val();
         self.phasing.block.next = self.extractor.block.val();
         self.phasing.fresh.next = self.extractor.fresh.val();
-        self.phasing.phases.next = self.calibrator.out_phases.val();
-        self.phasing.levels.next = self.calibrator.out_levels.val();
+        self.phasing.reading.next = self.calibrator.calibrated.val();
         self.phasing.flags.next = self.checked.val();
         self.phasing.ref_in_valid.next = self.ref_in_valid.val();
         self.phasing.ref_in.next = self.ref_in.val();
@@ -207,9 +224,11 @@ impl Logic for Datapath {
         self.back_end.motion.next = self.phasing.motion.val();
         // The window of block k ends with the edge that makes k + 1 of them.
         self.odd_next.next =
-            (self.odd.q.val() ^ self.extractor.block_ends.val()) & !self.sync.val();
+            (self.odd.q.val() & !self.sync.val()) ^ self.extractor.block_ends_next.val();
         self.odd.d.next = self.odd_next.val();
-        self.back_end.overdue.next = self.odd_next.val() == self.phasing.out_block.val().get_bit(0);
+        self.overdue.d.next = self.may_be_overdue.val()
+            & (self.odd_next.val() == self.phasing.out_block.val().get_bit(0));
+        self.back_end.overdue.next = self.overdue.q.val();
         self.back_end.entry.next = self.phasing.entry.val();
         self.tx_element.next = self.back_end.tx_element.val();
         self.back_end.tx_offset.next = self.tx_offset.val();
@@ -219,13 +238,13 @@ impl Logic for Datapath {
 
         // The downlink NCO counts the same samples from the same sync as the receive NCOs.
         self.carrier.sync.next = self.sync.val();
-        self.carrier.advance.next = self.rx_valid.val();
+        self.carrier.advance.next = self.samples.here.val();
         self.carrier.step.next = self.settings.val().downlink_step;
-        self.samples.start.next = self.rx_valid.val();
+        self.samples.start.next = self.rx_coming.val();
         self.tx_valid.next = self.samples.sent.val();
 
         self.watchdog.flush.next = self.extractor.flush.val();
-        self.watchdog.sample.next = self.rx_valid.val();
+        self.watchdog.sample.next = self.samples.here.val();
         self.watchdog.block_ends.next = self.extractor.block_ends.val();
         self.watchdog.result.next = self.back_end.done.val();
         self.stalled.next = self.watchdog.stalled.val();
@@ -243,7 +262,7 @@ impl Logic for Datapath {
             self.transmitters[e].load.next = self.back_end.done_for.val().get_bit(e);
             self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
             self.transmitters[e].update.next = self.back_end.load.val();
-            self.transmitters[e].sample.next = self.rx_valid.val();
+            self.transmitters[e].coming.next = self.rx_coming.val();
             self.transmitters[e].block_ends.next = self.extractor.block_ends.val();
             self.tx_enable[e].next = self.transmitters[e].enable.val();
             self.tx_phase[e].next = self.transmitters[e].phase.val();

@@ -2,6 +2,7 @@ use tritone_model::{Config, Trim};
 
 use super::control::{Control, Status};
 use super::element::ElementSettings;
+use super::lone_offsets::LoneOffsets;
 use super::offsets::Offsets;
 use super::refusal::Refusal;
 use crate::datapath::Datapath;
@@ -123,19 +124,23 @@ pub struct TritoneCore {
 
     datapath: Datapath,
     control: Control,
-    refusal: Refusal,
+    sleepless: Parameter<Bit>,
+    refusal: Sleeper<Refusal>,
     status: Signal<Local, Status>,
+    searching: DFF<Bit>,
     search_state: DFF<Bits<2>>,
     registers: CoreRegisters,
     plan: PlanSettings,
     elements: Vec<ElementSettings>,
     /// The three receive offsets, and then the transmit offset.
     offsets: Vec<Offsets>,
+    /// With one element, this stands in for those.
+    lone_offsets: Vec<LoneOffsets>,
+    offsets_in_use: [Signal<Local, Phase>; 4],
 
     bus: Signal<Local, Request>,
     phases: Signal<Local, Tones>,
     levels: Signal<Local, Levels>,
-    sample_valid: DFF<Bit>,
     sample_i: Vec<DFF<Bits<16>>>,
     sample_q: Vec<DFF<Bits<16>>>,
     reference_valid: DFF<Bit>,
@@ -157,6 +162,17 @@ impl TritoneCore {
     pub fn new(config: &Config, trims: &[Trim], target: Target) -> Self {
         let count = trims.len();
         let base = |element| Parameter::new(element_address(element, ELEMENT[0]).to_bits());
+        let registers = [
+            RX_OFFSET_CENTRE,
+            RX_OFFSET_UPPER,
+            RX_OFFSET_LOWER,
+            TX_OFFSET,
+        ];
+        let in_ram = |register| Offsets::new(register, trims, target);
+        let (offsets, lone_offsets) = match trims {
+            [trim] => (Vec::new(), vec![LoneOffsets::new(registers, trim)]),
+            _ => (registers.map(in_ram).into(), Vec::new()),
+        };
         Self {
             rx_i: several(count, Default::default),
             rx_q: several(count, Default::default),
@@ -172,21 +188,16 @@ impl TritoneCore {
             within_element: Parameter::new((0xffc & !(0xf * ELEMENT_STRIDE)).to_bits()),
             steerable: [TX_OFFSET, AMPLITUDE]
                 .map(|register| Parameter::new(element_address(0, register).to_bits())),
-            refusal: Refusal::new(count),
+            sleepless: Parameter::new(Idling::of_export(target) == Idling::StayAwake),
+            refusal: Refusal::new(count).into(),
             element_count: Parameter::new(count.to_bits()),
             first_setting: Parameter::new(PLAN[0].address.to_bits()),
             element_base: (0..count).map(base).collect(),
             datapath: Datapath::new(count, target, Idling::of_export(target)),
             plan: PlanSettings::new(config),
             elements: trims.iter().map(ElementSettings::new).collect(),
-            offsets: [
-                RX_OFFSET_CENTRE,
-                RX_OFFSET_UPPER,
-                RX_OFFSET_LOWER,
-                TX_OFFSET,
-            ]
-            .map(|register| Offsets::new(register, trims, target))
-            .into(),
+            offsets,
+            lone_offsets,
             ..Self::default()
         }
     }
@@ -197,13 +208,12 @@ impl Logic for TritoneCore {
     fn update(&mut self) {
         dff_setup!(self, clock, reference, latest_block, dropped);
         clock!(self, clock, datapath, control, registers, plan);
-        clock!(self, clock, sample_valid, reference_valid, forget);
+        clock!(self, clock, reference_valid, forget);
         clock!(self, clock, dropping, reading, answer);
-        clock!(self, clock, refusal, search_state);
+        clock!(self, clock, refusal, searching, search_state);
 
         // Samples and references in.
-        self.sample_valid.d.next = self.rx_valid.val();
-        self.datapath.rx_valid.next = self.sample_valid.q.val();
+        self.datapath.rx_coming.next = self.rx_valid.val();
         for i in 0..self.elements.len() {
             self.sample_i[i].clock.next = self.clock.val();
             self.sample_q[i].clock.next = self.clock.val();
@@ -263,10 +273,11 @@ impl Logic for TritoneCore {
         self.control.steerable.next = ((self.bus_address.val() & self.within_element.val())
             == self.steerable[0].val())
             | ((self.bus_address.val() & self.within_element.val()) == self.steerable[1].val());
-        self.control.block_ends.next = self.datapath.block_ends_next.val() & self.rx_valid.val();
+        self.control.block_ends.next = self.datapath.block_ends_next.val();
         self.datapath.sync.next = self.control.datapath_sync.val();
         self.datapath.restart.next = self.control.datapath_restart.val();
         self.forget.d.next = self.control.datapath_sync.val() | self.control.datapath_restart.val();
+        self.refusal.clock_enable.next = self.sleepless.val() | self.refusal.busy.val();
         self.refusal.start.next = self.forget.q.val();
         self.refusal.settings.next = self.plan.settings.val();
         self.datapath.refused.next =
@@ -278,7 +289,8 @@ impl Logic for TritoneCore {
         self.status.next.out_of_range = self.refusal.out_of_range.val();
         self.status.next.contradictory = self.refusal.contradictory.val();
         self.status.next.stalled = self.datapath.stalled.val();
-        if !self.plan.settings.val().search_steps.any() {
+        self.searching.d.next = self.plan.settings.val().search_steps.any();
+        if !self.searching.q.val() {
             self.search_state.d.next = 0.into();
         } else if self.datapath.stage.val() == Stage::Follow {
             self.search_state.d.next = 3.into();
@@ -342,18 +354,29 @@ impl Logic for TritoneCore {
             self.offsets[k].clock.next = self.clock.val();
             self.offsets[k].bus.next = self.bus.val();
             self.answers.next = self.answers.val() | self.offsets[k].read_data.val();
-        }
-        for k in 0..3 {
             self.offsets[k].load.next = self.control.load.val();
             self.offsets[k].element.next = self.datapath.rx_element.val();
+            self.offsets_in_use[k].next = self.offsets[k].offset.val();
         }
-        self.datapath.rx_offsets.next.centre = self.offsets[0].offset.val();
-        self.datapath.rx_offsets.next.upper = self.offsets[1].offset.val();
-        self.datapath.rx_offsets.next.lower = self.offsets[2].offset.val();
-
-        self.offsets[3].load.next = self.control.load_steerable.val();
-        self.offsets[3].element.next = self.datapath.tx_element.val();
-        self.datapath.tx_offset.next = self.offsets[3].offset.val();
+        for k in 3..self.offsets.len() {
+            self.offsets[k].load.next = self.control.load_steerable.val();
+            self.offsets[k].element.next = self.datapath.tx_element.val();
+        }
+        for i in 0..self.lone_offsets.len() {
+            self.lone_offsets[i].clock.next = self.clock.val();
+            self.lone_offsets[i].bus.next = self.bus.val();
+            self.answers.next = self.answers.val() | self.lone_offsets[i].read_data.val();
+            self.lone_offsets[i].load.next = self.control.load.val();
+            self.lone_offsets[i].load_steerable.next = self.control.load_steerable.val();
+            self.offsets_in_use[0].next = self.lone_offsets[i].centre.val();
+            self.offsets_in_use[1].next = self.lone_offsets[i].upper.val();
+            self.offsets_in_use[2].next = self.lone_offsets[i].lower.val();
+            self.offsets_in_use[3].next = self.lone_offsets[i].transmit.val();
+        }
+        self.datapath.rx_offsets.next.centre = self.offsets_in_use[0].val();
+        self.datapath.rx_offsets.next.upper = self.offsets_in_use[1].val();
+        self.datapath.rx_offsets.next.lower = self.offsets_in_use[2].val();
+        self.datapath.tx_offset.next = self.offsets_in_use[3].val();
         self.answer.d.next = self.answers.val();
         self.reading.d.next =
             (self.reading.q.val() << 1) | bit_cast::<3, 1>(self.bus_read.val().into());

@@ -7,6 +7,7 @@ mod axi_lite;
 mod control;
 mod core;
 mod element;
+mod lone_offsets;
 mod offsets;
 mod queue;
 mod refusal;

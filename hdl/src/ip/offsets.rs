@@ -110,6 +110,8 @@ pub(super) struct Offsets {
     named: Signal<Local, Element>,
     /// A bit for each element that there is.
     present: Parameter<Bits<16>>,
+    /// The bits of their numbers.
+    used_bits: Parameter<Element>,
     addressed: Signal<Local, Bits<16>>,
     hit: Signal<Local, Bit>,
     writing: DFF<Bit>,
@@ -135,6 +137,7 @@ impl Offsets {
             common_bits: Parameter::new((0xffc & !(0xf * ELEMENT_STRIDE)).to_bits()),
             element_bit: Parameter::new(ELEMENT_STRIDE.ilog2().to_bits()),
             present: Parameter::new(bits((1 << trims.len()) - 1)),
+            used_bits: Parameter::new((trims.len().next_power_of_two() - 1).to_bits()),
             readers: [target; 2].map(|target| Reader::new(register, trims, target)),
             ..Self::default()
         }
@@ -158,7 +161,7 @@ impl Logic for Offsets {
         self.writing.d.next = self.bus.val().write & self.hit.val() & !self.bus.val().reset;
         self.reading.d.next = self.bus.val().read & self.hit.val() & !self.bus.val().reset;
         if self.bus.val().write | self.bus.val().read {
-            self.accessed.d.next = self.named.val();
+            self.accessed.d.next = self.named.val() & self.used_bits.val();
             self.data.d.next = self.bus.val().write_data.to_bits();
         }
 
@@ -189,7 +192,7 @@ impl Logic for Offsets {
         self.readers[0].element.next = self.accessed.q.val();
         self.read_data.next = bit_cast::<32, 24>(self.readers[0].value.val());
 
-        self.wanted.d.next = self.element.val();
+        self.wanted.d.next = self.element.val() & self.used_bits.val();
         self.readers[1].directory.next = self.active.q.val();
         self.readers[1].read.next = true;
         self.readers[1].element.next = self.wanted.q.val();

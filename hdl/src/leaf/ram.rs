@@ -4,6 +4,8 @@ use super::Target;
 
 /// A small memory that starts at zero. Read latency: 1 clock, and a write on the same clock is
 /// not yet seen. Addresses must be below the depth.
+///
+/// A memory of one word has no read register, so it shows a write a clock sooner.
 #[derive(LogicBlock, Default)]
 pub struct Ram<T: Synth, const ADDRESS_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -30,10 +32,14 @@ impl<T: Synth, const ADDRESS_BITS: usize> Logic for Ram<T, ADDRESS_BITS> {
     fn update(&mut self) {
         if self.clock.pos_edge() {
             let depth = self._words.len();
-            self.q.next = self._words[self.read_address.val().index() % depth];
+            let mut word = self._words[self.read_address.val().index() % depth];
             if self.write.val() {
                 self._words[self.write_address.val().index() % depth] = self.d.val();
             }
+            if depth == 1 {
+                word = self._words[0];
+            }
+            self.q.next = word;
         }
     }
 
@@ -43,28 +49,33 @@ impl<T: Synth, const ADDRESS_BITS: usize> Logic for Ram<T, ADDRESS_BITS> {
 
     fn hdl(&self) -> Verilog {
         let (top, depth) = (T::BITS - 1, self._words.len());
-        let (declaration, read, write) = if depth == 1 {
-            (
-                format!("reg [{top}:0] word = 0;"),
-                "word".to_owned(),
-                "word".to_owned(),
-            )
-        } else {
-            // A block RAM without its output register would be the slowest path on an ECP5.
-            let style = if self._target == Target::Ecp5 {
-                "(* ram_style = \"distributed\" *) "
-            } else {
-                ""
-            };
-            let word = |address| format!("words[{address}[{}:0]]", depth.ilog2() - 1);
-            let declaration = format!(
-                "{style}reg [{top}:0] words [0:{}];\ninteger i;\ninitial for (i = 0; i < {depth}; i = i + 1) words[i] = 0;",
-                depth - 1
-            );
-            (declaration, word("read_address"), word("write_address"))
+        if depth == 1 {
+            return Verilog::Custom(ONE_WORD.to_owned());
+        }
+        // A block RAM without its output register would be the slowest path on an ECP5.
+        let style = match self._target {
+            Target::Ecp5 => "(* ram_style = \"distributed\" *) ",
+            Target::Generic => "",
         };
+        let (last, top_bit) = (depth - 1, depth.ilog2() - 1);
         Verilog::Custom(format!(
-            "{declaration}\ninitial q = 0;\n\nalways @(posedge clock) begin\n    q <= {read};\n    if (write) {write} <= d;\nend"
+            "\
+{style}reg [{top}:0] words [0:{last}];
+integer i;
+initial for (i = 0; i < {depth}; i = i + 1) words[i] = 0;
+initial q = 0;
+
+always @(posedge clock) begin
+    q <= words[read_address[{top_bit}:0]];
+    if (write) words[write_address[{top_bit}:0]] <= d;
+end"
         ))
     }
 }
+
+const ONE_WORD: &str = "\
+initial q = 0;
+
+always @(posedge clock) begin
+    if (write) q <= d;
+end";

@@ -58,7 +58,9 @@ fn settings_that_are_out_of_range_or_contradict_each_other_do_not_transmit() {
         (N, 0, OUT_OF_RANGE | CONTRADICTORY),
         (N, 65534, OUT_OF_RANGE | CONTRADICTORY),
         (ACQUIRE_BLOCKS, 0, OUT_OF_RANGE | CONTRADICTORY),
+        (ACQUIRE_BLOCKS, 4097, OUT_OF_RANGE | CONTRADICTORY),
         (BLOCK_LOG2, 7, OUT_OF_RANGE),
+        (BLOCK_LOG2, 17, OUT_OF_RANGE),
         (AVERAGE_LOG2, 13, OUT_OF_RANGE),
         (LOOP_LOG2, 1, OUT_OF_RANGE),
         (LOOP_LOG2, 11, OUT_OF_RANGE),
@@ -86,6 +88,32 @@ fn settings_that_are_out_of_range_or_contradict_each_other_do_not_transmit() {
         let refused = read_back(COUNT, |address| rig.read(address)).is_err();
         assert_eq!(refused, status != 0, "the model on {name} = {value}");
     }
+}
+
+#[test]
+fn the_core_and_the_model_refuse_the_same_wrong_bits_of_a_gain() {
+    let (mut rig, mut refusals) = (Rig::new(), 0);
+    let gains = [RATIO, STATE_SIZE, SEED_GAIN, SLOPE_GAIN, GEOMETRY_GAIN];
+    rig.load(second());
+    for gain in gains {
+        for bit in 0..gain.width as u16 {
+            let address = gain.address + 4 * (bit / 32);
+            let right = rig.read(address);
+            rig.write(address, right ^ (1 << (bit % 32)));
+            rig.write(CONTROL.address, COMMIT | SYNC);
+            rig.idle(300);
+            let refused = rig.read(STATUS.address) == CONTRADICTORY;
+            let by_model = read_back(COUNT, |address| rig.read(address)).is_err();
+            assert_eq!(refused, by_model, "bit {bit} of {}", gain.name);
+            refusals += usize::from(refused);
+            rig.write(address, right);
+        }
+    }
+    // The lowest bits are within rounding.
+    assert!(
+        (30 * gains.len()..45 * gains.len()).contains(&refusals),
+        "{refusals}"
+    );
 }
 
 #[test]

@@ -1,12 +1,12 @@
 use crate::prelude::*;
 
-schedule! { CrossCheckSteps { store = 3, done = CrossCheck::LATENCY, } }
+schedule! { CrossCheckSteps { store = 4, done = CrossCheck::LATENCY, } }
 
 /// Whether `chernoff` stands away from `direct` on average.
 ///
 /// The average is over 8 blocks, or 16 with a reference, which doubles the noise. Blocks that δ₂'s
 /// average or a loop has smoothed bring nothing new, and are passed over. Inputs are held for 8
-/// clocks from `start`, and `residual` from the second. Latency: 4 clocks, one element every 8.
+/// clocks from `start`, and `residual` from the second. Latency: 6 clocks, one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct CrossCheck {
     pub clock: Signal<In, Clock>,
@@ -30,14 +30,17 @@ pub struct CrossCheck {
     wide_residual: Signal<Local, Signed<21>>,
     wide_mean: Signal<Local, Signed<21>>,
     gap: DFF<Bits<21>>,
+    /// There is no reference.
+    alone: DFF<Bit>,
     nudge: Signal<Local, Signed<20>>,
+    change: DFF<Bits<20>>,
     mean: DFF<Bits<20>>,
-    mean_size: Signal<Local, Bits<15>>,
-    found: DFF<Bit>,
+    mean_size: DFF<Bits<15>>,
+    too_far: Comparator<15>,
 }
 
 impl CrossCheck {
-    pub const LATENCY: usize = 4;
+    pub const LATENCY: usize = 6;
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
@@ -51,7 +54,7 @@ impl Logic for CrossCheck {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, smoothed, due, means, gap, mean);
-        clock!(self, clock, found);
+        clock!(self, clock, alone, change, mean_size, too_far);
         self.steps.start.next = self.start.val();
         self.ones.next = 0xffff.into();
         self.looping.next = self.settings.val().loop_log2.any().into();
@@ -67,28 +70,30 @@ impl Logic for CrossCheck {
             (unsigned_cast(self.wide_residual.val()) << 4) - unsigned_cast(self.wide_mean.val());
         self.nudge.next =
             signed_bit_cast::<20, 17>(signed_cast(self.gap.q.val().get_bits::<17>(4)));
-        if self.settings.val().reference_source == Source::Absent {
+        self.alone.d.next = self.settings.val().reference_source == Source::Absent;
+        if self.alone.q.val() {
             self.nudge.next =
                 signed_bit_cast::<20, 18>(signed_cast(self.gap.q.val().get_bits::<18>(3)));
         }
-        if !self.seeded.val() {
-            self.mean.d.next = 0.into();
-        } else if self.due.q.val() {
-            self.mean.d.next = self.means.q.val() + unsigned_cast(self.nudge.val());
-        } else {
-            self.mean.d.next = self.means.q.val();
+        self.change.d.next = 0.into();
+        if self.due.q.val() {
+            self.change.d.next = unsigned_cast(self.nudge.val());
+        }
+        self.mean.d.next = 0.into();
+        if self.seeded.val() {
+            self.mean.d.next = self.means.q.val() + self.change.q.val();
         }
         self.means.write.next = self.steps.store.val();
         self.means.write_address.next = self.element.val();
         self.means.d.next = self.mean.q.val();
 
-        self.mean_size.next = self.mean.q.val().get_bits::<15>(4);
+        self.mean_size.d.next = self.mean.q.val().get_bits::<15>(4);
         if self.mean.q.val().get_bit(19) {
-            self.mean_size.next = !self.mean.q.val().get_bits::<15>(4);
+            self.mean_size.d.next = !self.mean.q.val().get_bits::<15>(4);
         }
-        self.found.d.next =
-            self.seeded.val() & (self.mean_size.val() > self.settings.val().max_disagreement);
+        self.too_far.value.next = self.mean_size.q.val();
+        self.too_far.limit.next = self.settings.val().max_disagreement;
         self.done.next = self.steps.done.val();
-        self.disagree.next = self.found.q.val();
+        self.disagree.next = self.too_far.over.val();
     }
 }

@@ -37,10 +37,13 @@ pub struct Direct {
     pub lower: Signal<In, Phase>,
     pub delta: Signal<In, Word>,
     pub phase: Signal<Out, Phase>,
+    /// `phase`, on the clock before it and with no register.
+    pub next_phase: Signal<Out, Phase>,
     steps: DirectSteps,
     ionosphere: Scaler,
     remainder: Scaler,
     slope: Scaler,
+    sound: DFF<Bit>,
     ranges: Ranges,
     late_centre: DFF<Phase>,
     geometric: DFF<Word>,
@@ -69,6 +72,7 @@ impl Logic for Direct {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, ionosphere, remainder, slope, ranges);
+        clock!(self, clock, sound);
         dff_setup!(self, clock, late_centre, wraps);
         dff_setup!(self, clock, geometric, base, late_base, held);
         self.steps.start.next = self.start.val();
@@ -83,7 +87,8 @@ impl Logic for Direct {
         self.ranges.motion.next = self.motion.val();
         self.ranges.start.next = self.start.val();
         self.ranges.element.next = self.element.val();
-        self.ranges.sound.next = self.age.val().any();
+        self.sound.d.next = self.age.val().any();
+        self.ranges.sound.next = self.sound.q.val();
         self.ranges.forget.next = self.forget.val();
         self.ranges.centre.next = self.centre.val();
         self.ranges.lower.next = self.lower.val();
@@ -110,8 +115,9 @@ impl Logic for Direct {
         if self.steps.last_base.val() {
             self.late_base.d.next = self.base.q.val();
         }
+        self.next_phase.next = self.late_base.q.val() + self.slope.result.val().get_bits::<24>(0);
         if self.steps.sum.val() {
-            self.held.d.next = self.late_base.q.val() + self.slope.result.val().get_bits::<24>(0);
+            self.held.d.next = self.next_phase.val();
         }
         self.phase.next = self.held.q.val();
     }

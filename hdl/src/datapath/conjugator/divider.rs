@@ -9,6 +9,7 @@ use crate::prelude::*;
 const COUNTED: usize = 2 + 2 * ModularAdd::LATENCY + 1;
 
 schedule! { DividerSteps {
+    jumped = 2,
     count = COUNTED - 1,
     counted = COUNTED,
     sum = Divider::LATENCY - 1,
@@ -21,7 +22,7 @@ const _: () = assert!(COUNTED < RESULT_INTERVAL);
 ///
 /// Modulo 1, r times the whole turns is one of n+2 evenly spaced states, or of half as many if
 /// n is even. The count names that state, so no error builds up however far the path moves.
-/// It is zero until the element has settled. φ₁ must move within half a turn of `motion`.
+/// It is zero until the element has settled. φ₁ must move within half a turn of −`motion`.
 /// Inputs are held for 8 clocks from `start`, and so is the output; `correction` is read only
 /// from the third. Latency: 8 clocks and a scaler's, one element every 8.
 #[derive(LogicBlock, Default)]
@@ -43,13 +44,15 @@ pub struct Divider {
     settled: Parameter<Age>,
     young: DFF<Bit>,
     n: Signal<Local, Bits<16>>,
+    n_plus_2: Signal<Local, Count>,
     states: DFF<Count>,
     /// With a search the count runs over many laps of the states, so that no step exceeds it.
     lap_bits: Parameter<Bits<4>>,
+    searching: DFF<Bit>,
     modulus: DFF<Count>,
     last_centres: Ram<Phase, 4>,
     counts: Ram<Count, 4>,
-    /// Half a turn less the motion; then plus φ₁ now; then less φ₁ before, each in ±½ turn.
+    /// Half a turn plus the motion; then plus φ₁ now; then less φ₁ before, each in ±½ turn.
     allowance: DFF<Bits<40>>,
     allowed: DFF<Bits<40>>,
     jump: DFF<Bits<40>>,
@@ -88,18 +91,19 @@ impl Logic for Divider {
     fn update(&mut self) {
         clock!(self, clock, steps, states, last_centres, counts);
         clock!(self, clock, jump, tracking, modulus);
-        clock!(self, clock, allowance, allowed, slip);
+        clock!(self, clock, allowance, allowed, searching);
         clock!(self, clock, young, corrected, tracked, fraction, state);
-        dff_setup!(self, clock, count, held);
+        dff_setup!(self, clock, slip, count, held);
         self.steps.start.next = self.start.val();
         self.n.next = self.settings.val().n;
+        self.n_plus_2.next = bit_cast::<30, 16>(self.n.val()) + 2;
+        self.states.d.next = self.n_plus_2.val() >> 1;
         if self.n.val().get_bit(0) {
-            self.states.d.next = bit_cast::<30, 16>(self.n.val()) + 2;
-        } else {
-            self.states.d.next = bit_cast::<30, 15>(self.n.val().get_bits::<15>(1)) + 1;
+            self.states.d.next = self.n_plus_2.val();
         }
         self.modulus.d.next = self.states.q.val();
-        if self.settings.val().search_steps.any() {
+        self.searching.d.next = self.settings.val().search_steps.any();
+        if self.searching.q.val() {
             self.modulus.d.next = self.states.q.val() << self.lap_bits.val();
         }
 
@@ -109,7 +113,7 @@ impl Logic for Divider {
         self.long.next = signed_bit_cast::<40, 24>(signed_cast(self.centre.val()));
         self.long_last.next = signed_bit_cast::<40, 24>(signed_cast(self.last_centres.q.val()));
         self.allowance.d.next =
-            (bits::<40>(1) << 23) - (bit_cast::<40, 32>(self.motion.val()) << 8);
+            (bits::<40>(1) << 23) + (bit_cast::<40, 32>(self.motion.val()) << 8);
         self.allowed.d.next = self.allowance.q.val() + unsigned_cast(self.long.val());
         self.jump.d.next = self.allowed.q.val() - unsigned_cast(self.long_last.val());
         // A jump up by a turn is a whole turn lost. That takes away r, which is −2/(n+2)
@@ -118,7 +122,9 @@ impl Logic for Divider {
             signed_bit_cast::<30, 16>(signed_cast(self.jump.q.val().get_bits::<16>(24)));
         self.tracking.d.next =
             unsigned_cast(self.turns_lost.val()) << self.n.val().get_bits::<1>(0);
-        self.slip.d.next = !self.young.q.val() & !self.jump.q.val().get_bits::<2>(22).xor();
+        if self.steps.jumped.val() {
+            self.slip.d.next = !self.young.q.val() & !self.jump.q.val().get_bits::<2>(22).xor();
+        }
         self.slipped.next = self.slip.q.val();
 
         self.corrected.states.next = self.modulus.q.val();

@@ -9,7 +9,7 @@ mod ranges;
 mod seeder;
 mod veto;
 
-use tritone_model::format::inner::SETTLE_BLOCKS;
+use tritone_model::format::inner::{AGE_BITS, SETTLE_BLOCKS};
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use super::math::Scaler;
@@ -48,7 +48,6 @@ struct Early {
     element: Element,
     age: Age,
     locked: Bit,
-    two_tone: Phase,
     slipped: Bit,
 }
 
@@ -92,8 +91,10 @@ pub struct Conjugator {
     settled: Parameter<Age>,
     seeding: DFF<Bit>,
     locks_at: DFF<Age>,
-    old_enough: DFF<Bit>,
-    seeds_now: DFF<Bit>,
+    too_young: Comparator<AGE_BITS>,
+    /// The low and the high bits of the age are those of `locks_at`.
+    just_old: [DFF<Bit>; 2],
+    age_gap: Signal<Local, Age>,
     correction: DFF<Count>,
     direct: Direct,
     divider: Divider,
@@ -105,12 +106,16 @@ pub struct Conjugator {
     /// Cores that steer apart each pass their own test of the phase step, so the divider has one.
     minds_slips: DFF<Bit>,
     doubts: DFF<Bits<16>>,
+    /// A bit for each element that there is, and for this one.
+    present: Parameter<Bits<16>>,
     own_bit: DFF<Bits<16>>,
     predictor: Predictor,
-    downlink_rate: DFF<Word>,
-    wide_rate: Signal<Local, Signed<44>>,
+    downlink_rate: DFF<Phase>,
+    wide_rate: Signal<Local, Signed<48>>,
     /// The block's logarithm, less 8.
     shift: DFF<Bits<4>>,
+    /// The step is shifted by fours, and then by ones.
+    coarse_step: DFF<Bits<35>>,
     step: DFF<Word>,
     late_offset: Lag<Phase>,
     /// The offset, plus what the phase gains in one block and in two.
@@ -119,15 +124,17 @@ pub struct Conjugator {
     led: DFF<Phase>,
     ionosphere: Scaler,
     late_ionosphere: DFF<Phase>,
+    /// In `two-tone`, the side tones' mean stands in for it.
     divided: DFF<Phase>,
     spread: DFF<Phase>,
     half_spread: Signal<Local, Signed<24>>,
     mean: DFF<Phase>,
+    late_mean: Lag<Phase>,
     early: Signal<Local, Early>,
     late: Lag<Early>,
-    is_two_tone: DFF<Bit>,
-    is_direct: DFF<Bit>,
-    chosen: Signal<Local, Phase>,
+    is_two_tone: Replica<Bit>,
+    is_direct: Replica<Bit>,
+    chosen: DFF<Phase>,
     held: DFF<Phase>,
     held_locked: DFF<Bit>,
     finished: DFF<Bits<16>>,
@@ -146,9 +153,11 @@ impl Conjugator {
             seeder: Seeder::new(target, elements),
             cross_check: CrossCheck::new(target, elements),
             predictor: Predictor::new(target),
-            late_offset: Lag::new(RATE + 1 - OFFSET),
+            late_offset: Lag::new(RATE + 1 - OFFSET, elements),
             ionosphere: Scaler::new(target),
-            late: Lag::new(Direct::LATENCY),
+            late_mean: Lag::new(Divider::LATENCY - 1, elements),
+            late: Lag::new(Direct::LATENCY, elements),
+            present: Parameter::new(bits((1 << elements) - 1)),
             ..Self::default()
         }
     }
@@ -157,14 +166,15 @@ impl Conjugator {
 impl Logic for Conjugator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, seeding, locks_at, old_enough, seeds_now);
-        clock!(self, clock, correction);
+        clock!(self, clock, steps, seeding, locks_at, too_young);
+        clock!(self, clock, correction, chosen);
         clock!(self, clock, direct, divider, seeder, ionosphere, spread);
-        clock!(self, clock, mean, late);
+        clock!(self, clock, mean, late_mean, late, is_two_tone, is_direct);
         dff_setup!(self, clock, late_ionosphere, divided, held, held_locked);
         clock!(self, clock, cross_check, minds_slips, own_bit, predictor);
         clock!(self, clock, shift, step, late_offset, veto);
-        dff_setup!(self, clock, doubts, downlink_rate, led, held_vetoed);
+        dff_setup!(self, clock, doubts, downlink_rate, coarse_step, led);
+        dff_setup!(self, clock, held_vetoed);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
 
@@ -175,11 +185,17 @@ impl Logic for Conjugator {
             self.locks_at.d.next =
                 self.settled.val() + bit_cast::<14, 13>(self.settings.val().acquire_blocks);
         }
-        self.old_enough.d.next = self.age.val() >= self.locks_at.q.val();
-        self.seeds_now.d.next = self.seeding.q.val() & (self.age.val() == self.locks_at.q.val());
+        self.too_young.value.next = self.locks_at.q.val();
+        self.too_young.limit.next = self.age.val();
+        self.age_gap.next = self.age.val() ^ self.locks_at.q.val();
+        for half in 0..2 {
+            self.just_old[half].clock.next = self.clock.val();
+        }
+        self.just_old[0].d.next = self.seeding.q.val() & !self.age_gap.val().get_bits::<6>(0).any();
+        self.just_old[1].d.next = !self.age_gap.val().get_bits::<8>(6).any();
         self.seeder.look_up.next = self.element.val();
         self.correction.d.next = 0.into();
-        if self.seeds_now.q.val() {
+        if self.just_old[0].q.val() & self.just_old[1].q.val() {
             self.correction.d.next = self.seeder.correction.val();
         }
 
@@ -200,6 +216,9 @@ impl Logic for Conjugator {
         }
         if self.steps.divided.val() {
             self.divided.d.next = self.divider.phase.val() + self.late_ionosphere.q.val();
+            if self.is_two_tone.q.val() {
+                self.divided.d.next = self.late_mean.q.val();
+            }
         }
 
         self.direct.settings.next = self.settings.val();
@@ -216,11 +235,12 @@ impl Logic for Conjugator {
         self.half_spread.next =
             signed_bit_cast::<24, 23>(signed_cast(self.spread.q.val().get_bits::<23>(1)));
         self.mean.d.next = self.phases.val().lower + unsigned_cast(self.half_spread.val());
+        self.late_mean.start.next = self.start.val();
+        self.late_mean.d.next = self.mean.q.val();
 
         self.early.next.element = self.element.val();
         self.early.next.age = self.age.val();
-        self.early.next.locked = self.old_enough.q.val();
-        self.early.next.two_tone = self.mean.q.val();
+        self.early.next.locked = !self.too_young.over.val();
         self.early.next.slipped = self.divider.slipped.val();
         self.late.start.next = self.start.val();
         self.late.d.next = self.early.val();
@@ -245,7 +265,7 @@ impl Logic for Conjugator {
         self.minds_slips.d.next = self.settings.val().search_steps.any()
             & ((self.settings.val().mode == Mode::SingleTone)
                 | (self.settings.val().mode == Mode::Chernoff));
-        self.own_bit.d.next = bits::<16>(1) << self.late.q.val().element;
+        self.own_bit.d.next = (bits::<16>(1) << self.late.q.val().element) & self.present.val();
         if self.cross_check.done.val() {
             self.doubts.d.next = self.doubts.q.val() & !self.own_bit.q.val();
             if self.cross_check.disagree.val()
@@ -254,25 +274,28 @@ impl Logic for Conjugator {
                 self.doubts.d.next = self.doubts.q.val() | self.own_bit.q.val();
             }
         }
-        self.doubted.next = self.doubts.q.val();
+        self.doubted.next = self.doubts.q.val() & self.present.val();
 
         self.predictor.settings.next = self.settings.val();
         self.predictor.motion.next = self.motion.val().centre;
         self.predictor.start.next = self.start.val();
         self.predictor.rate.next = self.rate.val();
-        if self.steps.rate.val() {
-            self.downlink_rate.d.next = self.predictor.downlink_rate.val();
-        }
         self.shift.d.next = (self.settings.val().block_log2 - 8).to_bits();
-        self.wide_rate.next = signed_bit_cast::<44, 32>(signed_cast(self.downlink_rate.q.val()));
-        self.step.d.next =
-            ((unsigned_cast(self.wide_rate.val()) << 4) >> self.shift.q.val()).to_bits();
+        self.wide_rate.next =
+            signed_bit_cast::<48, 32>(signed_cast(self.predictor.downlink_rate.val()));
+        if self.steps.rate.val() {
+            self.downlink_rate.d.next = self.predictor.downlink_rate.val().to_bits();
+            self.coarse_step.d.next = ((unsigned_cast(self.wide_rate.val()) << 4)
+                >> (self.shift.q.val() & 0b1100))
+                .to_bits();
+        }
+        self.step.d.next = (self.coarse_step.q.val() >> (self.shift.q.val() & 0b11)).to_bits();
         self.late_offset.start.next = self.steps.offset.val();
         self.late_offset.d.next = self.tx_offset.val();
         for edges in 0..2 {
             self.leads[edges].clock.next = self.clock.val();
             self.leads[edges].d.next = self.late_offset.q.val()
-                + (self.downlink_rate.q.val().get_bits::<24>(0) << 4 << edges.to_bits::<1>());
+                + (self.downlink_rate.q.val() << 4 << edges.to_bits::<1>());
         }
         self.lead.next = self.leads[0].q.val();
         if self.overdue.val() {
@@ -281,19 +304,16 @@ impl Logic for Conjugator {
         self.load.next.phase = self.led.q.val();
         self.load.next.step = self.step.q.val();
 
-        clock!(self, clock, is_two_tone, is_direct);
         self.is_two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
         self.is_direct.d.next = self.settings.val().mode == Mode::Direct;
-        if self.is_two_tone.q.val() {
-            self.chosen.next = self.late.q.val().two_tone;
-        } else if self.is_direct.q.val() {
-            self.chosen.next = self.direct.phase.val();
+        if self.is_direct.q.val() {
+            self.chosen.d.next = self.direct.next_phase.val();
         } else {
-            self.chosen.next = self.divided.q.val();
+            self.chosen.d.next = self.divided.q.val();
         }
         if self.steps.choose.val() {
-            self.held.d.next = self.chosen.val() + self.late_offset.q.val();
-            self.led.d.next = self.chosen.val() + self.lead.val();
+            self.held.d.next = self.chosen.q.val() + self.late_offset.q.val();
+            self.led.d.next = self.chosen.q.val() + self.lead.val();
             self.held_vetoed.d.next = self.seeded.val() & self.veto.far.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }

@@ -20,7 +20,9 @@ pub struct Predictor {
     pub downlink_rate: Signal<Out, Word>,
     steps: PredictorSteps,
     one: Parameter<Gain>,
-    two_tone: DFF<Bit>,
+    two_tone: Replica<Bit>,
+    looping: DFF<Bit>,
+    gain: DFF<Gain>,
     residual: DFF<Phase>,
     wide_residual: Signal<Local, Signed<32>>,
     whole: DFF<Word>,
@@ -43,24 +45,27 @@ impl Logic for Predictor {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, two_tone, residual, whole, scaler);
+        clock!(self, clock, looping, gain);
         self.steps.start.next = self.start.val();
         self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
         self.residual.d.next = self.rate.val()
-            - (self.motion.val().get_bits::<24>(0)
+            + (self.motion.val().get_bits::<24>(0)
                 << 8
                 << bit_cast::<1, 1>(self.two_tone.q.val().into()));
-        if !self.settings.val().loop_log2.any() {
+        self.looping.d.next = self.settings.val().loop_log2.any();
+        if !self.looping.q.val() {
             self.residual.d.next = 0.into();
         }
         self.wide_residual.next =
             signed_bit_cast::<32, 20>(signed_cast(self.residual.q.val().get_bits::<20>(4)));
-        self.scaler.gain.next = self.settings.val().ratio;
+        self.gain.d.next = self.settings.val().ratio;
         if self.two_tone.q.val() {
             self.wide_residual.next =
                 signed_bit_cast::<32, 19>(signed_cast(self.residual.q.val().get_bits::<19>(5)));
-            self.scaler.gain.next = self.one.val();
+            self.gain.d.next = self.one.val();
         }
-        self.whole.d.next = (self.motion.val() << 4) + unsigned_cast(self.wide_residual.val());
+        self.whole.d.next = unsigned_cast(self.wide_residual.val()) - (self.motion.val() << 4);
+        self.scaler.gain.next = self.gain.q.val();
         self.scaler.start.next = self.steps.unwrapped.val();
         self.scaler.word.next = self.whole.q.val();
         self.downlink_rate.next = self.scaler.result.val();

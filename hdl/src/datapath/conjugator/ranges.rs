@@ -65,7 +65,7 @@ pub struct Ranges {
     kept: DFF<Count>,
     kept_element: DFF<Element>,
     kept_sound: DFF<Bit>,
-    voting: Signal<Local, Bit>,
+    voting: DFF<Bit>,
     kept_voting: DFF<Bit>,
     adopts: DFF<Bit>,
     whole: DFF<Bits<8>>,
@@ -73,6 +73,7 @@ pub struct Ranges {
     quadrant: DFF<Bits<2>>,
     lap: Signal<Local, Bits<8>>,
     lap_phase: Signal<Local, Phase>,
+    lap_back: DFF<Phase>,
     taken_turns: DFF<Bits<8>>,
     added_phase: DFF<Phase>,
     agrees: DFF<Bit>,
@@ -97,7 +98,15 @@ impl Logic for Ranges {
     fn update(&mut self) {
         clock!(self, clock, steps, hurried, counts, measured, expected);
         clock!(self, clock, surprise, tracked, whole, quadrant);
-        clock!(self, clock, taken_turns, added_phase, agrees);
+        clock!(
+            self,
+            clock,
+            taken_turns,
+            added_phase,
+            agrees,
+            voting,
+            lap_back
+        );
         dff_setup!(self, clock, old, held_spread, kept, kept_element);
         dff_setup!(self, clock, kept_sound, kept_voting, adopts);
         self.steps.start.next = self.start.val();
@@ -116,11 +125,11 @@ impl Logic for Ranges {
             }
         }
         self.measured.d.next = self.centre.val() - self.lower.val();
-        self.expected.d.next = self.old.q.val().spread + (self.motion.val().spread << 8);
+        self.expected.d.next = self.old.q.val().spread - (self.motion.val().spread << 8);
         self.surprise.d.next = self.measured.q.val() - self.expected.q.val().get_bits::<24>(0);
         self.wide_surprise.next = signed_bit_cast::<32, 24>(signed_cast(self.surprise.q.val()));
         self.tracked.d.next = self.expected.q.val() + unsigned_cast(self.wide_surprise.val());
-        self.voting.next = !self.old.q.val().votes.any()
+        self.voting.d.next = !self.old.q.val().votes.any()
             | ((self.old.q.val().votes < self.most_votes.val()) & !self.hurried.q.val());
         if self.steps.last_input.val() {
             self.held_spread.d.next = self.tracked.q.val();
@@ -131,8 +140,8 @@ impl Logic for Ranges {
             }
             self.kept_element.d.next = self.element.val();
             self.kept_sound.d.next = self.sound.val();
-            self.kept_voting.d.next = self.voting.val();
-            self.adopts.d.next = self.voting.val() & !self.old.q.val().majority.any();
+            self.kept_voting.d.next = self.voting.q.val();
+            self.adopts.d.next = self.voting.q.val() & !self.old.q.val().majority.any();
         }
         self.beyond.next = self.old.q.val().beyond;
         self.spread.next = self.held_spread.q.val();
@@ -144,6 +153,7 @@ impl Logic for Ranges {
         self.agrees.d.next = self.adopts.q.val() | !self.whole.q.val().any();
         self.lap.next = bits::<8>(1) << self.lap_bits.val();
         self.lap_phase.next = (self.settings.val().slope_gain << self.lap_bits.val()).to_bits();
+        self.lap_back.d.next = !self.lap_phase.val() + 1;
         self.taken_turns.d.next = 0.into();
         self.added_phase.d.next = 0.into();
         if self.adopts.q.val() & self.kept_sound.q.val() {
@@ -153,7 +163,7 @@ impl Logic for Ranges {
             self.added_phase.d.next = self.lap_phase.val();
             if self.quadrant.q.val().get_bit(1) {
                 self.taken_turns.d.next = !self.lap.val() + 1;
-                self.added_phase.d.next = !self.lap_phase.val() + 1;
+                self.added_phase.d.next = self.lap_back.q.val();
             }
         }
 

@@ -66,7 +66,7 @@ impl Seeder {
             firsts: Ram::new(target, elements),
             sums: Ram::new(target, elements),
             mean: Scaler::new(target),
-            late_element: Lag::new(Self::LATENCY - 1),
+            late_element: Lag::new(Self::LATENCY - 1, elements),
             corrections: Ram::new(target, elements),
             ..Self::default()
         }

@@ -11,12 +11,13 @@ pub struct Framer {
     pub clock: Signal<In, Clock>,
     pub sync: Signal<In, Bit>,
     pub restart: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
+    /// There is a sample on the next clock.
+    pub coming: Signal<In, Bit>,
     /// Taken as 8 if it is less, and as 16 if it is more.
     pub block_log2: Signal<In, Bits<5>>,
     /// Samples per block, less one.
     pub block_mask: Signal<Out, Bits<16>>,
-    /// A sample on the next clock would end a block.
+    /// The next clock's sample ends a block.
     pub block_ends_next: Signal<Out, Bit>,
     /// This clock's sample does.
     pub block_ends: Signal<Out, Bit>,
@@ -29,6 +30,8 @@ pub struct Framer {
     /// The number of the block last reported, and whether it is the first since a flush.
     pub block: Signal<Out, Bits<32>>,
     pub fresh: Signal<Out, Bit>,
+    valid: Replica<Bit>,
+    ending: DFF<Bit>,
     all_ones: Signal<Local, Bits<16>>,
     mask: DFF<Bits<16>>,
     count: DFF<Bits<16>>,
@@ -50,11 +53,12 @@ pub struct Framer {
     dumps: DFF<Bits<3>>,
     place: Signal<Local, Bits<8>>,
     boundary: Signal<Local, Bit>,
-    blocks: DFF<Bits<32>>,
     adding: DFF<Bit>,
     clearing: DFF<Bit>,
     dumping: DFF<Bit>,
     reporting: DFF<Bit>,
+    /// Block 0 has ended.
+    counting: DFF<Bit>,
     reported_block: DFF<Bits<32>>,
     reported_fresh: DFF<Bit>,
 }
@@ -66,12 +70,14 @@ impl Framer {
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, last, before_last, dumps, blocks);
-        dff_setup!(self, clock, reported_block, reported_fresh);
+        dff_setup!(self, clock, count, last, before_last, dumps);
+        dff_setup!(self, clock, counting, reported_block, reported_fresh);
         clock!(self, clock, mask, synced, flushing, taken);
         clock!(self, clock, taken_round, taken_count, taken_last);
         clock!(self, clock, adding, clearing, dumping, reporting);
 
+        clock!(self, clock, valid, ending);
+        self.valid.d.next = self.coming.val();
         self.all_ones.next = 0xffff.into();
         self.mask.d.next = !(self.all_ones.val() << self.block_log2.val()) | 0xff;
         // The sample two after this one is the last if this one's count ends in 1…101.
@@ -81,7 +87,7 @@ impl Logic for Framer {
             self.count.d.next = 0.into();
             self.before_last.d.next = false;
             self.last_next.next = false;
-        } else if self.valid.val() {
+        } else if self.valid.q.val() {
             self.count.d.next = self.count.q.val() + 1;
             self.before_last.d.next = !self.unmet.val().any();
             self.last_next.next = self.before_last.q.val();
@@ -89,19 +95,24 @@ impl Logic for Framer {
         self.last.d.next = self.last_next.val();
         self.synced.d.next = self.sync.val();
         self.flushing.d.next = self.sync.val() | self.restart.val();
-        self.taken.d.next = self.valid.val();
-        self.taken_round.d.next = self.valid.val() & !self.count.q.val().get_bits::<8>(0).any();
+        self.taken.d.next = self.valid.q.val();
+        self.taken_round.d.next = self.valid.q.val() & !self.count.q.val().get_bits::<8>(0).any();
         self.taken_count.d.next = self.count.q.val().get_bits::<8>(8);
-        self.block_ends.next = self.valid.val() & self.last.q.val();
+        self.block_ends_next.next = self.coming.val() & self.last_next.val();
+        self.ending.d.next = self.block_ends_next.val();
+        self.block_ends.next = self.ending.q.val();
         self.taken_last.d.next = self.block_ends.val();
 
         if self.synced.q.val() {
-            self.blocks.d.next = 0.into();
+            self.reported_block.d.next = 0.into();
+            self.counting.d.next = false;
         } else if self.taken_last.q.val() {
-            self.blocks.d.next = self.blocks.q.val() + 1;
+            self.counting.d.next = true;
+            if self.counting.q.val() {
+                self.reported_block.d.next = self.reported_block.q.val() + 1;
+            }
         }
         if self.taken_last.q.val() {
-            self.reported_block.d.next = self.blocks.q.val();
             self.reported_fresh.d.next = !self.dumps.q.val().get_bit(2);
         }
 
@@ -122,7 +133,6 @@ impl Logic for Framer {
             self.taken_last.q.val() & self.dumps.q.val().get_bit(1) & !self.flushing.q.val();
 
         self.block_mask.next = self.mask.q.val();
-        self.block_ends_next.next = self.last_next.val();
         self.flush.next = self.flushing.q.val();
         self.add.next = self.adding.q.val();
         self.clear.next = self.clearing.q.val();

@@ -2,17 +2,17 @@
 
 mod carriers;
 mod clip_detector;
-mod comb;
 mod cordic;
 mod decimator;
 mod framer;
-mod gatherer;
 mod integrator;
+mod meter;
 mod mixer;
 mod nco;
 mod normaliser;
 mod polar;
 mod receiver;
+mod rotation;
 
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
@@ -21,8 +21,8 @@ use carriers::Carriers;
 pub use cordic::Cordic;
 use decimator::Decimator;
 use framer::Framer;
-use gatherer::Gatherer;
 use integrator::Integrator;
+use meter::Meter;
 pub use mixer::Mixer;
 pub use polar::Polar;
 use receiver::Receiver;
@@ -38,19 +38,21 @@ schedule! { ToDecimator, flush { early = TOTALLED - 1, due = TOTALLED, } }
 ///
 /// Elements share the NCOs, have their own mixers and integrators, and take turns from there.
 /// The filter is a second-order CIC: a triangular window over two blocks. It takes one sample
-/// per element per clock. Latency: 55 clocks from a window's last sample to element 0, and 4
-/// more to each next element. Outputs are held for those 4.
+/// per element per clock. Latency: 50 clocks from a window's last sample to element 0's first
+/// reading, and 4 more to each next element's. The other outputs are held for those 4.
 #[derive(LogicBlock, Default)]
 pub struct TonePhaseExtractor {
     pub clock: Signal<In, Clock>,
     pub sync: Signal<In, Bit>,
     pub restart: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
-    pub rx_valid: Signal<In, Bit>,
+    /// There are samples on the next clock.
+    pub rx_coming: Signal<In, Bit>,
     pub rx_i: Vec<Signal<In, Bits<16>>>,
     pub rx_q: Vec<Signal<In, Bits<16>>>,
-    /// For the next block.
+    /// For the next block, and a strobe when it is new.
     pub order: Signal<In, Order>,
+    pub ordered: Signal<In, Bit>,
     /// These six are the [`Framer`]'s.
     pub block_ends_next: Signal<Out, Bit>,
     pub block_ends: Signal<Out, Bit>,
@@ -62,11 +64,12 @@ pub struct TonePhaseExtractor {
     pub awake: Signal<Out, Bit>,
     /// The window's, held until the next one's.
     pub steered: Signal<Out, Steered>,
+    /// These five are the [`Meter`]'s.
     pub done: Signal<Out, Bit>,
+    pub next_element: Signal<Out, Element>,
     pub element: Signal<Out, Element>,
-    pub phases: Signal<Out, Tones>,
-    pub levels: Signal<Out, Levels>,
-    pub band: Signal<Out, Band>,
+    pub reading: Signal<Out, Reading>,
+    pub clips: Signal<Out, Clips>,
     framer: Framer,
     carriers: Carriers,
     clips_allowed: DFF<Bits<7>>,
@@ -78,21 +81,21 @@ pub struct TonePhaseExtractor {
     reports: ToDecimator,
     alarm: Alarm,
     decimator: Sleeper<Decimator>,
-    gatherer: Sleeper<Gatherer>,
+    meter: Sleeper<Meter>,
 }
 
 impl TonePhaseExtractor {
-    pub const LATENCY: usize = Receiver::LATENCY + Decimator::LATENCY + Gatherer::LATENCY;
+    pub const LATENCY: usize = Receiver::LATENCY + Decimator::LATENCY + Meter::LATENCY;
 
     pub fn new(target: Target, idling: Idling, elements: usize) -> Self {
         Self {
             rx_i: several(elements, Signal::default),
             rx_q: several(elements, Signal::default),
-            carriers: Carriers::new(target),
+            carriers: Carriers::new(target, elements),
             receivers: several(elements, || Receiver::new(target)),
             alarm: Alarm::new(idling, Self::LATENCY + MEASUREMENT_INTERVAL * elements),
             decimator: Decimator::new(target, elements).into(),
-            gatherer: Gatherer::new(target, elements).into(),
+            meter: Meter::new(target, elements).into(),
             ..Self::default()
         }
     }
@@ -103,11 +106,11 @@ impl Logic for TonePhaseExtractor {
     fn update(&mut self) {
         clock!(self, clock, framer, carriers);
         clock!(self, clock, adds, clears, dumps, reports, alarm);
-        clock!(self, clock, clips_allowed, decimator, gatherer);
+        clock!(self, clock, clips_allowed, decimator, meter);
 
         self.framer.sync.next = self.sync.val();
         self.framer.restart.next = self.restart.val();
-        self.framer.valid.next = self.rx_valid.val();
+        self.framer.coming.next = self.rx_coming.val();
         self.framer.block_log2.next = self.settings.val().block_log2;
         self.block_ends_next.next = self.framer.block_ends_next.val();
         self.block_ends.next = self.framer.block_ends.val();
@@ -117,11 +120,13 @@ impl Logic for TonePhaseExtractor {
         self.fresh.next = self.framer.fresh.val();
 
         self.carriers.sync.next = self.sync.val();
-        self.carriers.stop.next = self.sync.val() | self.restart.val() | self.framer.flush.val();
+        self.carriers.restart.next = self.restart.val();
+        self.carriers.flush.next = self.framer.flush.val();
         self.carriers.settings.next = self.settings.val();
-        self.carriers.advance.next = self.rx_valid.val();
+        self.carriers.coming.next = self.rx_coming.val();
         self.carriers.block_ends.next = self.framer.block_ends.val();
         self.carriers.order.next = self.order.val();
+        self.carriers.ordered.next = self.ordered.val();
         self.steered.next = self.carriers.steered.val();
 
         self.adds.start.next = self.framer.add.val();
@@ -152,7 +157,7 @@ impl Logic for TonePhaseExtractor {
             self.receivers[e].dump.next = self.framer.dump.val();
             self.receivers[e].late_add.next = self.adds.due.val();
             self.receivers[e].late_clear.next = self.clears.due.val();
-            self.gatherer.clips[e].next = self.receivers[e].clipped.val();
+            self.meter.all_clips[e].next = self.receivers[e].clipped.val();
             self.decimator.totals[7 * e].next = self.receivers[e].cos_re.val();
             self.decimator.totals[7 * e + 1].next = self.receivers[e].cos_im.val();
             self.decimator.totals[7 * e + 2].next = self.receivers[e].sin_re.val();
@@ -169,17 +174,18 @@ impl Logic for TonePhaseExtractor {
         self.decimator.dump_next.next = self.dumps.early.val();
         self.decimator.report.next = self.reports.due.val();
 
-        self.gatherer.clock_enable.next = self.alarm.awake.val();
-        self.gatherer.flush.next = self.framer.flush.val();
-        self.gatherer.block_log2.next = self.settings.val().block_log2;
-        self.gatherer.start.next = self.decimator.start.val();
-        self.gatherer.vector[0].next = self.decimator.vector[0].val();
-        self.gatherer.vector[1].next = self.decimator.vector[1].val();
+        self.meter.clock_enable.next = self.alarm.awake.val();
+        self.meter.flush.next = self.framer.flush.val();
+        self.meter.block_log2.next = self.settings.val().block_log2;
+        self.meter.coming.next = self.decimator.coming.val();
+        self.meter.start.next = self.decimator.start.val();
+        self.meter.vector[0].next = self.decimator.vector[0].val();
+        self.meter.vector[1].next = self.decimator.vector[1].val();
 
-        self.done.next = self.gatherer.done.val();
-        self.element.next = self.gatherer.element.val();
-        self.phases.next = self.gatherer.phases.val();
-        self.levels.next = self.gatherer.levels.val();
-        self.band.next = self.gatherer.band.val();
+        self.done.next = self.meter.done.val();
+        self.element.next = self.meter.element.val();
+        self.next_element.next = self.meter.next_element.val();
+        self.reading.next = self.meter.reading.val();
+        self.clips.next = self.meter.clips.val();
     }
 }

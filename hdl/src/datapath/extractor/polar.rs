@@ -8,34 +8,38 @@ use crate::prelude::*;
 
 /// The phase of a filter output, and the level at the input that it stands for.
 ///
-/// Latency: 27 clocks, one vector per clock.
+/// Latency: 27 clocks, one vector per clock, in bursts as the [`Cordic`] takes them.
 #[derive(LogicBlock, Default)]
 pub struct Polar {
     pub clock: Signal<In, Clock>,
     pub block_log2: Signal<In, Bits<5>>,
+    /// There is a vector on the next clock.
+    pub coming: Signal<In, Bit>,
     /// Real and imaginary.
     pub vector: [Signal<In, Sum>; 2],
-    pub phase: Signal<Out, Phase>,
-    pub level: Signal<Out, Level>,
+    pub reading: Signal<Out, Reading>,
     normaliser: Normaliser,
+    late_coming: Delay<Bit>,
     cordic: Cordic,
     logarithms: Rom<14>,
+    shift: Delay<Bits<6>>,
     /// Octaves that the filter and the normaliser added.
-    gain: Delay<Bits<8>>,
-    late_level: Delay<Level>,
+    gain: DFF<Bits<8>>,
+    level: DFF<Level>,
 }
 
 impl Polar {
     pub const LATENCY: usize = Normaliser::LATENCY + Cordic::LATENCY;
-    const LOGARITHM_READY: usize = Cordic::LENGTH_LATENCY + 2;
 
-    pub fn new(target: Target) -> Self {
+    pub fn new(target: Target, burst: usize) -> Self {
+        // The table takes two clocks, and the subtraction one.
+        const { assert!(Cordic::LENGTH_LATENCY + 3 == Cordic::LATENCY) };
         Self {
             normaliser: Normaliser::new(),
-            cordic: Cordic::new(),
+            late_coming: Delay::new(Normaliser::LATENCY),
+            cordic: Cordic::new(burst),
             logarithms: Rom::new(target, logarithm),
-            gain: Delay::new(Self::LOGARITHM_READY),
-            late_level: Delay::new(Cordic::LATENCY - Self::LOGARITHM_READY),
+            shift: Delay::new(Cordic::LATENCY - 2),
             ..Self::default()
         }
     }
@@ -52,17 +56,20 @@ impl Logic for Polar {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, normaliser, cordic, logarithms, gain);
-        clock!(self, clock, late_level);
+        clock!(self, clock, late_coming, shift, level);
+        self.late_coming.d.next = self.coming.val();
+        self.cordic.coming.next = self.late_coming.q.val();
         for part in 0..2 {
             self.normaliser.vector[part].next = self.vector[part].val();
             self.cordic.vector[part].next = self.normaliser.normal[part].val();
         }
-        self.gain.d.next = bit_cast::<8, 6>(self.normaliser.shift.val())
-            + (bit_cast::<8, 5>(self.block_log2.val()) << 1);
+        self.shift.d.next = self.normaliser.shift.val();
+        self.gain.d.next =
+            bit_cast::<8, 6>(self.shift.q.val()) + (bit_cast::<8, 5>(self.block_log2.val()) << 1);
         self.logarithms.address.next = self.cordic.length.val().get_bits::<10>(12);
-        self.late_level.d.next = bit_cast::<16, 14>(self.logarithms.data.val())
+        self.level.d.next = bit_cast::<16, 14>(self.logarithms.data.val())
             - (bit_cast::<16, 8>(self.gain.q.val()) << 8);
-        self.phase.next = self.cordic.angle.val();
-        self.level.next = self.late_level.q.val();
+        self.reading.next.phase = self.cordic.angle.val();
+        self.reading.next.level = self.level.q.val();
     }
 }

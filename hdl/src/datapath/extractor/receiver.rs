@@ -1,13 +1,13 @@
-use super::clip_detector::{ClipDetector, Clips};
+use super::carriers::Carriers;
+use super::clip_detector::ClipDetector;
 use super::integrator::Integrator;
 use super::mixer::{CHANNELS, Mixer};
-use crate::datapath::math::Sine;
 use crate::prelude::*;
 
 /// All that one element has to itself on the way in: mixers, integrators and a clip detector.
 ///
 /// The sample waits for the NCOs, whose phases were taken on its clock.
-/// Latency: 18 clocks to the totals, one sample per clock.
+/// Latency: 19 clocks to the totals, one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
     pub clock: Signal<In, Clock>,
@@ -36,8 +36,8 @@ pub struct Receiver {
     pub centre_im: Signal<Out, Sum>,
     pub envelope: Signal<Out, Sum>,
     clip_detector: ClipDetector,
-    late_i: Delay<Bits<16>>,
-    late_q: Delay<Bits<16>>,
+    late_i: LongDelay<Bits<16>>,
+    late_q: LongDelay<Bits<16>>,
     mixer: Mixer,
     /// The orders for the first integrators in bit 0, and for the second in bit 1.
     adding: Replica<Bits<2>>,
@@ -46,12 +46,12 @@ pub struct Receiver {
 }
 
 impl Receiver {
-    pub const LATENCY: usize = Sine::LATENCY + Mixer::LATENCY + Integrator::LATENCY;
+    pub const LATENCY: usize = Carriers::LATENCY + Mixer::LATENCY + Integrator::LATENCY;
 
     pub fn new(target: Target) -> Self {
         Self {
-            late_i: Delay::new(Sine::LATENCY),
-            late_q: Delay::new(Sine::LATENCY),
+            late_i: LongDelay::new(target, Carriers::LATENCY),
+            late_q: LongDelay::new(target, Carriers::LATENCY),
             mixer: Mixer::new(target),
             ..Self::default()
         }

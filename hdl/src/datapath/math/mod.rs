@@ -1,9 +1,12 @@
 //! Arithmetic that several parts of the datapath use.
 
+mod comb;
+mod interpolator;
 mod oscillator;
 mod scaler;
 mod sine;
 
+pub use comb::Comb;
 pub use oscillator::Oscillator;
 pub use scaler::Scaler;
 pub use sine::Sine;

@@ -14,10 +14,10 @@ pub struct Oscillator {
 }
 
 impl Oscillator {
-    pub fn new(target: Target) -> Self {
+    pub fn new(target: Target, elements: usize) -> Self {
         Self {
-            leading: Sine::new(target),
-            lagging: Sine::new(target),
+            leading: Sine::new(target, elements),
+            lagging: Sine::new(target, elements),
             ..Self::default()
         }
     }

@@ -19,8 +19,14 @@ pub struct Absence {
     steps: AbsenceSteps,
     grace: Parameter<Bits<13>>,
     tracking_grace: Parameter<Bits<13>>,
+    tracking: DFF<Bit>,
+    present: DFF<Bit>,
+    chosen_grace: Signal<Local, Bits<13>>,
     limit: DFF<Bits<13>>,
+    /// It borrows while the run is under the limit.
+    room: Signal<Local, Bits<14>>,
     runs: Ram<Bits<13>, 4>,
+    counts: Signal<Local, Bit>,
     run: DFF<Bits<13>>,
     held: DFF<Bit>,
 }
@@ -41,23 +47,28 @@ impl Absence {
 impl Logic for Absence {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, limit, runs, run);
+        clock!(self, clock, steps, tracking, present, limit, runs, run);
         dff_setup!(self, clock, held);
         self.steps.start.next = self.start.val();
-        self.limit.d.next = self.settings.val().acquire_blocks + self.grace.val();
-        if self.settings.val().search_steps.any() | self.settings.val().loop_log2.any() {
-            self.limit.d.next = self.settings.val().acquire_blocks + self.tracking_grace.val();
+        self.tracking.d.next =
+            self.settings.val().search_steps.any() | self.settings.val().loop_log2.any();
+        self.chosen_grace.next = self.grace.val();
+        if self.tracking.q.val() {
+            self.chosen_grace.next = self.tracking_grace.val();
         }
+        self.limit.d.next = self.settings.val().acquire_blocks + self.chosen_grace.val();
+        self.present.d.next = self.fresh.val() | self.age.val().any();
+        self.room.next =
+            bit_cast::<14, 13>(self.runs.q.val()) - bit_cast::<14, 13>(self.limit.q.val());
         self.runs.read_address.next = self.element.val();
         if self.steps.judge.val() {
-            self.held.d.next = self.fresh.val() | (self.runs.q.val() >= self.limit.q.val());
+            self.held.d.next = self.fresh.val() | !self.room.val().get_bit(13);
         }
-        if self.fresh.val() | self.age.val().any() {
+        self.counts.next = !self.held.q.val();
+        if self.present.q.val() {
             self.run.d.next = 0.into();
-        } else if self.held.q.val() {
-            self.run.d.next = self.runs.q.val();
         } else {
-            self.run.d.next = self.runs.q.val() + 1;
+            self.run.d.next = self.runs.q.val() + bit_cast::<13, 1>(self.counts.val().into());
         }
         self.runs.write.next = self.steps.store.val();
         self.runs.write_address.next = self.element.val();

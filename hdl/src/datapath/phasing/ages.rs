@@ -2,11 +2,11 @@ use tritone_model::format::inner::SETTLE_BLOCKS;
 
 use crate::prelude::*;
 
-schedule! { AgesSteps { store = Ages::LATENCY, } }
+schedule! { AgesSteps { store = Ages::LATENCY + 1, } }
 
 /// Each element's age: its run of fault-free blocks, up to the most that the word holds.
 ///
-/// `element` comes a clock ahead of `start`, and is held for 2 more. A `fresh` element has no
+/// `element` comes a clock ahead of `start`, and is held for 3 more. A `fresh` element has no
 /// fault behind it, and so is a block short of settled. Latency: 1 clock.
 #[derive(LogicBlock, Default)]
 pub struct Ages {
@@ -18,8 +18,10 @@ pub struct Ages {
     pub age: Signal<Out, Age>,
     steps: AgesSteps,
     age_when_fresh: Parameter<Age>,
+    /// Each element's age after its next block, if that has no fault.
     ages: Ram<Age, 4>,
     held: DFF<Age>,
+    can_grow: DFF<Bit>,
 }
 
 impl Ages {
@@ -37,7 +39,7 @@ impl Ages {
 impl Logic for Ages {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, ages);
+        clock!(self, clock, steps, ages, can_grow);
         dff_setup!(self, clock, held);
         self.steps.start.next = self.start.val();
         if self.start.val() {
@@ -45,16 +47,15 @@ impl Logic for Ages {
                 self.held.d.next = 0.into();
             } else if self.fresh.val() {
                 self.held.d.next = self.age_when_fresh.val();
-            } else if self.ages.q.val().all() {
-                self.held.d.next = self.ages.q.val();
             } else {
-                self.held.d.next = self.ages.q.val() + 1;
+                self.held.d.next = self.ages.q.val();
             }
         }
         self.ages.read_address.next = self.element.val();
         self.ages.write.next = self.steps.store.val();
         self.ages.write_address.next = self.element.val();
-        self.ages.d.next = self.held.q.val();
+        self.can_grow.d.next = !self.held.q.val().all();
+        self.ages.d.next = self.held.q.val() + self.can_grow.q.val();
         self.age.next = self.held.q.val();
     }
 }

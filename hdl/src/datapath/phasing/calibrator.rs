@@ -1,55 +1,68 @@
-use super::Monitor;
 use crate::prelude::*;
 
-schedule! { CalibratorSteps { subtract = Calibrator::LATENCY - 1, } }
+schedule! { CalibratorSteps { centre = 1, upper = 2, } }
 
-/// Takes the steering, the pilot's inversion and an element's receive offsets out of its phases,
-/// and keeps its levels in step with them.
+/// Takes the steering, the pilot's inversion and an element's receive offsets out of its tones.
 ///
-/// Inputs are held for 4 clocks from `start`, and `offsets` are read only on the last of them.
-/// Latency: the monitor's.
+/// The readings come on the 4 clocks from `start`, and `offsets` are held for the last 3.
+/// Latency: 2 clocks, one reading per clock.
 #[derive(LogicBlock, Default)]
 pub struct Calibrator {
     pub clock: Signal<In, Clock>,
     pub settings: Signal<In, Settings>,
     pub steered: Signal<In, Steered>,
     pub start: Signal<In, Bit>,
-    pub phases: Signal<In, Tones>,
+    pub reading: Signal<In, Reading>,
     pub offsets: Signal<In, Tones>,
-    pub levels: Signal<In, Levels>,
-    pub out_phases: Signal<Out, Tones>,
-    pub out_levels: Signal<Out, Levels>,
+    pub calibrated: Signal<Out, Reading>,
     steps: CalibratorSteps,
-    inversion: Signal<Local, Phase>,
-    unsteered: DFF<Tones>,
-    held: DFF<Tones>,
-    held_levels: DFF<Levels>,
+    /// What the next tone has beyond the centre's steering, above a carry that completes a negation.
+    side: DFF<Bits<25>>,
+    /// All that was added to this clock's tone, above a bit that means nothing.
+    steering: DFF<Bits<25>>,
+    unsteered: DFF<Phase>,
+    offset: DFF<Phase>,
+    phase: DFF<Phase>,
+    level: Delay<Level>,
 }
 
 impl Calibrator {
-    pub const LATENCY: usize = Monitor::LATENCY;
+    pub const LATENCY: usize = 2;
+
+    pub fn new() -> Self {
+        Self {
+            level: Delay::new(Self::LATENCY),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Calibrator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps);
-        dff_setup!(self, clock, unsteered, held, held_levels);
+        clock!(self, clock, steps, side, steering, unsteered, offset);
+        clock!(self, clock, phase, level);
         self.steps.start.next = self.start.val();
-        self.inversion.next = bit_cast::<24, 1>(self.settings.val().lower_inverted.into()) << 23;
-        self.unsteered.d.next.centre = self.phases.val().centre - self.steered.val().centre;
-        self.unsteered.d.next.upper =
-            self.phases.val().upper - self.steered.val().centre - self.steered.val().offset;
-        self.unsteered.d.next.lower = (self.phases.val().lower ^ self.inversion.val())
-            - self.steered.val().centre
-            + self.steered.val().offset;
-        if self.steps.subtract.val() {
-            self.held.d.next.centre = self.unsteered.q.val().centre - self.offsets.val().centre;
-            self.held.d.next.upper = self.unsteered.q.val().upper - self.offsets.val().upper;
-            self.held.d.next.lower = self.unsteered.q.val().lower - self.offsets.val().lower;
-            self.held_levels.d.next = self.levels.val();
+        self.side.d.next = 0.into();
+        if self.start.val() {
+            self.side.d.next = bit_cast::<25, 24>(self.steered.val().offset) << 1;
+        } else if self.steps.centre.val() {
+            self.side.d.next = !(bit_cast::<25, 24>(self.steered.val().offset) << 1)
+                ^ (bit_cast::<25, 1>(self.settings.val().lower_inverted.into()) << 24);
         }
-        self.out_phases.next = self.held.q.val();
-        self.out_levels.next = self.held_levels.q.val();
+        self.steering.d.next =
+            ((bit_cast::<25, 24>(self.steered.val().centre) << 1) | 1) + self.side.q.val();
+        self.unsteered.d.next = self.reading.val().phase - self.steering.q.val().get_bits::<24>(1);
+
+        self.offset.d.next = self.offsets.val().lower;
+        if self.steps.centre.val() {
+            self.offset.d.next = self.offsets.val().centre;
+        } else if self.steps.upper.val() {
+            self.offset.d.next = self.offsets.val().upper;
+        }
+        self.phase.d.next = self.unsteered.q.val() - self.offset.q.val();
+        self.level.d.next = self.reading.val().level;
+        self.calibrated.next.phase = self.phase.q.val();
+        self.calibrated.next.level = self.level.q.val();
     }
 }

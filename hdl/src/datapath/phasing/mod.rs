@@ -19,8 +19,21 @@ pub use monitor::Monitor;
 pub use phase_loop::PhaseLoop;
 use reference::Reference;
 
+/// The steps after an element's `start` on which its centre tone comes, and its flags.
+const TONES: usize = 1 + Calibrator::LATENCY;
+const FLAGGED: usize = Monitor::LATENCY;
+
+schedule! { ArrivalSteps, flush {
+    before_tones = TONES - 1,
+    centre = TONES,
+    upper = TONES + 1,
+    lower = TONES + 2,
+    before_flags = FLAGGED - 1,
+    flagged = FLAGGED,
+} }
+
 schedule! { PhasingSteps, flush {
-    /// The element's entry is out of the RAM.
+    /// The element's tones are out of the RAMs.
     subtract = 1,
     done = 1 + Ages::LATENCY,
     last = RESULT_INTERVAL - 1,
@@ -28,29 +41,30 @@ schedule! { PhasingSteps, flush {
 
 /// Central phasing: every element's tones less the reference's, and each element's age.
 ///
-/// It stores a block's elements as they come, in order and at least 4 clocks apart. Latency: 4
-/// clocks from the last, or from an external reference's deadline, to element 0, and 8 more to each
-/// next one. `entry` is held for those 8, and the block's own outputs until the next block's.
+/// It stores a block's elements as they come, in order and at least 4 clocks apart. Latency: 3
+/// clocks from the last one's flags, or from an external reference's deadline, to element 0, and 8
+/// more to each next one. `entry` is held for those 8, and the block's own outputs until the next's.
 #[derive(LogicBlock, Default)]
 pub struct Phasing {
     pub clock: Signal<In, Clock>,
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
     pub block_mask: Signal<In, Bits<16>>,
-    /// An element's inputs come on the next clock.
-    pub coming: Signal<In, Bit>,
+    /// These three are the block's, and are held until the reference's deadline has passed.
     pub block: Signal<In, Bits<32>>,
     pub fresh: Signal<In, Bit>,
-    pub phases: Signal<In, Tones>,
-    pub levels: Signal<In, Levels>,
-    pub flags: Signal<In, Flags>,
-    /// The block's, held until the reference's deadline.
     pub steered: Signal<In, Steered>,
+    /// The extractor's. The calibrator's readings and the monitor's flags follow at their latencies.
+    pub start: Signal<In, Bit>,
+    pub element: Signal<In, Element>,
+    pub reading: Signal<In, Reading>,
+    pub flags: Signal<In, Flags>,
     /// A bit for each element whose last result left its divider in doubt.
     pub doubted: Signal<In, Bits<16>>,
     pub ref_in_valid: Signal<In, Bit>,
+    /// It is held until the next.
     pub ref_in: Signal<In, ReferenceWord>,
-    /// The local reference, a clock after its inputs.
+    /// The local reference, a clock after its flags.
     pub ref_out_valid: Signal<Out, Bit>,
     pub ref_out: Signal<Out, ReferenceWord>,
     pub done: Signal<Out, Bit>,
@@ -59,28 +73,30 @@ pub struct Phasing {
     pub offset: Signal<Out, Word>,
     pub motion: Signal<Out, Motion>,
     pub entry: Signal<Out, Entry>,
-    last_element: Parameter<Element>,
-    /// The element that comes next, and what it will mean. There are clocks to spare for these.
-    expected: DFF<Element>,
-    expects_last: DFF<Bit>,
-    expects_reference: DFF<Bit>,
-    arrives: Signal<Local, Bit>,
-    /// An element's inputs are here; they are the last one's; they are the reference's.
-    here: DFF<Bit>,
-    last_here: DFF<Bit>,
-    reference_here: DFF<Bit>,
-    entries: Ram<Entry, 4>,
-    stored_block: DFF<Bits<32>>,
+    /// A lone element is done before its next block, so its levels and block need no copy.
+    alone: Parameter<Bit>,
+    arrival: ArrivalSteps,
+    is_reference: DFF<Bit>,
+    /// The elements whose tones and whose flags are coming.
+    with_tones: Delay<Element>,
+    with_flags: Rota,
+    complete: DFF<Bit>,
+    /// Centre, upper, lower.
+    tones: [Ram<Reading, 4>; 3],
+    all_flags: Ram<Flags, 4>,
+    /// Whether any of them mutes.
+    faulty: Ram<Bit, 4>,
     reference: Reference,
-    read: DFF<Bit>,
-    reading: DFF<Element>,
+    referring: DFF<Bit>,
+    again: DFF<Bit>,
+    leaving: Rota,
     steps: PhasingSteps,
-    own: Signal<Local, Tones>,
     doubt: DFF<Bit>,
-    own_flags: Signal<Local, Flags>,
     faults: Signal<Local, Flags>,
+    levels: Signal<Local, Levels>,
     ages: Ages,
     held_block: DFF<Bits<32>>,
+    held_fresh: DFF<Bit>,
     held_offset: DFF<Word>,
     held_motion: DFF<Motion>,
     held: DFF<Entry>,
@@ -88,12 +104,17 @@ pub struct Phasing {
 }
 
 impl Phasing {
-    pub const LATENCY: usize = 3 + Ages::LATENCY;
+    pub const LATENCY: usize = 2 + Ages::LATENCY;
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
-            last_element: Parameter::new((elements - 1).to_bits()),
-            entries: Ram::new(target, elements),
+            alone: Parameter::new(elements == 1),
+            with_tones: Delay::new(TONES - 1),
+            with_flags: Rota::new(elements),
+            tones: [elements; 3].map(|depth| Ram::new(target, depth)),
+            all_flags: Ram::new(target, elements),
+            faulty: Ram::new(target, elements),
+            leaving: Rota::new(elements),
             ages: Ages::new(target, elements),
             ..Self::default()
         }
@@ -103,93 +124,102 @@ impl Phasing {
 impl Logic for Phasing {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, entries, reference, read, steps, ages);
-        clock!(self, clock, expects_last, expects_reference);
-        clock!(self, clock, here, last_here, reference_here);
-        dff_setup!(self, clock, expected, stored_block);
-        dff_setup!(self, clock, reading, held_block, held, referred);
-        dff_setup!(self, clock, held_offset, held_motion, doubt);
+        clock!(self, clock, arrival, is_reference, with_tones, with_flags);
+        clock!(
+            self, clock, complete, all_flags, reference, referring, again
+        );
+        clock!(self, clock, leaving, steps, faulty, doubt, ages);
+        dff_setup!(self, clock, held_block, held_fresh, held_offset);
+        dff_setup!(self, clock, held_motion, held, referred);
 
-        self.expects_last.d.next = self.expected.q.val() == self.last_element.val();
-        self.expects_reference.d.next = (self.settings.val().reference_source == Source::Local)
-            & (self.expected.q.val() == self.settings.val().reference_element);
-        self.arrives.next = self.coming.val() & !self.flush.val();
-        self.here.d.next = self.arrives.val();
-        self.last_here.d.next = self.arrives.val() & self.expects_last.q.val();
-        self.reference_here.d.next = self.arrives.val() & self.expects_reference.q.val();
-        if self.flush.val() | self.last_here.q.val() {
-            self.expected.d.next = 0.into();
-        } else if self.here.q.val() {
-            self.expected.d.next = self.expected.q.val() + 1;
+        self.arrival.flush.next = self.flush.val();
+        self.arrival.start.next = self.start.val();
+        self.with_tones.d.next = self.element.val();
+        for k in 0..3 {
+            self.tones[k].clock.next = self.clock.val();
+            self.tones[k].write_address.next = self.with_tones.q.val();
+            self.tones[k].d.next = self.reading.val();
+            self.tones[k].read_address.next = self.leaving.element.val();
         }
-        self.entries.write.next = self.here.q.val();
-        self.entries.write_address.next = self.expected.q.val();
-        self.entries.d.next.element = self.expected.q.val();
-        self.entries.d.next.age = 0.into();
-        self.entries.d.next.fresh = self.fresh.val();
-        self.entries.d.next.rate = 0.into();
-        self.entries.d.next.flags = self.flags.val();
-        self.entries.d.next.phases = self.phases.val();
-        self.entries.d.next.levels = self.levels.val();
-        if self.last_here.q.val() {
-            self.stored_block.d.next = self.block.val();
-        }
+        self.tones[0].write.next = self.arrival.centre.val();
+        self.tones[1].write.next = self.arrival.upper.val();
+        self.tones[2].write.next = self.arrival.lower.val();
+        self.with_flags.flush.next = self.flush.val();
+        self.with_flags.advance.next = self.arrival.flagged.val();
+        self.all_flags.write.next = self.arrival.flagged.val();
+        self.all_flags.write_address.next = self.with_flags.element.val();
+        self.all_flags.d.next = self.flags.val();
+        self.all_flags.read_address.next = self.leaving.element.val();
+        self.faulty.write.next = self.arrival.flagged.val();
+        self.faulty.write_address.next = self.with_flags.element.val();
+        self.faulty.d.next = self.flags.val().get_value_faults().any();
+        self.faulty.read_address.next = self.leaving.element.val();
+        self.complete.d.next =
+            self.arrival.before_flags.val() & self.with_flags.is_last.val() & !self.flush.val();
 
+        self.is_reference.d.next = (self.settings.val().reference_source == Source::Local)
+            & (self.element.val() == self.settings.val().reference_element);
         self.reference.flush.next = self.flush.val();
         self.reference.settings.next = self.settings.val();
         self.reference.block_mask.next = self.block_mask.val();
-        self.reference.block.next = self.stored_block.q.val().get_bits::<16>(0);
-        self.reference.complete.next = self.last_here.q.val();
-        self.reference.own_valid.next = self.reference_here.q.val();
-        self.reference.own.next.centre = self.phases.val().centre;
-        self.reference.own.next.upper = self.phases.val().upper;
-        self.reference.own.next.lower = self.phases.val().lower;
-        self.reference.own.next.block = self.block.val().get_bits::<16>(0);
-        self.reference.own.next.good = !self.flags.val().get_value_faults().any();
+        self.reference.block.next = self.block.val().get_bits::<16>(0);
+        self.reference.complete.next = self.complete.q.val();
+        self.reference.own_coming.next =
+            self.arrival.before_tones.val() & self.is_reference.q.val();
+        self.reference.own_phase.next = self.reading.val().phase;
+        self.reference.own_flags.next = self.flags.val();
         self.reference.ref_in_valid.next = self.ref_in_valid.val();
         self.reference.ref_in.next = self.ref_in.val();
         self.ref_out_valid.next = self.reference.ref_out_valid.val();
         self.ref_out.next = self.reference.ref_out.val();
 
-        self.read.d.next = self.reference.launch.val() & !self.flush.val();
-        if self.reference.launch.val() {
-            self.reading.d.next = 0.into();
-        } else if self.steps.last.val() & (self.reading.q.val() != self.last_element.val()) {
-            self.reading.d.next = self.reading.q.val() + 1;
-            self.read.d.next = !self.flush.val();
-        }
+        self.leaving.flush.next = self.flush.val();
+        self.leaving.advance.next = self.steps.last.val();
+        self.again.d.next = self.steps.last.val() & !self.leaving.is_last.val() & !self.flush.val();
         self.steps.flush.next = self.flush.val();
-        self.steps.start.next = self.read.q.val();
-        self.entries.read_address.next = self.reading.q.val();
+        self.steps.start.next = self.reference.launch.val() | self.again.q.val();
 
-        self.own.next = self.entries.q.val().phases;
-        self.doubt.d.next = self.doubted.val().get_bit(self.reading.q.val().index());
-        self.own_flags.next = self.entries.q.val().flags;
-        self.faults.next = self.own_flags.val();
+        self.doubt.d.next = self
+            .doubted
+            .val()
+            .get_bit(self.leaving.element.val().index());
+        self.faults.next = self.all_flags.q.val();
         self.faults.next.disturbed =
-            self.own_flags.val().disturbed | (self.doubt.q.val() & !self.entries.q.val().fresh);
-        self.faults.next.no_reference = !self.reference.word.val().good;
-        self.ages.element.next = self.reading.q.val();
+            self.all_flags.q.val().disturbed | (self.doubt.q.val() & !self.held_fresh.q.val());
+        self.faults.next.no_reference = !self.reference.good.val();
+        self.levels.next.centre = self.tones[0].q.val().level;
+        self.levels.next.upper = self.tones[1].q.val().level;
+        self.levels.next.lower = self.tones[2].q.val().level;
+        self.ages.element.next = self.leaving.element.val();
         self.ages.start.next = self.steps.subtract.val();
-        self.ages.faulty.next = self.faults.val().get_value_faults().any();
-        self.ages.fresh.next = self.entries.q.val().fresh;
+        self.ages.faulty.next = self.faulty.q.val()
+            | (self.doubt.q.val() & !self.held_fresh.q.val())
+            | !self.reference.good.val();
+        self.ages.fresh.next = self.held_fresh.q.val();
         if self.steps.subtract.val() {
-            self.held_block.d.next = self.stored_block.q.val();
-            self.held.d.next = self.entries.q.val();
+            self.held.d.next.element = self.leaving.element.val();
+            self.held.d.next.fresh = self.held_fresh.q.val();
             self.held.d.next.flags = self.faults.val();
-            self.referred.d.next.centre = self.own.val().centre - self.reference.word.val().centre;
-            self.referred.d.next.upper = self.own.val().upper - self.reference.word.val().upper;
-            self.referred.d.next.lower = self.own.val().lower - self.reference.word.val().lower;
+            self.held.d.next.levels = self.levels.val();
+            self.referred.d.next.centre =
+                self.tones[0].q.val().phase - self.reference.phases.val().centre;
+            self.referred.d.next.upper =
+                self.tones[1].q.val().phase - self.reference.phases.val().upper;
+            self.referred.d.next.lower =
+                self.tones[2].q.val().phase - self.reference.phases.val().lower;
         }
 
+        self.referring.d.next = self.settings.val().reference_source != Source::Absent;
         if self.reference.launch.val() {
+            self.held_block.d.next = self.block.val();
+            self.held_fresh.d.next = self.fresh.val();
             self.held_offset.d.next = self.steered.val().centre_rate;
-            self.held_motion.d.next.centre = !self.steered.val().centre_rate + 1;
-            self.held_motion.d.next.spread = !self.steered.val().offset_rate + 1;
-            if self.settings.val().reference_source != Source::Absent {
-                self.held_motion.d.next.centre = 0.into();
-                self.held_motion.d.next.spread = 0.into();
-            }
+            self.held_motion.d.next.centre = self.steered.val().centre_rate;
+            self.held_motion.d.next.spread = self.steered.val().offset_rate;
+        }
+        if self.referring.q.val() {
+            self.held_motion.d.next.centre = 0.into();
+            self.held_motion.d.next.spread = 0.into();
         }
         if self.flush.val() {
             self.held_offset.d.next = 0.into();
@@ -201,5 +231,9 @@ impl Logic for Phasing {
         self.entry.next = self.held.q.val();
         self.entry.next.age = self.ages.age.val();
         self.entry.next.phases = self.referred.q.val();
+        if self.alone.val() {
+            self.entry.next.levels = self.levels.val();
+            self.out_block.next = self.block.val();
+        }
     }
 }

@@ -2,7 +2,19 @@ use super::tone_monitor::{Failures, ToneMonitor};
 use super::trust::Trust;
 use crate::prelude::*;
 
-schedule! { MonitorSteps, flush { judge = ToneMonitor::LATENCY, } }
+/// The step on which the centre tone's failures come. The other tones' follow.
+const TESTED: usize = 1 + ToneMonitor::LATENCY;
+
+schedule! { MonitorSteps {
+    centre = 1,
+    upper = 2,
+    /// The lower tone's tilt is taken.
+    closes_circle = 4,
+    centre_step = Monitor::STEP_LATENCY,
+    before_tested = TESTED - 1,
+    centre_tested = TESTED,
+    judge = Monitor::LATENCY - 1,
+} }
 
 /// The fail-safe's tests on one element's own tones, and on their change since its last block.
 ///
@@ -10,62 +22,64 @@ schedule! { MonitorSteps, flush { judge = ToneMonitor::LATENCY, } }
 /// a strong neighbour, so it is judged by the noise in its own filter, which makes it unsteady. With
 /// a loop, one block may be mostly noise, and only a run of them counts.
 ///
-/// Inputs are held for 4 clocks from `start`, and `flags` when they come. With `fresh` there is no
-/// last block to compare with. Latency: 4 clocks, one element every 4.
+/// The readings come on the 4 clocks from `start`, for which `element` and `clips` are held. So are
+/// `flags` when they come. Latency: 9 clocks, one element every 4.
 #[derive(LogicBlock, Default)]
 pub struct Monitor {
     pub clock: Signal<In, Clock>,
-    pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
-    pub start: Signal<In, Bit>,
+    /// There is no last block to compare with. It is held for the whole block.
     pub fresh: Signal<In, Bit>,
+    pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
-    pub phases: Signal<In, Tones>,
-    pub levels: Signal<In, Levels>,
-    pub band: Signal<In, Band>,
-    /// `flags` come on the next clock.
-    pub coming: Signal<Out, Bit>,
-    pub flags: Signal<Out, Flags>,
-    /// How far the tone that the tracker follows has moved. It is held for the first clock of `flags`.
+    pub reading: Signal<In, Reading>,
+    pub clips: Signal<In, Clips>,
+    /// How far each tone has moved, a clock after its reading.
     pub step: Signal<Out, Phase>,
+    pub flags: Signal<Out, Flags>,
     steps: MonitorSteps,
-    /// Centre, upper, lower.
-    tones: [ToneMonitor; 3],
-    /// What any tone has failed, and what those that the mode needs have.
-    any_failed: Signal<Local, Failures>,
-    failed: Signal<Local, Failures>,
-    /// A bit for each tone.
-    needed: Signal<Local, Bits<3>>,
-    bad: Signal<Local, Bits<3>>,
+    needs_centre: DFF<Bit>,
+    needs_sides: DFF<Bit>,
+    needs_all: DFF<Bit>,
     looping: DFF<Bit>,
+    envelope: DFF<Level>,
+    centre_level: DFF<Level>,
+    tone: ToneMonitor,
+    /// The mode needs the tone whose failures are here, and it needs the next one too.
+    needed: DFF<Bit>,
+    next_needed: DFF<Bit>,
+    none: Parameter<Failures>,
+    counted: Signal<Local, Failures>,
+    /// What any tone has failed, and what those that the mode needs have.
+    any_failed: DFF<Failures>,
+    failed: DFF<Failures>,
+    /// Needed tones that are faint or have stepped, as noise alone often is or has.
+    is_bad: Signal<Local, Bits<2>>,
+    bad: DFF<Bits<2>>,
+    /// δ₂'s step, above a bit whose carry completes the negation of the centre tone's.
+    delta_step: DFF<Bits<25>>,
+    delta_step_size: DFF<Phase>,
+    too_far: Comparator<24>,
+    jumped: DFF<Bit>,
+    late_element: Delay<Element>,
+    late_clips: Delay<Clips>,
     trust: Trust,
     steady: Signal<Local, Bit>,
-    lapsed: DFF<Bit>,
-    jumped: Signal<Local, Bit>,
-    last_delta: Ram<Phase, 4>,
-    sides: DFF<Phase>,
-    delta: DFF<Phase>,
-    delta_step: DFF<Phase>,
-    /// δ₂'s step is tested both ways at once, and its sign says which test counts.
-    room_to_rise: Signal<Local, Bits<25>>,
-    room_to_fall: Signal<Local, Bits<25>>,
-    fall: Signal<Local, Phase>,
-    delta_counts: Signal<Local, Bit>,
-    /// Bit 0 is for a rise, and bit 1 for a fall.
-    too_far: DFF<Bits<2>>,
-    moved: DFF<Bits<2>>,
-    /// The flags, but for a jump of δ₂.
     held: DFF<Flags>,
 }
 
 impl Monitor {
-    pub const LATENCY: usize = ToneMonitor::LATENCY + 1;
+    /// The last tone's failures take a clock to be counted, and one to be judged.
+    pub const LATENCY: usize = TESTED + 4;
+    /// To the centre tone's `step`.
+    pub const STEP_LATENCY: usize = 1 + ToneMonitor::STEP_LATENCY;
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
-            tones: [target; 3].map(|target| ToneMonitor::new(target, elements)),
+            tone: ToneMonitor::new(target, elements),
+            late_element: Delay::new(TESTED),
+            late_clips: Delay::new(TESTED),
             trust: Trust::new(target, elements),
-            last_delta: Ram::new(target, elements),
             ..Self::default()
         }
     }
@@ -74,105 +88,116 @@ impl Monitor {
 impl Logic for Monitor {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, last_delta, sides, delta, delta_step);
-        dff_setup!(self, clock, held, too_far, moved, lapsed);
-        clock!(self, clock, looping, trust);
-        self.steps.flush.next = self.flush.val();
+        clock!(self, clock, steps, needs_centre, needs_sides, needs_all);
+        clock!(self, clock, looping, tone, needed, next_needed, any_failed);
+        clock!(self, clock, failed, bad, delta_step, delta_step_size);
+        clock!(
+            self,
+            clock,
+            too_far,
+            jumped,
+            late_element,
+            late_clips,
+            trust
+        );
+        dff_setup!(self, clock, envelope, centre_level, held);
         self.steps.start.next = self.start.val();
-
-        for k in 0..3 {
-            self.tones[k].clock.next = self.clock.val();
-            self.tones[k].settings.next = self.settings.val();
-            self.tones[k].element.next = self.element.val();
-            self.tones[k].fresh.next = self.fresh.val();
-            self.tones[k].store.next = self.steps.judge.val();
-            self.tones[k].envelope.next = self.band.val().envelope;
-        }
-        self.tones[0].phase.next = self.phases.val().centre;
-        self.tones[1].phase.next = self.phases.val().upper;
-        self.tones[2].phase.next = self.phases.val().lower;
-        self.tones[0].level.next = self.levels.val().centre;
-        self.tones[1].level.next = self.levels.val().upper;
-        self.tones[2].level.next = self.levels.val().lower;
-        self.tones[0].next_level.next = self.levels.val().upper;
-        self.tones[1].next_level.next = self.levels.val().lower;
-        self.tones[2].next_level.next = self.levels.val().centre;
-        self.any_failed.next = self.tones[0].failures.val()
-            | self.tones[1].failures.val()
-            | self.tones[2].failures.val();
-        self.failed.next = self.any_failed.val();
-        self.needed.next = 0b111.into();
-        self.step.next = self.tones[0].step.val();
-        if self.settings.val().mode == Mode::SingleTone {
-            self.needed.next = 0b001.into();
-            self.failed.next = self.tones[0].failures.val();
-            self.failed.next.tilted = false;
-        } else if self.settings.val().mode == Mode::TwoTone {
-            self.needed.next = 0b110.into();
-            self.step.next = self.tones[1].step.val();
-            self.failed.next = self.tones[1].failures.val() | self.tones[2].failures.val();
-            self.failed.next.tilted = self.tones[1].failures.val().tilted;
-        }
-
-        self.sides.d.next = self.phases.val().upper + self.phases.val().lower;
-        self.delta.d.next = self.sides.q.val() - (self.phases.val().centre << 1);
-        self.last_delta.read_address.next = self.element.val();
-        self.last_delta.write.next = self.steps.judge.val();
-        self.last_delta.write_address.next = self.element.val();
-        self.last_delta.d.next = self.delta.q.val();
-        self.delta_step.d.next = self.delta.q.val() - self.last_delta.q.val();
-        self.fall.next = !self.delta_step.q.val();
-        self.room_to_rise.next = bit_cast::<25, 24>(self.settings.val().max_delta_step)
-            - bit_cast::<25, 24>(self.delta_step.q.val());
-        self.room_to_fall.next = bit_cast::<25, 24>(self.settings.val().max_delta_step)
-            - bit_cast::<25, 24>(self.fall.val());
-        self.delta_counts.next = !self.fresh.val()
-            & ((self.settings.val().mode == Mode::Chernoff)
-                | (self.settings.val().mode == Mode::Direct));
-
+        self.needs_centre.d.next = self.settings.val().mode != Mode::TwoTone;
+        self.needs_sides.d.next = self.settings.val().mode != Mode::SingleTone;
+        self.needs_all.d.next = self.needs_centre.q.val() & self.needs_sides.q.val();
         self.looping.d.next = self.settings.val().loop_log2.any();
-        self.steady.next = self.trust.vouched.val() & !self.failed.val().unsteady;
+        self.late_element.d.next = self.element.val();
+        self.late_clips.d.next = self.clips.val();
+
+        if self.start.val() {
+            self.envelope.d.next = self.reading.val().level;
+        }
+        if self.steps.centre.val() {
+            self.centre_level.d.next = self.reading.val().level;
+        }
+        self.tone.settings.next = self.settings.val();
+        self.tone.coming.next = self.start.val() | self.steps.centre.val() | self.steps.upper.val();
+        self.tone.slot.next = (bit_cast::<6, 4>(self.element.val()) << 2)
+            | (bit_cast::<6, 1>(self.steps.upper.val().into()) << 1)
+            | bit_cast::<6, 1>(self.steps.centre.val().into());
+        self.tone.fresh.next = self.fresh.val();
+        self.tone.reading.next = self.reading.val();
+        self.tone.envelope.next = self.envelope.q.val();
+        self.tone.next_level.next = self.reading.val().level;
+        if self.steps.closes_circle.val() {
+            self.tone.next_level.next = self.centre_level.q.val();
+        }
+        self.step.next = self.tone.step.val();
+
+        self.needed.d.next = self.needs_sides.q.val();
+        if self.steps.before_tested.val() {
+            self.needed.d.next = self.needs_centre.q.val();
+        }
+        self.next_needed.d.next =
+            self.needs_all.q.val() | (self.steps.centre_tested.val() & self.needs_sides.q.val());
+        self.counted.next = self.tone.failures.val();
+        self.counted.next.tilted = self.tone.failures.val().tilted & self.next_needed.q.val();
+        self.is_bad.next = bit_cast::<2, 1>(
+            (self.needed.q.val() & (self.counted.val().faint | self.counted.val().stepped)).into(),
+        );
+        self.any_failed.d.next = self.any_failed.q.val() | self.tone.failures.val();
+        self.failed.d.next = self.failed.q.val();
+        if self.needed.q.val() {
+            self.failed.d.next = self.failed.q.val() | self.counted.val();
+        }
+        self.bad.d.next = self.bad.q.val() + self.is_bad.val();
+        if self.steps.before_tested.val() {
+            self.any_failed.d.next = self.none.val();
+            self.failed.d.next = self.none.val();
+            self.bad.d.next = 0.into();
+        }
+
+        self.delta_step.d.next =
+            self.delta_step.q.val() + ((bit_cast::<25, 24>(self.tone.step.val()) << 1) | 1);
+        if self.steps.centre_step.val() {
+            self.delta_step.d.next = !(bit_cast::<25, 24>(self.tone.step.val()) << 2);
+        }
+        self.delta_step_size.d.next = self.delta_step.q.val().get_bits::<24>(1);
+        if self.delta_step.q.val().get_bit(24) {
+            self.delta_step_size.d.next = !self.delta_step.q.val().get_bits::<24>(1);
+        }
+        self.too_far.value.next = self.delta_step_size.q.val();
+        self.too_far.limit.next = self.settings.val().max_delta_step;
+        self.jumped.d.next = self.too_far.over.val() & self.needs_all.q.val() & !self.fresh.val();
+
+        self.steady.next = self.trust.vouched.val() & !self.failed.q.val().unsteady;
         if self.steps.judge.val() {
-            self.held.d.next.clipped = self.band.val().clipped;
-            self.held.d.next.disturbed = self.band.val().overloaded
-                | self.failed.val().tilted
-                | (self.failed.val().faded & !self.looping.q.val());
+            self.held.d.next.clipped = self.late_clips.q.val().any;
+            self.held.d.next.disturbed = self.late_clips.q.val().too_many
+                | self.jumped.q.val()
+                | self.failed.q.val().tilted
+                | (self.failed.q.val().faded & !self.looping.q.val());
             if self.looping.q.val() {
-                self.held.d.next.weak = !self.trust.vouched.val() | self.failed.val().absent;
-                self.held.d.next.phase_step = !self.trust.vouched.val() & self.failed.val().stepped;
-                self.held.d.next.no_tec = !self.trust.vouched.val() | self.any_failed.val().absent;
+                self.held.d.next.weak = !self.trust.vouched.val() | self.failed.q.val().absent;
+                self.held.d.next.phase_step =
+                    !self.trust.vouched.val() & self.failed.q.val().stepped;
+                self.held.d.next.no_tec =
+                    !self.trust.vouched.val() | self.any_failed.q.val().absent;
             } else {
                 self.held.d.next.weak =
-                    self.failed.val().faint | (self.failed.val().masked & !self.steady.val());
-                self.held.d.next.phase_step = self.failed.val().stepped;
-                self.held.d.next.no_tec = self.any_failed.val().faint
-                    | (self.any_failed.val().masked
-                        & (!self.steady.val() | self.any_failed.val().tilted));
+                    self.failed.q.val().faint | (self.failed.q.val().masked & !self.steady.val());
+                self.held.d.next.phase_step = self.failed.q.val().stepped;
+                self.held.d.next.no_tec = self.any_failed.q.val().faint
+                    | (self.any_failed.q.val().masked
+                        & (!self.steady.val() | self.any_failed.q.val().tilted));
             }
-            if self.settings.val().mode == Mode::TwoTone {
+            if !self.needs_centre.q.val() {
                 self.held.d.next.no_tec = true;
             }
-            self.lapsed.d.next = self.failed.val().unsteady | self.failed.val().faint;
-            self.too_far.d.next = (bit_cast::<2, 1>(self.room_to_fall.val().get_bits::<1>(24))
-                << 1)
-                | bit_cast::<2, 1>(self.room_to_rise.val().get_bits::<1>(24));
-            self.moved.d.next = bit_cast::<2, 1>(self.delta_counts.val().into())
-                << self.delta_step.q.val().get_bits::<1>(23);
         }
-        self.jumped.next = (self.moved.q.val() & self.too_far.q.val()).any();
-        self.coming.next = self.steps.judge.val();
         self.flags.next = self.held.q.val();
-        self.flags.next.disturbed = self.held.q.val().disturbed | self.jumped.val();
 
-        self.bad.next = 0.into();
-        for k in 0..3 {
-            self.bad.next = self.bad.val().replace_bit(k, self.tones[k].bad.val());
-        }
         self.trust.settings.next = self.settings.val();
-        self.trust.element.next = self.element.val();
+        self.trust.element.next = self.late_element.q.val();
         self.trust.fresh.next = self.fresh.val();
         self.trust.start.next = self.steps.judge.val();
-        self.trust.bad.next = self.bad.val() & self.needed.val();
-        self.trust.lapse.next = self.lapsed.q.val() | self.jumped.val();
+        self.trust.bad.next = self.bad.q.val();
+        self.trust.lapse.next =
+            self.failed.q.val().unsteady | self.failed.q.val().faint | self.jumped.q.val();
     }
 }

@@ -1,9 +1,16 @@
+use super::{FLAGGED, TONES};
 use crate::prelude::*;
 
-/// The word that a block's elements are referred to, from this core or from another.
+// These count from `own_coming`.
+schedule! { ReferenceSteps, flush {
+    flagged = FLAGGED - TONES + 1,
+    offered = FLAGGED - TONES + 2,
+} }
+
+/// The tones that a block's elements are referred to, from this core or from another.
 ///
 /// Once the block is `complete`, the reference is known, unless it comes from another core: that
-/// is given half a block, in clocks. `launch` follows a clock later, and `word` 2 clocks after it.
+/// is given half a block, in clocks. `launch` follows a clock later, and the outputs a clock after it.
 /// A reference that is missing has zero phases, and is `good` only if the plan has none.
 #[derive(LogicBlock, Default)]
 pub struct Reference {
@@ -11,83 +18,126 @@ pub struct Reference {
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
     pub block_mask: Signal<In, Bits<16>>,
-    /// The block that is wanted, from the clock after `complete`.
+    /// It is held from before the first element until `launch`.
     pub block: Signal<In, Bits<16>>,
     pub complete: Signal<In, Bit>,
-    /// This core's reference element.
-    pub own_valid: Signal<In, Bit>,
-    pub own: Signal<In, ReferenceWord>,
+    /// The tones of this core's reference element come on the next 3 clocks, and then its flags.
+    pub own_coming: Signal<In, Bit>,
+    pub own_phase: Signal<In, Phase>,
+    pub own_flags: Signal<In, Flags>,
     pub ref_in_valid: Signal<In, Bit>,
+    /// It is held until the next.
     pub ref_in: Signal<In, ReferenceWord>,
-    /// `own`, a clock later.
+    /// A clock after `own_flags`.
     pub ref_out_valid: Signal<Out, Bit>,
     pub ref_out: Signal<Out, ReferenceWord>,
     pub launch: Signal<Out, Bit>,
-    pub word: Signal<Out, ReferenceWord>,
-    external: DFF<Bit>,
-    /// The latest word from either source, and whether it is still unused.
-    latest: DFF<ReferenceWord>,
+    pub phases: Signal<Out, Tones>,
+    pub good: Signal<Out, Bit>,
+    steps: ReferenceSteps,
+    external: Replica<Bit>,
+    /// A bit for each tone of `latest` that is loaded on this clock.
+    takes: DFF<Bits<3>>,
+    /// The latest word from either source; whether it is this block's, and still unused.
+    latest: DFF<Tones>,
+    offer: Signal<Local, Tones>,
+    latest_good: DFF<Bit>,
+    fits: DFF<Bit>,
     unused: DFF<Bit>,
-    offered: DFF<Bit>,
     waiting: DFF<Bit>,
-    wait_left: DFF<Bits<15>>,
+    /// It borrows its top bit on the last clock of the wait.
+    wait_left: DFF<Bits<16>>,
+    launches: Signal<Local, Bit>,
     launching: DFF<Bit>,
-    candidate: DFF<ReferenceWord>,
-    matches: DFF<Bit>,
-    chosen: DFF<ReferenceWord>,
+    /// The same, beside `chosen`.
+    choosing: Replica<Bit>,
+    chosen: DFF<Tones>,
+    chosen_good: DFF<Bit>,
 }
 
 impl Logic for Reference {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, external, offered, launching, wait_left, chosen);
-        dff_setup!(self, clock, latest, unused, waiting, candidate, matches);
+        clock!(
+            self, clock, steps, external, takes, fits, launching, wait_left
+        );
+        dff_setup!(self, clock, latest, latest_good, unused, waiting);
+        clock!(self, clock, choosing);
+        dff_setup!(self, clock, chosen, chosen_good);
+        self.steps.flush.next = self.flush.val();
+        self.steps.start.next = self.own_coming.val();
         self.external.d.next = self.settings.val().reference_source == Source::External;
 
-        if self.launching.q.val() {
-            self.unused.d.next = false;
-            self.candidate.d.next = self.latest.q.val();
-            self.matches.d.next =
-                self.unused.q.val() & (self.latest.q.val().block == self.block.val());
+        self.takes.d.next =
+            (self.takes.q.val() << 1) | bit_cast::<3, 1>(self.own_coming.val().into());
+        self.offer.next.centre = self.own_phase.val();
+        self.offer.next.upper = self.own_phase.val();
+        self.offer.next.lower = self.own_phase.val();
+        if self.steps.flagged.val() {
+            self.latest_good.d.next = !self.own_flags.val().get_value_faults().any();
         }
-        if self.external.q.val() & self.ref_in_valid.val() {
-            self.latest.d.next = self.ref_in.val();
-            self.unused.d.next = true;
-        } else if self.own_valid.val() {
-            self.latest.d.next = self.own.val();
-            self.unused.d.next = true;
+        if self.settings.val().reference_source == Source::External {
+            self.takes.d.next = 0b111.into();
         }
-        self.offered.d.next = self.own_valid.val();
+        if self.external.q.val() {
+            self.offer.next.centre = self.ref_in.val().centre;
+            self.offer.next.upper = self.ref_in.val().upper;
+            self.offer.next.lower = self.ref_in.val().lower;
+            self.latest_good.d.next = self.ref_in.val().good;
+        }
+        if self.takes.q.val().get_bit(0) {
+            self.latest.d.next.centre = self.offer.val().centre;
+        }
+        if self.takes.q.val().get_bit(1) {
+            self.latest.d.next.upper = self.offer.val().upper;
+        }
+        if self.takes.q.val().get_bit(2) {
+            self.latest.d.next.lower = self.offer.val().lower;
+        }
+        self.fits.d.next = !self.external.q.val() | (self.ref_in.val().block == self.block.val());
 
-        self.launching.d.next = false;
-        self.wait_left.d.next = self.block_mask.val().get_bits::<15>(1);
+        if self.choosing.q.val() {
+            self.unused.d.next = false;
+            self.chosen.d.next = self.latest.q.val();
+            self.chosen_good.d.next = self.latest_good.q.val();
+            if !(self.unused.q.val() & self.fits.q.val()) {
+                self.chosen.d.next.centre = 0.into();
+                self.chosen.d.next.upper = 0.into();
+                self.chosen.d.next.lower = 0.into();
+                self.chosen_good.d.next = self.settings.val().reference_source == Source::Absent;
+            }
+        }
+        if (self.external.q.val() & self.ref_in_valid.val()) | self.steps.flagged.val() {
+            self.unused.d.next = true;
+        }
+
+        self.launches.next = false;
+        self.wait_left.d.next = (self.block_mask.val() >> 2) << 1;
         if self.waiting.q.val() {
             self.wait_left.d.next = self.wait_left.q.val() - 1;
-            self.waiting.d.next = self.wait_left.q.val().any();
-            self.launching.d.next = !self.wait_left.q.val().any();
+            self.waiting.d.next = !self.wait_left.q.val().get_bit(15);
+            self.launches.next = self.wait_left.q.val().get_bit(15);
         }
         if self.complete.val() {
             self.waiting.d.next = self.external.q.val();
-            self.launching.d.next = !self.external.q.val();
-        }
-
-        self.chosen.d.next = self.candidate.q.val();
-        if !self.matches.q.val() {
-            self.chosen.d.next.centre = 0.into();
-            self.chosen.d.next.upper = 0.into();
-            self.chosen.d.next.lower = 0.into();
-            self.chosen.d.next.good = self.settings.val().reference_source == Source::Absent;
+            self.launches.next = !self.external.q.val();
         }
 
         if self.flush.val() {
             self.unused.d.next = false;
-            self.offered.d.next = false;
             self.waiting.d.next = false;
-            self.launching.d.next = false;
+            self.launches.next = false;
         }
-        self.ref_out_valid.next = self.offered.q.val();
-        self.ref_out.next = self.latest.q.val();
+        self.launching.d.next = self.launches.val();
+        self.choosing.d.next = self.launches.val();
+        self.ref_out_valid.next = self.steps.offered.val();
+        self.ref_out.next.centre = self.latest.q.val().centre;
+        self.ref_out.next.upper = self.latest.q.val().upper;
+        self.ref_out.next.lower = self.latest.q.val().lower;
+        self.ref_out.next.block = self.block.val();
+        self.ref_out.next.good = self.latest_good.q.val();
         self.launch.next = self.launching.q.val();
-        self.word.next = self.chosen.q.val();
+        self.phases.next = self.chosen.q.val();
+        self.good.next = self.chosen_good.q.val();
     }
 }

@@ -9,13 +9,13 @@ struct Record {
     vouched: Bit,
 }
 
-schedule! { TrustSteps { sum = 1, store = 3, } }
+schedule! { TrustSteps { store = 3, } }
 
 /// Whether an element's tones have been good for long enough to vouch for them.
 ///
 /// A good reading of a needed tone adds one. Without a loop a `lapse` takes all away; with one, each
 /// of the `bad` readings takes four. `vouched` is the verdict on the blocks before, a clock after
-/// `element`. `bad` comes with `start`, and `lapse` a clock later. One element every 4 clocks.
+/// `element`. `bad` and `lapse` come with `start`. One element every 4 clocks.
 #[derive(LogicBlock, Default)]
 pub struct Trust {
     pub clock: Signal<In, Clock>,
@@ -24,8 +24,8 @@ pub struct Trust {
     pub fresh: Signal<In, Bit>,
     pub vouched: Signal<Out, Bit>,
     pub start: Signal<In, Bit>,
-    /// A bit for each tone that is needed and bad.
-    pub bad: Signal<In, Bits<3>>,
+    /// How many of the needed tones are bad.
+    pub bad: Signal<In, Bits<2>>,
     pub lapse: Signal<In, Bit>,
     steps: TrustSteps,
     most: Parameter<Bits<6>>,
@@ -35,9 +35,10 @@ pub struct Trust {
     readings: DFF<Bits<8>>,
     records: Ram<Record, 4>,
     held_element: DFF<Element>,
-    held_fresh: DFF<Bit>,
-    old: DFF<Record>,
-    bad_readings: DFF<Bits<8>>,
+    was_vouched: DFF<Bit>,
+    voided: DFF<Bit>,
+    credit: DFF<Bits<8>>,
+    penalty: DFF<Bits<8>>,
     /// Signed.
     sum: DFF<Bits<8>>,
     trust: DFF<Bits<6>>,
@@ -59,15 +60,8 @@ impl Logic for Trust {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, looping, readings, records, trust);
-        dff_setup!(
-            self,
-            clock,
-            held_element,
-            held_fresh,
-            old,
-            bad_readings,
-            sum
-        );
+        clock!(self, clock, voided, credit, penalty, sum);
+        dff_setup!(self, clock, held_element, was_vouched);
         self.steps.start.next = self.start.val();
         self.looping.d.next = self.settings.val().loop_log2.any();
         self.readings.d.next = 3.into();
@@ -81,21 +75,19 @@ impl Logic for Trust {
 
         if self.start.val() {
             self.held_element.d.next = self.element.val();
-            self.held_fresh.d.next = self.fresh.val();
-            self.old.d.next = self.records.q.val();
-            self.bad_readings.d.next = bit_cast::<8, 1>(self.bad.val().get_bits::<1>(0))
-                + bit_cast::<8, 1>(self.bad.val().get_bits::<1>(1))
-                + bit_cast::<8, 1>(self.bad.val().get_bits::<1>(2));
+            self.was_vouched.d.next = self.records.q.val().vouched;
         }
-        if self.steps.sum.val() {
-            self.sum.d.next = bit_cast::<8, 6>(self.old.q.val().trust) + self.readings.q.val();
-            if self.held_fresh.q.val() | (self.lapse.val() & !self.looping.q.val()) {
-                self.sum.d.next = 0.into();
-            } else if self.looping.q.val() {
-                // Five times a count of two bits.
-                self.sum.d.next = bit_cast::<8, 6>(self.old.q.val().trust) + self.readings.q.val()
-                    - ((self.bad_readings.q.val() << 2) | self.bad_readings.q.val());
-            }
+        self.voided.d.next = self.fresh.val() | (self.lapse.val() & !self.looping.q.val());
+        self.credit.d.next = bit_cast::<8, 6>(self.records.q.val().trust) + self.readings.q.val();
+        self.penalty.d.next = 0.into();
+        if self.looping.q.val() {
+            // Five times a count of two bits.
+            self.penalty.d.next =
+                (bit_cast::<8, 2>(self.bad.val()) << 2) | bit_cast::<8, 2>(self.bad.val());
+        }
+        self.sum.d.next = self.credit.q.val() - self.penalty.q.val();
+        if self.voided.q.val() {
+            self.sum.d.next = 0.into();
         }
         self.trust.d.next = self.sum.q.val().get_bits::<6>(0);
         if self.sum.q.val().get_bit(7) {
@@ -110,7 +102,7 @@ impl Logic for Trust {
         self.records.d.next.vouched = self.trust.q.val() >= self.enough_without_loop.val();
         if self.looping.q.val() {
             self.records.d.next.vouched = (self.trust.q.val() >= self.enough_with_loop.val())
-                | (self.old.q.val().vouched & self.trust.q.val().any());
+                | (self.was_vouched.q.val() & self.trust.q.val().any());
         }
     }
 }

@@ -58,6 +58,7 @@ pub struct SecondDifference {
     coarse_nudge: DFF<Bits<48>>,
     nudge: DFF<Bits<39>>,
     average: DFF<Bits<36>>,
+    sound: DFF<Bit>,
     window: Window,
     fraction: Signal<Local, Word>,
     complement: Signal<Local, Phase>,
@@ -85,7 +86,7 @@ impl Logic for SecondDifference {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, blocks, shift, sides, latest, averages);
-        clock!(self, clock, error);
+        clock!(self, clock, error, sound);
         clock!(self, clock, coarse_nudge, nudge, average, window, to_tec);
         dff_setup!(self, clock, blocks_log2, held);
         self.steps.flush.next = self.flush.val();
@@ -128,7 +129,8 @@ impl Logic for SecondDifference {
         self.window.settings.next = self.settings.val();
         self.window.start.next = self.start.val();
         self.window.element.next = self.element.val();
-        self.window.sound.next = self.age.val().any();
+        self.sound.d.next = self.age.val().any();
+        self.window.sound.next = self.sound.q.val();
         self.window.forget.next = self.forget.val();
         self.window.average.next = self.average.q.val().get_bits::<24>(12);
         self.tied.next = self.window.tied.val();

@@ -15,14 +15,14 @@ struct Votes {
 schedule! { WindowSteps {
     recall = 3,
     vote = Window::VOTE,
-    store = Window::VOTE + 2,
+    store = Window::VOTE + 3,
 } }
 
 /// Where the turn that holds δ₂ begins, for one element.
 ///
 /// Noise can carry δ₂ over an end of the plan's window. So the window moves an eighth of a turn
 /// towards the end at which most recent blocks have been. Inputs are held for 8 clocks from
-/// `start`; `forget` is read on the fourth, and `average` on the seventh. Latency: 5 clocks.
+/// `start`; `forget` is read on the fourth, and `average` on the seventh. Latency: 6 clocks.
 #[derive(LogicBlock, Default)]
 pub struct Window {
     pub clock: Signal<In, Clock>,
@@ -41,13 +41,24 @@ pub struct Window {
     most: Parameter<Bits<5>>,
     all_votes: Ram<Votes, 4>,
     old: DFF<Votes>,
-    movement: Signal<Local, Word>,
+    movement: DFF<Word>,
     moved: DFF<Word>,
     into_window: Signal<Local, Phase>,
     /// The eighth of the plan's window that δ₂ is in.
     eighth_in: DFF<Bits<3>>,
     votes: DFF<Bit>,
     voter: DFF<Element>,
+    /// The vote is for an end, and that is the top.
+    at_an_end: Signal<Local, Bit>,
+    at_top: Signal<Local, Bit>,
+    /// The lead is not zero, and it can grow no more.
+    leaning: DFF<Bit>,
+    full: DFF<Bit>,
+    opposed: Signal<Local, Bit>,
+    // What it does to the lead.
+    clears: DFF<Bit>,
+    raises: DFF<Bit>,
+    lowers: DFF<Bit>,
     new: DFF<Votes>,
 }
 
@@ -67,23 +78,25 @@ impl Window {
 impl Logic for Window {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, all_votes, moved, new);
-        dff_setup!(self, clock, old, eighth_in, votes, voter);
+        clock!(self, clock, steps, all_votes, movement, moved, new);
+        clock!(self, clock, full, clears, raises, lowers);
+        dff_setup!(self, clock, leaning, old, eighth_in, votes, voter);
         self.steps.start.next = self.start.val();
         self.all_votes.read_address.next = self.element.val();
         if self.steps.recall.val() {
             self.old.d.next = self.all_votes.q.val();
+            self.leaning.d.next = self.all_votes.q.val().lead.any() & !self.forget.val();
             if self.forget.val() {
                 self.old.d.next.lead = 0.into();
             }
         }
-        self.movement.next = 0.into();
-        if self.old.q.val().lead.any() & self.old.q.val().top {
-            self.movement.next = self.eighth.val();
-        } else if self.old.q.val().lead.any() {
-            self.movement.next = !self.eighth.val() + 1;
+        self.movement.d.next = 0.into();
+        if self.leaning.q.val() & self.old.q.val().top {
+            self.movement.d.next = self.eighth.val();
+        } else if self.leaning.q.val() {
+            self.movement.d.next = !self.eighth.val() + 1;
         }
-        self.moved.d.next = self.settings.val().window_start + self.movement.val();
+        self.moved.d.next = self.settings.val().window_start + self.movement.q.val();
         self.begins.next = self.moved.q.val();
         self.tied.next = self.old.q.val().tied;
 
@@ -93,20 +106,24 @@ impl Logic for Window {
             self.votes.d.next = self.sound.val();
             self.voter.d.next = self.element.val();
         }
+        self.at_top.next = self.eighth_in.q.val().all();
+        self.at_an_end.next = self.at_top.val() | !self.eighth_in.q.val().any();
+        self.clears.d.next = self.votes.q.val() & !self.at_an_end.val();
+        self.opposed.next = self.leaning.q.val() & (self.old.q.val().top ^ self.at_top.val());
+        self.lowers.d.next = self.votes.q.val() & self.at_an_end.val() & self.opposed.val();
+        self.raises.d.next =
+            self.votes.q.val() & self.at_an_end.val() & !self.opposed.val() & !self.full.q.val();
+        self.full.d.next = self.old.q.val().lead == self.most.val();
+
         self.new.d.next = self.old.q.val();
-        self.new.d.next.tied = false;
-        if self.votes.q.val() {
-            if self.eighth_in.q.val().any() & !self.eighth_in.q.val().all() {
-                self.new.d.next.lead = 0.into();
-            } else if !self.old.q.val().lead.any() {
-                self.new.d.next.lead = 1.into();
-                self.new.d.next.top = self.eighth_in.q.val().all();
-            } else if self.old.q.val().top ^ self.eighth_in.q.val().all() {
-                self.new.d.next.lead = self.old.q.val().lead - 1;
-                self.new.d.next.tied = self.old.q.val().lead == 1;
-            } else if self.old.q.val().lead != self.most.val() {
-                self.new.d.next.lead = self.old.q.val().lead + 1;
-            }
+        self.new.d.next.tied = self.lowers.q.val() & (self.old.q.val().lead == 1);
+        if self.clears.q.val() {
+            self.new.d.next.lead = 0.into();
+        } else if self.raises.q.val() {
+            self.new.d.next.lead = self.old.q.val().lead + 1;
+            self.new.d.next.top = self.eighth_in.q.val().get_bit(0);
+        } else if self.lowers.q.val() {
+            self.new.d.next.lead = self.old.q.val().lead - 1;
         }
         self.all_votes.write.next = self.steps.store.val();
         self.all_votes.write_address.next = self.voter.q.val();

@@ -8,7 +8,8 @@ pub use watchdog::Watchdog;
 
 /// One element's transmitter: the shared downlink phase, turned by the element's and scaled.
 ///
-/// `load` takes a new phase if it is `valid`, and mutes if it is not. `mute` overrides it.
+/// `load` takes a new phase if it is `valid`, and mutes if it is not. `mute` overrides it, and no
+/// valid phase comes on the clock after.
 /// The new phase is that of the latest block edge, so the word takes it plus what it has gained
 /// since then. That makes it right whatever gaps the samples have.
 /// While muted, the phase word and the samples are zero. `amplitude` is the peak in LSB, so
@@ -19,8 +20,9 @@ pub struct Transmitter {
     pub clock: Signal<In, Clock>,
     pub carrier: Signal<In, Phase>,
     pub amplitude: Signal<In, Bits<15>>,
-    /// A sample is sent on this clock, and it ends a block.
-    pub sample: Signal<In, Bit>,
+    /// A sample is sent on the next clock.
+    pub coming: Signal<In, Bit>,
+    /// This clock's sample ends a block.
     pub block_ends: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
@@ -30,6 +32,9 @@ pub struct Transmitter {
     pub phase: Signal<Out, Phase>,
     pub i: Signal<Out, Bits<16>>,
     pub q: Signal<Out, Bits<16>>,
+    sample: Replica<Bit>,
+    /// `mute`, a clock later, for all that is wide.
+    muted: Replica<Bit>,
     enabled: DFF<Bit>,
     /// The phase, what a sample adds to it, and what it has gained since the edge, in 2⁻³² turn.
     word: DFF<Word>,
@@ -38,7 +43,7 @@ pub struct Transmitter {
     terms: [Signal<Local, Word>; 3],
     turned: DFF<Phase>,
     oscillator: Oscillator,
-    peak: Delay<Bits<15>>,
+    peak: LongDelay<Bits<15>>,
     multipliers: [Multiplier; 2],
     rounded: [DFF<Bits<16>>; 2],
 }
@@ -46,10 +51,10 @@ pub struct Transmitter {
 impl Transmitter {
     pub const LATENCY: usize = 1 + Sine::LATENCY + Multiplier::LATENCY + 1;
 
-    pub fn new(target: Target) -> Self {
+    pub fn new(target: Target, elements: usize) -> Self {
         Self {
-            oscillator: Oscillator::new(target),
-            peak: Delay::new(1 + Sine::LATENCY),
+            oscillator: Oscillator::new(target, elements),
+            peak: LongDelay::new(target, 1 + Sine::LATENCY),
             multipliers: [target; 2].map(Multiplier::new),
             ..Self::default()
         }
@@ -59,8 +64,10 @@ impl Transmitter {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, turned, oscillator, peak);
+        clock!(self, clock, sample, muted, turned, oscillator, peak);
         dff_setup!(self, clock, enabled, word, step, gained);
+        self.sample.d.next = self.coming.val();
+        self.muted.d.next = self.mute.val();
         self.terms[0].next = self.word.q.val();
         self.terms[1].next = 0.into();
         self.terms[2].next = 0.into();
@@ -70,16 +77,18 @@ impl Logic for Transmitter {
             self.terms[0].next = bit_cast::<32, 24>(self.update.val().phase) << 8;
             self.terms[1].next = self.gained.q.val();
         }
-        if self.sample.val() {
+        if self.sample.q.val() {
             self.terms[2].next = self.step.q.val();
             self.gained.d.next = self.gained.q.val() + self.step.q.val();
         }
         self.word.d.next = self.terms[0].val() + self.terms[1].val() + self.terms[2].val();
-        if self.block_ends.val() | self.mute.val() {
+        if self.block_ends.val() | self.muted.q.val() {
             self.gained.d.next = 0.into();
         }
         if self.mute.val() {
             self.enabled.d.next = false;
+        }
+        if self.muted.q.val() {
             self.step.d.next = 0.into();
         }
 

@@ -5,7 +5,8 @@ use crate::prelude::*;
 
 /// A delay of 2 to 64 clocks for a value that is held for 8, with one register for every 8.
 ///
-/// `d` is held from `start`, and `q` from that many clocks later.
+/// `d` is held from `start`, and `q` from that many clocks later. A lone element holds its value
+/// until its next block, and so needs no register at all.
 #[derive(LogicBlock, Default)]
 pub struct Lag<T: Synth> {
     pub clock: Signal<In, Clock>,
@@ -20,10 +21,10 @@ pub struct Lag<T: Synth> {
 }
 
 impl<T: Synth> Lag<T> {
-    pub fn new(clocks: usize) -> Self {
+    pub fn new(clocks: usize, elements: usize) -> Self {
         let loads = (0..=step(clocks - 1)).rev().step_by(RESULT_INTERVAL);
         let load_at = |clocks: usize| Parameter::new(clocks.max(1).to_bits());
-        let mut loads_at: Vec<_> = loads.map(load_at).collect();
+        let mut loads_at: Vec<_> = loads.filter(|_| elements > 1).map(load_at).collect();
         loads_at.reverse();
         Self {
             stages: several(loads_at.len(), DFF::default),

@@ -1,18 +1,24 @@
 //! Plumbing that the blocks share.
 
 mod alarm;
+mod comparator;
 mod delay;
 mod lag;
+mod long_delay;
 mod parameter;
 mod phase_accumulator;
+mod rota;
 mod schedule;
 mod sleeper;
 
 pub use alarm::{Alarm, Idling};
+pub use comparator::Comparator;
 pub use delay::Delay;
 pub use lag::Lag;
+pub use long_delay::LongDelay;
 pub use parameter::Parameter;
 pub use phase_accumulator::PhaseAccumulator;
+pub use rota::Rota;
 pub(crate) use schedule::{schedule, step};
 pub use sleeper::Sleeper;
 

@@ -41,15 +41,21 @@ impl From<[tritone_model::format::Level; 3]> for Levels {
     }
 }
 
-/// What a window held besides the tones.
+/// One output of the filter, in polar form.
+///
+/// An element's four come on four clocks: the envelope, which is the mean of |I| + |Q|, and then
+/// the centre, upper and lower tones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub struct Band {
-    /// The mean of |I| + |Q|.
-    pub envelope: Level,
-    /// A sample clipped.
-    pub clipped: Bit,
-    /// More did than are allowed.
-    pub overloaded: Bit,
+pub struct Reading {
+    pub phase: Phase,
+    pub level: Level,
+}
+
+/// Whether some samples hold one that clipped, and more than are allowed in one block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Clips {
+    pub any: Bit,
+    pub too_many: Bit,
 }
 
 /// One element's tones on their way to its result.
@@ -88,7 +94,7 @@ pub struct Steered {
     pub following: Bit,
 }
 
-/// How far φ₁ and φ₁ − φ₃ move in a block by the search, in turns with 16 fraction bits.
+/// How far φ₁ and φ₁ − φ₃ fall in a block by the search, in turns with 16 fraction bits.
 ///
 /// A reference cancels both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]

@@ -11,7 +11,7 @@ use tritone_model::format::{GAIN_BITS, PHASE_BITS};
 
 pub use crate::registers::settings::{Mode, Settings, Source};
 pub use bundles::{
-    Band, Entry, EstimateWord, Levels, Load, Motion, Order, ReferenceWord, Steered, Tones,
+    Clips, Entry, EstimateWord, Levels, Load, Motion, Order, Reading, ReferenceWord, Steered, Tones,
 };
 pub use flags::Flags;
 pub use packed::{Field, Packed};

@@ -1,7 +1,8 @@
 use rust_hdl_core::prelude::*;
 
 use super::{
-    Band, Entry, Flags, Levels, Load, Motion, Order, ReferenceWord, Settings, Steered, Tones,
+    Clips, Entry, Flags, Levels, Load, Motion, Order, Reading, ReferenceWord, Settings, Steered,
+    Tones,
 };
 
 /// One field of a packed word.
@@ -31,13 +32,14 @@ macro_rules! packed {
     )*};
 }
 packed!(
-    Band,
+    Clips,
     Entry,
     Flags,
     Levels,
     Load,
     Motion,
     Order,
+    Reading,
     ReferenceWord,
     Settings,
     Steered,

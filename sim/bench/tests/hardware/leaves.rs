@@ -79,14 +79,16 @@ fn the_rom_equals_its_twin() {
 
 #[test]
 fn the_ram_equals_its_twin() {
-    assert_twins(
-        Ram::<Bits<50>, 2>::new(Target::Generic, 4),
-        (&["read_address", "write", "write_address", "d"], "q"),
-        |twin| &mut twin.clock,
-        |twin, values| {
-            (twin.read_address.next, twin.write.next) = (values[0].into(), values[1] == 1);
-            (twin.write_address.next, twin.d.next) = (values[2].into(), values[3].into());
-        },
-        |twin| twin.q.val().to_u64(),
-    );
+    for depth in [1, 4] {
+        assert_twins(
+            Ram::<Bits<50>, 2>::new(Target::Generic, depth),
+            (&["read_address", "write", "write_address", "d"], "q"),
+            |twin| &mut twin.clock,
+            |twin, values| {
+                (twin.read_address.next, twin.write.next) = (values[0].into(), values[1] == 1);
+                (twin.write_address.next, twin.d.next) = (values[2].into(), values[3].into());
+            },
+            |twin| twin.q.val().to_u64(),
+        );
+    }
 }

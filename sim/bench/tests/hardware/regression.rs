@@ -15,20 +15,30 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),
     (
         "cordic",
-        "z_19 <= z_18 + turns_18",
-        "z_19 <= z_18 - turns_18",
+        "angles_18 + rotations_18_turn",
+        "angles_18 - rotations_18_turn",
     ),
+    // The angle goes round a clock early.
+    ("cordic-ring", "if (circled)", "if (circling)"),
     ("polar", "(~empty_1 | empty_2)", "~empty_1"),
-    ("extractor", "if (clear) begin", "if (clear | dump) begin"),
+    (
+        "extractor",
+        "begins <= clear | dumping",
+        "begins <= clear | dump",
+    ),
     (
         "monitor",
-        "level_step_size >= max_level_step",
-        "level_step_size > max_level_step",
+        ".value(max_level_step)",
+        ".value(max_level_step + 16'd1)",
     ),
     // A tracker that gives up a block late, and a loop that trusts its detector too soon.
     ("tracker", "misses >= last_misses", "misses > last_misses"),
-    ("phase-loop", "count >= informed_at", "count > informed_at"),
-    ("calibrator", "if (steps_subtract)", "if (start)"),
+    (
+        "phase-loop",
+        ".value(informed_at)",
+        ".value(informed_at - 13'd1)",
+    ),
+    ("calibrator", "if (steps_upper)", "if (start)"),
     // The right values, a clock early.
     (
         "phasing",

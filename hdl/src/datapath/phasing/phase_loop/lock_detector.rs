@@ -63,16 +63,24 @@ pub struct LockDetector {
     wide_bias: Signal<Local, Signed<21>>,
     wide_error: Signal<Local, Signed<21>>,
     new_sums: DFF<Sums>,
+    /// `max_jitter`, less the halvings that are still to come. It is shifted in two steps.
+    coarse_limit: DFF<Bits<15>>,
     quiet_limit: DFF<Bits<15>>,
-    late_size: DFF<Bits<15>>,
-    bias_size: DFF<Bits<15>>,
+    late_size: DFF<Bits<19>>,
+    bias_size: DFF<Bits<19>>,
     outlier_limit: DFF<Bits<19>>,
     lag_limit: DFF<Bits<19>>,
-    /// Noise cancels such a tone now and then, and its phase is then anything.
-    faint: DFF<Bit>,
+    is_narrow: DFF<Bit>,
+    under_floor: Comparator<19>,
+    over_most: Comparator<15>,
+    over_quiet: Comparator<15>,
+    outlier: Comparator<19>,
+    lagging: Comparator<19>,
+    /// Not so in a faint tone: noise cancels that now and then, and its phase is then anything.
+    minds_outliers: DFF<Bit>,
+    informed: DFF<Bit>,
     noisy: DFF<Bit>,
     early: DFF<Bit>,
-    found: DFF<Verdict>,
 }
 
 impl LockDetector {
@@ -94,9 +102,18 @@ impl Logic for LockDetector {
     fn update(&mut self) {
         clock!(self, clock, steps, slot_to_read, slot_to_write, all_sums);
         clock!(self, clock, late_error, size, jitter_sum, bias_sum);
-        clock!(self, clock, quiet_limit, late_size, bias_size);
-        clock!(self, clock, outlier_limit, lag_limit, noisy, early, faint);
-        dff_setup!(self, clock, new_sums, found);
+        clock!(self, clock, coarse_limit, quiet_limit, late_size, bias_size);
+        clock!(
+            self,
+            clock,
+            outlier_limit,
+            lag_limit,
+            is_narrow,
+            under_floor
+        );
+        clock!(self, clock, over_most, over_quiet, outlier, lagging);
+        clock!(self, clock, minds_outliers, informed, noisy, early);
+        dff_setup!(self, clock, new_sums);
         self.steps.start.next = self.valid.val();
         self.slot_to_read.d.next = self.slot.val();
         self.slot_to_write.d.next = self.slot_to_read.q.val();
@@ -130,25 +147,37 @@ impl Logic for LockDetector {
         self.all_sums.write_address.next = self.slot_to_write.q.val();
         self.all_sums.d.next = self.new_sums.q.val();
 
-        self.late_size.d.next = self.size.q.val();
-        self.bias_size.d.next = self.bias_sum.q.val().get_bits::<15>(5);
+        self.late_size.d.next = bit_cast::<19, 15>(self.size.q.val());
+        self.bias_size.d.next = bit_cast::<19, 15>(self.bias_sum.q.val().get_bits::<15>(5));
         if self.bias_sum.q.val().get_bit(20) {
-            self.bias_size.d.next = !self.bias_sum.q.val().get_bits::<15>(5);
+            self.bias_size.d.next =
+                bit_cast::<19, 15>(self.bias_sum.q.val().get_bits::<15>(5)) ^ 0x7fff;
         }
         self.outlier_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) << 3) + self.floor.val();
         self.lag_limit.d.next = (bit_cast::<19, 15>(self.jitter.val()) >> 1) + self.floor.val();
-        self.quiet_limit.d.next = self.settings.val().max_jitter >> self.gear.val().shortfall;
-        self.faint.d.next = (self.settings.val().loop_log2 >= self.narrow.val())
-            & (bit_cast::<19, 15>(self.jitter.val()) >= self.floor.val());
-        self.noisy.d.next = self.jitter.val() > self.settings.val().max_jitter;
-        self.early.d.next = self.jitter.val() > self.quiet_limit.q.val();
+        self.coarse_limit.d.next =
+            self.settings.val().max_jitter >> (self.gear.val().shortfall & 0b1100);
+        self.quiet_limit.d.next = self.coarse_limit.q.val() >> (self.gear.val().shortfall & 0b11);
+        self.is_narrow.d.next = self.settings.val().loop_log2 >= self.narrow.val();
+        self.under_floor.value.next = self.floor.val();
+        self.under_floor.limit.next = bit_cast::<19, 15>(self.jitter.val());
+        self.over_most.value.next = self.jitter.val();
+        self.over_most.limit.next = self.settings.val().max_jitter;
+        self.over_quiet.value.next = self.jitter.val();
+        self.over_quiet.limit.next = self.quiet_limit.q.val();
 
-        self.found.d.next.noisy = self.noisy.q.val();
-        self.found.d.next.early = self.early.q.val() | !self.gear.val().informed;
-        self.found.d.next.upset = self.gear.val().informed
-            & ((!self.faint.q.val()
-                & (bit_cast::<19, 15>(self.late_size.q.val()) > self.outlier_limit.q.val()))
-                | (bit_cast::<19, 15>(self.bias_size.q.val()) > self.lag_limit.q.val()));
-        self.verdict.next = self.found.q.val();
+        self.outlier.value.next = self.late_size.q.val();
+        self.outlier.limit.next = self.outlier_limit.q.val();
+        self.lagging.value.next = self.bias_size.q.val();
+        self.lagging.limit.next = self.lag_limit.q.val();
+        self.minds_outliers.d.next = self.under_floor.over.val() | !self.is_narrow.q.val();
+        self.informed.d.next = self.gear.val().informed;
+        self.noisy.d.next = self.over_most.over.val();
+        self.early.d.next = self.over_quiet.over.val() | !self.gear.val().informed;
+
+        self.verdict.next.noisy = self.noisy.q.val();
+        self.verdict.next.early = self.early.q.val();
+        self.verdict.next.upset = self.informed.q.val()
+            & ((self.minds_outliers.q.val() & self.outlier.over.val()) | self.lagging.over.val());
     }
 }

@@ -29,24 +29,26 @@ schedule! { PhaseLoopSteps, flush {
     feed_upper = FED,
     feed_lower = FED + 1,
     last_input = HOLD - 1,
-    centre_judged = FED + ToneLoop::VERDICT_LATENCY,
-    upper_judged = FED + ToneLoop::VERDICT_LATENCY + 1,
-    lower_judged = FED + ToneLoop::VERDICT_LATENCY + 2,
+    /// Each is a clock ahead of that tone's verdict.
+    centre_due = FED + ToneLoop::VERDICT_LATENCY - 1,
+    upper_due = FED + ToneLoop::VERDICT_LATENCY,
+    lower_due = FED + ToneLoop::VERDICT_LATENCY + 1,
     centre_out = FED + ToneLoop::LATENCY,
     upper_out = FED + ToneLoop::LATENCY + 1,
     lower_out = FED + ToneLoop::LATENCY + 2,
-    done = PhaseLoop::LATENCY,
+    store = PhaseLoop::LATENCY,
 } }
 
-// The verdicts are in before the last tone, and all is done within the element's second turn.
+// The verdicts are in a clock before the last tone, and all is done within the element's second turn.
 const _: () =
-    assert!(ToneLoop::VERDICT_LATENCY < ToneLoop::LATENCY && PhaseLoop::LATENCY < 2 * HOLD);
+    assert!(ToneLoop::VERDICT_LATENCY + 1 < ToneLoop::LATENCY && PhaseLoop::LATENCY < 2 * HOLD);
 
 /// Second-order loops on an element's three tones, which take turns in one [`ToneLoop`].
 ///
 /// Any fault starts them again, with gains that fall as those of a least-squares line do. The
 /// element ages only while they are locked. `entry` is held for 8 clocks from `start`, and
-/// `filtered` from `done`. Latency: 13 clocks, one element every 8.
+/// `filtered` from `done`. With no loop in the plan, `filtered` is `entry` but for its rate.
+/// Latency: 14 clocks, or 1 with no loop; one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct PhaseLoop {
     pub clock: Signal<In, Clock>,
@@ -57,14 +59,28 @@ pub struct PhaseLoop {
     pub done: Signal<Out, Bit>,
     pub filtered: Signal<Out, Entry>,
     steps: PhaseLoopSteps,
+    /// A lone element's levels are held until its next block.
+    alone: Parameter<Bit>,
+    looping: Replica<Bit>,
+    two_tone: DFF<Bit>,
     informed_at: Parameter<Count>,
     flags: Signal<Local, Flags>,
     phases: Signal<Local, Tones>,
     progress: Ram<Progress, 4>,
+    restarts: DFF<Bit>,
     before: DFF<Progress>,
     count: Signal<Local, Count>,
+    count_in_fours: Signal<Local, Count>,
     /// The shift that a least-squares line would have now.
     growing: DFF<Bits<4>>,
+    /// The bits of a count at which that is the plan's or more, and whether this count has one.
+    ones: Signal<Local, Count>,
+    grown_bits: DFF<Count>,
+    grown: DFF<Bit>,
+    uninformed: Comparator<LOOP_COUNT_BITS>,
+    /// The count is 0 or 1, and it is the most that its word holds.
+    is_young: DFF<Bit>,
+    is_full: DFF<Bit>,
     gear: DFF<Gear>,
     feeding: DFF<Bit>,
     slot: DFF<Slot>,
@@ -72,31 +88,40 @@ pub struct PhaseLoop {
     tone_loop: ToneLoop,
     late: Lag<Entry>,
     after: DFF<Progress>,
+    /// There is a verdict, and it is of a tone that the mode needs.
+    judging: DFF<Bit>,
+    needed: DFF<Bit>,
     /// What the tones so far have said: those that the mode needs, and any at all.
-    needed: Signal<Local, Bit>,
     verdict: DFF<Verdict>,
+    astray: Signal<Local, Bit>,
     any_astray: DFF<Bit>,
     early_phases: DFF<Tones>,
     early_rate: DFF<Phase>,
+    other_rate: Signal<Local, Phase>,
     late_flags: Signal<Local, Flags>,
     judged: Signal<Local, Flags>,
     sound: DFF<Bit>,
-    locked: Signal<Local, Bit>,
+    locked: DFF<Bit>,
     ages: Ages,
+    new_phases: Signal<Local, Tones>,
+    /// `held` is loaded on this clock.
+    takes: DFF<Bit>,
     held: DFF<Entry>,
-    held_flags: DFF<Flags>,
-    held_phases: DFF<Tones>,
+    finished: DFF<Bit>,
 }
 
 impl PhaseLoop {
-    pub const LATENCY: usize = FED + ToneLoop::LATENCY + 2 + Ages::LATENCY;
+    pub const LATENCY: usize = FED + ToneLoop::LATENCY + 2 + 1;
+    /// With no loop.
+    pub const BYPASS_LATENCY: usize = 1;
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
+            alone: Parameter::new(elements == 1),
             informed_at: Parameter::new(low_bits(DETECTOR_BLOCKS)),
             progress: Ram::new(target, elements),
             tone_loop: ToneLoop::new(target, elements),
-            late: Lag::new(HOLD),
+            late: Lag::new(HOLD, elements),
             ages: Ages::new(target, elements),
             ..Self::default()
         }
@@ -107,40 +132,54 @@ impl Logic for PhaseLoop {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, progress, growing, feeding, slot, tone);
-        clock!(self, clock, tone_loop, late, ages);
+        clock!(self, clock, tone_loop, late, ages, looping, two_tone);
+        clock!(
+            self, clock, restarts, uninformed, is_young, is_full, judging
+        );
+        clock!(self, clock, needed, grown_bits, grown, takes, finished);
         dff_setup!(self, clock, before, gear, after, verdict, any_astray);
-        dff_setup!(self, clock, early_phases, early_rate, sound);
-        dff_setup!(self, clock, held, held_flags, held_phases);
+        dff_setup!(self, clock, early_phases, early_rate, sound, locked, held);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
+        self.looping.d.next = self.settings.val().loop_log2.any();
+        self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
         self.late.start.next = self.start.val();
         self.late.d.next = self.entry.val();
         self.flags.next = self.entry.val().flags;
         self.phases.next = self.entry.val().phases;
 
         self.progress.read_address.next = self.entry.val().element;
+        self.restarts.d.next = self.entry.val().fresh | self.flags.val().get_value_faults().any();
         if self.steps.recall.val() {
             self.before.d.next = self.progress.q.val();
-            if self.entry.val().fresh | self.flags.val().get_value_faults().any() {
+            if self.restarts.q.val() {
                 self.before.d.next.count = 0.into();
                 self.before.d.next.locked = false;
             }
         }
         self.count.next = self.before.q.val().count;
         self.growing.d.next = 0.into();
+        self.count_in_fours.next = self.count.val() >> 2;
         for shift in 1..(LOOP_COUNT_BITS - 2) {
-            if (self.count.val() >> shift.to_bits::<4>() >> 2).any() {
+            if self.count_in_fours.val().get_bit(shift) {
                 self.growing.d.next = shift.to_bits();
             }
         }
+        self.ones.next = !bits::<13>(0);
+        self.grown_bits.d.next = self.ones.val() << self.settings.val().loop_log2 << 2;
+        self.grown.d.next = (self.count.val() & self.grown_bits.q.val()).any();
+        self.uninformed.value.next = self.informed_at.val();
+        self.uninformed.limit.next = self.count.val();
+        self.is_young.d.next = !(self.count.val() >> 1).any();
+        self.is_full.d.next = self.count.val().all();
         if self.steps.feed_centre.val() {
-            self.gear.d.next.first = !self.count.val().any();
-            self.gear.d.next.second = self.count.val() == 1;
-            self.gear.d.next.informed = self.count.val() >= self.informed_at.val();
+            self.gear.d.next.first = self.is_young.q.val() & !self.count.val().get_bit(0);
+            self.gear.d.next.second = self.is_young.q.val() & self.count.val().get_bit(0);
+            self.gear.d.next.informed = !self.uninformed.over.val();
             self.gear.d.next.shift = self.growing.q.val();
             self.gear.d.next.shortfall = self.settings.val().loop_log2 - self.growing.q.val();
             self.gear.d.next.quarters = 0.into();
-            if self.growing.q.val() >= self.settings.val().loop_log2 {
+            if self.grown.q.val() {
                 self.gear.d.next.shift = self.settings.val().loop_log2;
                 self.gear.d.next.shortfall = 0.into();
                 self.gear.d.next.quarters = self.settings.val().loop_quarters;
@@ -148,7 +187,7 @@ impl Logic for PhaseLoop {
         }
         if self.steps.last_input.val() {
             self.after.d.next = self.before.q.val();
-            if !self.count.val().all() {
+            if !self.is_full.q.val() {
                 self.after.d.next.count = self.count.val() + 1;
             }
         }
@@ -170,9 +209,10 @@ impl Logic for PhaseLoop {
         self.tone_loop.slot.next = self.slot.q.val();
         self.tone_loop.measured.next = self.tone.q.val();
 
-        self.needed.next = (self.steps.centre_judged.val()
-            & (self.settings.val().mode != Mode::TwoTone))
-            | ((self.steps.upper_judged.val() | self.steps.lower_judged.val())
+        self.judging.d.next =
+            self.steps.centre_due.val() | self.steps.upper_due.val() | self.steps.lower_due.val();
+        self.needed.d.next = (self.steps.centre_due.val() & !self.two_tone.q.val())
+            | ((self.steps.upper_due.val() | self.steps.lower_due.val())
                 & (self.settings.val().mode != Mode::SingleTone));
         if self.steps.last_input.val() {
             self.verdict.d.next.noisy = false;
@@ -180,23 +220,39 @@ impl Logic for PhaseLoop {
             self.verdict.d.next.early = false;
             self.any_astray.d.next = false;
         }
-        if self.needed.val() {
+        if self.needed.q.val() {
             self.verdict.d.next = self.verdict.q.val() | self.tone_loop.verdict.val();
-        }
-        if (self.steps.centre_judged.val()
-            | self.steps.upper_judged.val()
-            | self.steps.lower_judged.val())
-            & (self.tone_loop.verdict.val().noisy | self.tone_loop.verdict.val().upset)
-        {
-            self.any_astray.d.next = true;
         }
         self.late_flags.next = self.late.q.val().flags;
         self.judged.next = self.late_flags.val();
         self.judged.next.weak = self.late_flags.val().weak | self.verdict.q.val().noisy;
         self.judged.next.disturbed = self.late_flags.val().disturbed | self.verdict.q.val().upset;
         self.judged.next.no_tec = self.late_flags.val().no_tec | self.any_astray.q.val();
-        self.locked.next = !self.judged.val().get_value_faults().any()
-            & (self.after.q.val().locked | !self.verdict.q.val().early);
+        self.judged.next.acquiring = !self.locked.q.val();
+        self.astray.next = self.tone_loop.verdict.val().noisy | self.tone_loop.verdict.val().upset;
+        if self.steps.centre_due.val() {
+            self.sound.d.next = !self.late_flags.val().get_value_faults().any();
+            self.locked.d.next = !self.late_flags.val().get_value_faults().any();
+        } else if self.needed.q.val() {
+            self.sound.d.next = self.sound.q.val() & !self.astray.val();
+            self.locked.d.next = self.locked.q.val()
+                & !self.astray.val()
+                & (self.after.q.val().locked | !self.tone_loop.verdict.val().early);
+        }
+        if self.judging.q.val() & self.astray.val() {
+            self.any_astray.d.next = true;
+        }
+        self.ages.element.next = self.late.q.val().element;
+        self.ages.start.next = self.steps.upper_out.val();
+        self.ages.faulty.next = !self.locked.q.val();
+        self.ages.fresh.next = false;
+        self.progress.write.next = self.steps.store.val();
+        self.progress.write_address.next = self.late.q.val().element;
+        self.progress.d.next.locked = self.locked.q.val();
+        self.progress.d.next.count = 0.into();
+        if self.sound.q.val() {
+            self.progress.d.next.count = self.after.q.val().count;
+        }
 
         if self.steps.centre_out.val() {
             self.early_phases.d.next.centre = self.tone_loop.phase.val();
@@ -204,38 +260,36 @@ impl Logic for PhaseLoop {
         }
         if self.steps.upper_out.val() {
             self.early_phases.d.next.upper = self.tone_loop.phase.val();
-            if self.settings.val().mode == Mode::TwoTone {
+            if self.two_tone.q.val() {
                 self.early_rate.d.next = self.tone_loop.rate.val();
             }
         }
-        if self.steps.lower_out.val() {
-            self.sound.d.next = !self.judged.val().get_value_faults().any();
-            self.held.d.next = self.late.q.val();
-            self.held.d.next.rate = self.early_rate.q.val();
-            if self.settings.val().mode == Mode::TwoTone {
-                self.held.d.next.rate = self.early_rate.q.val() + self.tone_loop.rate.val();
-            }
-            self.held_flags.d.next = self.judged.val();
-            self.held_flags.d.next.acquiring = !self.locked.val();
-            self.held_phases.d.next = self.early_phases.q.val();
-            self.held_phases.d.next.lower = self.tone_loop.phase.val();
-        }
-        self.ages.element.next = self.late.q.val().element;
-        self.ages.start.next = self.steps.lower_out.val();
-        self.ages.faulty.next = !self.locked.val();
-        self.ages.fresh.next = false;
-        self.progress.write.next = self.steps.done.val();
-        self.progress.write_address.next = self.late.q.val().element;
-        self.progress.d.next.locked = !self.held_flags.q.val().acquiring;
-        self.progress.d.next.count = 0.into();
-        if self.sound.q.val() {
-            self.progress.d.next.count = self.after.q.val().count;
+        self.new_phases.next = self.early_phases.q.val();
+        self.new_phases.next.lower = self.tone_loop.phase.val();
+        self.other_rate.next = 0.into();
+        if self.two_tone.q.val() {
+            self.other_rate.next = self.tone_loop.rate.val();
         }
 
-        self.done.next = self.steps.done.val();
+        self.takes.d.next = self.steps.upper_out.val() | !self.looping.q.val();
+        self.finished.d.next = self.start.val() & !self.flush.val();
+        if self.takes.q.val() {
+            self.held.d.next = self.entry.val();
+            if self.looping.q.val() {
+                self.held.d.next = self.late.q.val();
+                self.held.d.next.age = self.ages.age.val();
+                self.held.d.next.flags = self.judged.val();
+                self.held.d.next.phases = self.new_phases.val();
+            }
+            self.held.d.next.rate = self.early_rate.q.val() + self.other_rate.val();
+        }
+        if self.looping.q.val() {
+            self.finished.d.next = self.steps.lower_out.val() & !self.flush.val();
+        }
+        self.done.next = self.finished.q.val();
         self.filtered.next = self.held.q.val();
-        self.filtered.next.age = self.ages.age.val();
-        self.filtered.next.flags = self.held_flags.q.val();
-        self.filtered.next.phases = self.held_phases.q.val();
+        if self.alone.val() {
+            self.filtered.next.levels = self.entry.val().levels;
+        }
     }
 }

@@ -19,22 +19,18 @@ pub struct Gear {
     pub informed: Bit,
 }
 
-/// One tone's loop between blocks. The phase has 12 more fraction bits, and the rate 20.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-struct Line {
-    predicted: Bits<36>,
-    rate: Bits<44>,
-}
+/// The error takes 2 clocks, m takes 2 and the shifts 2. The line is read to meet them.
+const NUDGED: usize = 6;
 
-/// The error takes 2 clocks, m takes 2 and the shifts one. The line is read to meet them.
-const NUDGED: usize = 5;
-
-schedule! { ToneLoopSteps { store = ToneLoop::LATENCY + 1, } }
+schedule! { ToneLoopSteps {
+    store_rate = ToneLoop::LATENCY,
+    store_phase = ToneLoop::LATENCY + 1,
+} }
 
 /// A second-order phase loop with no multiplier, shared by many tones.
 ///
-/// `gear` is held for 6 clocks from its tone. Latency: 6 clocks, and 5 to `verdict`; one tone per
-/// clock, and the same one again after 8.
+/// `gear` is held for 6 clocks from its tone. Latency: 7 clocks, and 5 to `verdict`; one tone per
+/// clock, and the same one again after 9.
 #[derive(LogicBlock, Default)]
 pub struct ToneLoop {
     pub clock: Signal<In, Clock>,
@@ -48,11 +44,15 @@ pub struct ToneLoop {
     pub rate: Signal<Out, Phase>,
     pub verdict: Signal<Out, Verdict>,
     steps: ToneLoopSteps,
-    /// The top of each line's prediction again, since the error needs it early.
+    /// Each tone's line between blocks: the phase expected, with 12 more fraction bits, and the
+    /// rate, with 20.
+    phases: Ram<Bits<36>, 6>,
+    rates: Ram<Bits<44>, 6>,
+    /// The top of each phase again, since the error needs it early.
     predictions: Ram<Phase, 6>,
-    lines: Ram<Line, 6>,
     slot_to_read: Delay<Slot>,
-    slot_to_write: Delay<Slot>,
+    rate_slot: Delay<Slot>,
+    phase_slot: DFF<Slot>,
     late_measured: DFF<Phase>,
     error: DFF<Phase>,
     detector: LockDetector,
@@ -61,14 +61,19 @@ pub struct ToneLoop {
     parts: [DFF<Bits<27>>; 2],
     scaled: DFF<Bits<27>>,
     wide: Signal<Local, Signed<64>>,
-    phase_shifted: Signal<Local, Bits<64>>,
-    rate_shifted: Signal<Local, Bits<64>>,
-    nudges: DFF<Line>,
-    line: DFF<Line>,
+    /// The shifts are made in two steps. Each has its own copy of the gear's bits.
+    coarse_shift: Replica<Bits<4>>,
+    fine_shift: Replica<Bits<2>>,
+    coarse_phase: DFF<Bits<39>>,
+    coarse_rate: DFF<Bits<50>>,
+    phase_nudge: DFF<Bits<36>>,
+    rate_nudge: DFF<Bits<44>>,
+    /// `gear.first`, for a tone that has its nudges.
+    starts_line: DFF<Bit>,
+    sum: Signal<Local, Bits<36>>,
     new_phase: DFF<Bits<36>>,
     new_rate: DFF<Bits<44>>,
-    new_line: DFF<Line>,
-    predicted: Signal<Local, Bits<36>>,
+    predicted: DFF<Bits<36>>,
 }
 
 impl ToneLoop {
@@ -78,9 +83,10 @@ impl ToneLoop {
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
             predictions: Ram::new(target, 4 * elements),
-            lines: Ram::new(target, 4 * elements),
-            slot_to_read: Delay::new(NUDGED - 2),
-            slot_to_write: Delay::new(Self::LATENCY + 1 - (NUDGED - 2)),
+            phases: Ram::new(target, 4 * elements),
+            rates: Ram::new(target, 4 * elements),
+            slot_to_read: Delay::new(NUDGED - 1),
+            rate_slot: Delay::new(Self::LATENCY - (NUDGED - 1)),
             detector: LockDetector::new(target, elements),
             ..Self::default()
         }
@@ -90,20 +96,26 @@ impl ToneLoop {
 impl Logic for ToneLoop {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, predictions, lines, slot_to_read);
-        clock!(self, clock, slot_to_write, late_measured, error, detector);
-        clock!(self, clock, scaled, line, new_phase, new_rate);
-        dff_setup!(self, clock, nudges, new_line);
+        clock!(self, clock, steps, phases, rates, predictions, slot_to_read);
+        clock!(self, clock, rate_slot, phase_slot, late_measured, error);
+        clock!(self, clock, detector, scaled, coarse_shift, fine_shift);
+        clock!(
+            self,
+            clock,
+            coarse_phase,
+            coarse_rate,
+            phase_nudge,
+            rate_nudge
+        );
+        clock!(self, clock, starts_line, new_phase, new_rate, predicted);
         self.steps.start.next = self.valid.val();
         self.slot_to_read.d.next = self.slot.val();
-        self.slot_to_write.d.next = self.slot_to_read.q.val();
+        self.rate_slot.d.next = self.slot_to_read.q.val();
+        self.phase_slot.d.next = self.rate_slot.q.val();
 
         self.predictions.read_address.next = self.slot.val();
         self.late_measured.d.next = self.measured.val();
         self.error.d.next = self.late_measured.q.val() - self.predictions.q.val();
-        if self.gear.val().first {
-            self.error.d.next = self.late_measured.q.val();
-        }
         self.detector.settings.next = self.settings.val();
         self.detector.gear.next = self.gear.val();
         self.detector.valid.next = self.valid.val();
@@ -127,34 +139,43 @@ impl Logic for ToneLoop {
 
         // There are enough copies of the sign above the word to make these shifts arithmetic.
         self.wide.next = signed_bit_cast::<64, 27>(signed_cast(self.scaled.q.val()));
-        self.phase_shifted.next = (unsigned_cast(self.wide.val()) << 10) >> self.gear.val().shift;
-        self.rate_shifted.next = (unsigned_cast(self.wide.val()) << 16)
-            >> (bit_cast::<5, 4>(self.gear.val().shift) << 1);
-        self.nudges.d.next.predicted = self.phase_shifted.val().get_bits::<36>(0);
-        self.nudges.d.next.rate = self.rate_shifted.val().get_bits::<44>(0);
-        self.lines.read_address.next = self.slot_to_read.q.val();
-        self.line.d.next = self.lines.q.val();
+        self.coarse_shift.d.next = self.gear.val().shift;
+        self.fine_shift.d.next = self.gear.val().shift.to_bits();
+        self.coarse_phase.d.next = ((unsigned_cast(self.wide.val()) << 10)
+            >> (self.coarse_shift.q.val() & 0b1100))
+            .to_bits();
+        self.coarse_rate.d.next = ((unsigned_cast(self.wide.val()) << 16)
+            >> (bit_cast::<5, 4>(self.coarse_shift.q.val() & 0b1100) << 1))
+            .to_bits();
         if self.gear.val().second {
-            self.nudges.d.next.rate = bit_cast::<44, 27>(self.scaled.q.val()) << 18;
+            self.coarse_rate.d.next = (unsigned_cast(self.wide.val()) << 18).to_bits();
         }
-        if self.gear.val().first {
-            self.nudges.d.next.rate = 0.into();
-            self.line.d.next.predicted = 0.into();
-            self.line.d.next.rate = 0.into();
-        }
+        self.phase_nudge.d.next = (self.coarse_phase.q.val() >> self.fine_shift.q.val()).to_bits();
+        self.rate_nudge.d.next = (self.coarse_rate.q.val()
+            >> (bit_cast::<3, 2>(self.fine_shift.q.val()) << 1))
+            .to_bits();
+        self.starts_line.d.next = self.gear.val().first;
 
-        self.new_phase.d.next = self.line.q.val().predicted + self.nudges.q.val().predicted;
-        self.new_rate.d.next = self.line.q.val().rate + self.nudges.q.val().rate;
-        self.new_line.d.next.predicted =
-            self.new_phase.q.val() + self.new_rate.q.val().get_bits::<36>(8);
-        self.new_line.d.next.rate = self.new_rate.q.val();
-        self.lines.write.next = self.steps.store.val();
-        self.lines.write_address.next = self.slot_to_write.q.val();
-        self.lines.d.next = self.new_line.q.val();
-        self.predicted.next = self.new_line.q.val().predicted;
-        self.predictions.write.next = self.steps.store.val();
-        self.predictions.write_address.next = self.slot_to_write.q.val();
-        self.predictions.d.next = self.predicted.val().get_bits::<24>(12);
+        // A first point has a gain of 1, which cancels all of the old line's phase but its fraction.
+        self.phases.read_address.next = self.slot_to_read.q.val();
+        self.rates.read_address.next = self.slot_to_read.q.val();
+        self.sum.next = self.phases.q.val() + self.phase_nudge.q.val();
+        self.new_phase.d.next = self.sum.val();
+        self.new_rate.d.next = self.rates.q.val() + self.rate_nudge.q.val();
+        if self.starts_line.q.val() {
+            self.new_phase.d.next = (self.sum.val() >> 12) << 12;
+            self.new_rate.d.next = 0.into();
+        }
+        self.predicted.d.next = self.new_phase.q.val() + self.new_rate.q.val().get_bits::<36>(8);
+        self.rates.write.next = self.steps.store_rate.val();
+        self.rates.write_address.next = self.rate_slot.q.val();
+        self.rates.d.next = self.new_rate.q.val();
+        self.phases.write.next = self.steps.store_phase.val();
+        self.phases.write_address.next = self.phase_slot.q.val();
+        self.phases.d.next = self.predicted.q.val();
+        self.predictions.write.next = self.steps.store_phase.val();
+        self.predictions.write_address.next = self.phase_slot.q.val();
+        self.predictions.d.next = self.predicted.q.val().get_bits::<24>(12);
         self.phase.next = self.new_phase.q.val().get_bits::<24>(12);
         self.rate.next = self.new_rate.q.val().get_bits::<24>(20);
     }

@@ -46,7 +46,7 @@ fn any_motion(draw: &mut Draw, searches: bool) -> [Offset; 2] {
 }
 
 fn drive_motion(script: &mut Script, [centre, spread]: [Offset; 2]) {
-    let [centre, spread] = [centre, spread].map(|it| low_bits(it.to_bits()));
+    let [centre, spread] = [centre, spread].map(|it| low_bits(-it.to_bits()));
     script.drive_word("motion", 0, Motion { centre, spread });
 }
 
@@ -142,7 +142,7 @@ pub fn divider(draw: &mut Draw) -> Script {
     let states = config.divider_states() as i32;
     let (mut script, mut turn) = (with_settings(&config), Turn::new(HOLD));
     let motion = any_motion(draw, config.has_search());
-    script.drive("motion", 0, motion[0].to_bits().into());
+    script.drive("motion", 0, (-motion[0].to_bits()).into());
     let mut models = [Divider::default(); ELEMENTS];
     for _ in 0..TURNS {
         let (element, age, centre) = (draw.below(ELEMENTS), any_age(draw), draw.phase());
@@ -162,7 +162,7 @@ pub fn divider(draw: &mut Draw) -> Script {
             ..Default::default()
         };
         let (phase, slipped) = models[element].step(&config, &given, correction);
-        script.expect("slipped", start + 3, 4, slipped.into());
+        script.expect("slipped", start + 3, HOLD, slipped.into());
         script.expect(
             "phase",
             start + hdl::conjugator::Divider::LATENCY,

@@ -8,10 +8,14 @@ mod tracking;
 
 use tritone_hdl::Target;
 use tritone_hdl::datapath::util::Idling;
-use tritone_hdl::datapath::words::{Band, Levels, Order, Packed, Steered, Tones, low_bits, phase};
+use tritone_hdl::datapath::words::{
+    Clips, Order, Packed, Reading, Steered, Tones, low_bits, phase,
+};
 use tritone_hdl::datapath::{self as hdl, Settings};
 use tritone_hdl::export::{ExportError, module};
 use tritone_model::blocks::extractor::{Measurement, steering};
+use tritone_model::format::Level;
+use tritone_model::timing::MEASUREMENT_INTERVAL;
 use tritone_model::{Config, Turns};
 
 use super::draw::Draw;
@@ -19,6 +23,9 @@ use super::script::{Script, Signal};
 
 /// Elements in a block that has any. An odd number, so that counters must wrap by themselves.
 const ELEMENTS: usize = 3;
+
+/// Their vectors, which are too many for the CORDIC to form a ring.
+const BURST: usize = MEASUREMENT_INTERVAL * ELEMENTS;
 
 /// A block that can be checked alone.
 pub(super) struct Block {
@@ -37,9 +44,9 @@ macro_rules! block {
     };
 }
 
-pub(super) const BLOCKS: [Block; 16] = [
+pub(super) const BLOCKS: [Block; 17] = [
     block!("oscillator", streaming::oscillator, |target| {
-        hdl::math::Oscillator::new(target)
+        hdl::math::Oscillator::new(target, ELEMENTS)
     }),
     block!("mixer", streaming::mixer, |target| {
         hdl::extractor::Mixer::new(target)
@@ -47,10 +54,13 @@ pub(super) const BLOCKS: [Block; 16] = [
     block!(
         "cordic",
         streaming::cordic,
-        |_| hdl::extractor::Cordic::new()
+        |_| hdl::extractor::Cordic::new(BURST)
     ),
+    block!("cordic-ring", streaming::cordic_ring, |_| {
+        hdl::extractor::Cordic::new(streaming::RING)
+    }),
     block!("polar", streaming::polar, |target| {
-        hdl::extractor::Polar::new(target)
+        hdl::extractor::Polar::new(target, BURST)
     }),
     block!("extractor", extractor::extractor, |target| {
         hdl::extractor::TonePhaseExtractor::new(target, Idling::of_export(target), ELEMENTS)
@@ -62,7 +72,7 @@ pub(super) const BLOCKS: [Block; 16] = [
         hdl::tracker::Tracker::new(ELEMENTS)
     }),
     block!("calibrator", phasing::calibrator, |_| {
-        hdl::phasing::Calibrator::default()
+        hdl::phasing::Calibrator::new()
     }),
     block!("phasing", phasing::phasing, |target| {
         hdl::phasing::Phasing::new(target, ELEMENTS)
@@ -86,7 +96,7 @@ pub(super) const BLOCKS: [Block; 16] = [
         hdl::conjugator::Conjugator::new(target, ELEMENTS)
     }),
     block!("transmitter", streaming::transmitter, |target| {
-        hdl::transmitter::Transmitter::new(target)
+        hdl::transmitter::Transmitter::new(target, ELEMENTS)
     }),
 ];
 
@@ -133,20 +143,33 @@ fn steered(steered: &steering::Steered) -> Steered {
     }
 }
 
-/// The ports that carry a measurement.
-fn measured(measurement: &Measurement) -> Values {
-    let band = Band {
-        envelope: low_bits(measurement.envelope.to_bits()),
-        clipped: measurement.clipped,
-        overloaded: measurement.overloaded,
+fn reading(phase: Turns, level: Level) -> Reading {
+    Reading {
+        phase: low_bits(phase.bits()),
+        level: low_bits(level.to_bits()),
+    }
+}
+
+/// Drives `reading` with three tones from `cycle`, and then with garbage.
+fn drive_tones(
+    script: &mut Script,
+    draw: &mut Draw,
+    cycle: usize,
+    phases: [Turns; 3],
+    levels: [Level; 3],
+) {
+    for tone in 0..3 {
+        script.drive_word("reading", cycle + tone, reading(phases[tone], levels[tone]));
+    }
+    script.drive_word("reading", cycle + 3, reading(draw.phase(), Level::ZERO));
+}
+
+fn clips(measurement: &Measurement) -> Values {
+    let clips = Clips {
+        any: measurement.clipped,
+        too_many: measurement.overloaded,
     };
-    let levels = bundle("levels", Levels::from(measurement.levels));
-    [
-        tones("phases", measurement.phases),
-        levels,
-        bundle("band", band),
-    ]
-    .concat()
+    bundle("clips", clips)
 }
 
 /// Elements taking turns at a block, as the core makes them.
@@ -154,18 +177,12 @@ struct Turn {
     /// The cycle on which the latest turn began.
     cycle: usize,
     hold: usize,
-    /// The strobe that marks a turn, and by how many clocks it leads the inputs.
-    strobe: (&'static str, usize),
 }
 
 impl Turn {
     /// Turns of `hold` clocks, after time for the settings to be taken in.
     fn new(hold: usize) -> Self {
-        Self {
-            cycle: 8,
-            hold,
-            strobe: ("start", 0),
-        }
+        Self { cycle: 8, hold }
     }
 
     /// Starts the next turn, mostly as early as is allowed. Once the hold is over the inputs turn
@@ -173,7 +190,7 @@ impl Turn {
     fn take(&mut self, script: &mut Script, draw: &mut Draw, inputs: &[(Signal, i64)]) -> usize {
         self.cycle += self.hold + draw.pick(&[0, 0, 0, 1, 2, 5]);
         script.vectors += 1;
-        script.pulse(self.strobe.0, self.cycle - self.strobe.1);
+        script.pulse("start", self.cycle);
         for (port, value) in inputs {
             let garbage = if *port == Signal::from("element") {
                 draw.below(ELEMENTS) as i64

@@ -2,23 +2,19 @@
 
 use tritone_hdl::datapath::ReferenceWord as HardwareWord;
 use tritone_hdl::datapath::phasing::{Calibrator, Monitor, Phasing};
-use tritone_hdl::datapath::words::{Entry, Levels, Motion, low_bits};
+use tritone_hdl::datapath::words::{Entry, Motion, low_bits};
 use tritone_model::blocks::extractor::Measurement;
 use tritone_model::blocks::extractor::steering::Steered;
 use tritone_model::blocks::phasing::{self, monitor};
 use tritone_model::format::Level;
 use tritone_model::format::inner::{BACKSTOP, LEVEL_FLOOR, MAX_LEVEL_STEP};
 use tritone_model::timing::{MEASUREMENT_INTERVAL, RESULT_INTERVAL};
-use tritone_model::{Config, Flags, Mode, Reference, ReferenceWord, Turns};
+use tritone_model::{Config, Flags, Reference, ReferenceWord, Turns};
 
 use super::{
-    Draw, ELEMENTS, Script, Turn, Values, bundle, measured, ports, steered, tones, with_settings,
-    word,
+    Draw, ELEMENTS, Script, Turn, bundle, clips, drive_tones, ports, reading, steered, tones,
+    with_settings, word,
 };
-
-fn levels(port: &str, levels: [Level; 3]) -> Values {
-    bundle(port, Levels::from(levels))
-}
 
 fn any_levels(draw: &mut Draw) -> [Level; 3] {
     [(); 3].map(|()| Level::from_bits(draw.signed(16) as i16))
@@ -72,30 +68,27 @@ pub fn monitor(draw: &mut Draw) -> Script {
     let mut script = with_settings(&config);
     let mut turn = Turn::new(MEASUREMENT_INTERVAL);
     let mut elements = [(monitor::Monitor::default(), Measurement::default()); ELEMENTS];
-    for count in 0..1500 {
-        let (element, fresh) = (count % ELEMENTS, count < ELEMENTS || draw.chance(0.005));
-        let (model, last) = &mut elements[element];
-        let now = near_a_limit(draw, &config, last, count % 500 < 300);
-        let inputs = [
-            ports([("element", element as i64), ("fresh", fresh.into())]),
-            measured(&now),
-        ];
-        let done = turn.take(&mut script, draw, &inputs.concat()) + Monitor::LATENCY;
-        if fresh {
-            *model = monitor::Monitor::default();
+    for block in 0..500 {
+        let fresh = block == 0 || draw.chance(0.005);
+        script.drive("fresh", turn.cycle + 1, fresh.into());
+        for (element, (model, last)) in elements.iter_mut().enumerate() {
+            let now = near_a_limit(draw, &config, last, block % 167 < 100);
+            let inputs = [ports([("element", element as i64)]), clips(&now)];
+            let start = turn.take(&mut script, draw, &inputs.concat());
+            script.drive_word("reading", start, reading(draw.phase(), now.envelope));
+            drive_tones(&mut script, draw, start + 1, now.phases, now.levels);
+            if fresh {
+                *model = monitor::Monitor::default();
+            }
+            let (flags, steps) = model.step(&config, &now);
+            for (tone, step) in steps.into_iter().enumerate().filter(|_| !fresh) {
+                script.expect("step", start + Monitor::STEP_LATENCY + tone, 1, word(step));
+            }
+            let done = start + Monitor::LATENCY;
+            script.expect("flags", done, MEASUREMENT_INTERVAL, flags.bits().into());
+            *last = now;
         }
-        let (flags, steps) = model.step(&config, &now);
-        if !fresh {
-            script.expect(
-                "step",
-                done,
-                1,
-                word(steps[usize::from(config.mode == Mode::TwoTone)]),
-            );
-        }
-        script.expect_strobes("coming", [done - 1]);
-        script.expect("flags", done, MEASUREMENT_INTERVAL, flags.bits().into());
-        *last = now;
+        turn.cycle += Monitor::LATENCY;
     }
     script
 }
@@ -110,17 +103,17 @@ pub fn calibrator(draw: &mut Draw) -> Script {
             phases: [draw.phase(), draw.phase()],
         };
         let (trim, phases, sizes) = (draw.trim(), draw.phases(), any_levels(draw));
-        let inputs = [
-            bundle("steered", steered(&steering)),
-            tones("offsets", trim.rx_offsets),
-            tones("phases", phases),
-            levels("levels", sizes),
-        ];
-        let done = turn.take(&mut script, draw, &inputs.concat()) + Calibrator::LATENCY;
+        script.drive_word(
+            "steered",
+            turn.cycle + MEASUREMENT_INTERVAL,
+            steered(&steering),
+        );
+        let start = turn.take(&mut script, draw, &tones("offsets", trim.rx_offsets));
+        drive_tones(&mut script, draw, start + 1, phases, sizes);
         let calibrated = phasing::calibrate(&config, phases, &steering, &trim);
-        let outputs = [tones("out_phases", calibrated), levels("out_levels", sizes)];
-        for (port, value) in outputs.concat() {
-            script.expect(port, done, MEASUREMENT_INTERVAL, value);
+        for tone in 0..3 {
+            let done = start + 1 + tone + Calibrator::LATENCY;
+            script.expect_word("calibrated", done, reading(calibrated[tone], sizes[tone]));
         }
     }
     script
@@ -137,10 +130,7 @@ pub fn phasing(draw: &mut Draw) -> Script {
     } else {
         0
     };
-    let mut turn = Turn {
-        strobe: ("coming", 1),
-        ..Turn::new(MEASUREMENT_INTERVAL)
-    };
+    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
     let mut ages = [None; ELEMENTS];
 
     for round in 0..60 {
@@ -153,13 +143,15 @@ pub fn phasing(draw: &mut Draw) -> Script {
             draw.pick(&[0, 0, 0, 1, 6]),
         );
         script.drive_word("steered", turn.cycle + 4, steered(&steering));
+        script.drive("block", turn.cycle + 4, block.into());
+        script.drive("fresh", turn.cycle + 4, fresh.into());
         script.drive("doubted", turn.cycle + 4, doubted);
         let rates = steering
             .order
             .offsets()
             .map(|rate| i64::from(rate.to_bits()));
         let [centre, spread] =
-            rates.map(|rate| low_bits(-rate * i64::from(reference == Reference::None)));
+            rates.map(|rate| low_bits(rate * i64::from(reference == Reference::None)));
         let mut offered = None;
         let mut entries = Vec::new();
         for element in 0..ELEMENTS {
@@ -169,30 +161,30 @@ pub fn phasing(draw: &mut Draw) -> Script {
                 0
             });
             let (phases, sizes) = (draw.phases(), any_levels(draw));
-            let inputs = [
-                ports([
-                    ("block", block.into()),
-                    ("fresh", fresh.into()),
-                    ("flags", flags.bits().into()),
-                ]),
-                tones("phases", phases),
-                levels("levels", sizes),
-            ];
-            let start = turn.take(&mut script, draw, &inputs.concat());
+            let start = turn.take(&mut script, draw, &ports([("element", element as i64)]));
+            drive_tones(
+                &mut script,
+                draw,
+                start + 1 + Calibrator::LATENCY,
+                phases,
+                sizes,
+            );
+            let flagged = start + Monitor::LATENCY;
+            script.drive("flags", flagged, flags.bits().into());
             if reference == Reference::Local(element) {
                 let own = offered.insert(ReferenceWord {
                     block: block as u16,
                     good: flags.valid(),
                     phases,
                 });
-                script.expect_strobes("ref_out_valid", [start + 1]);
-                script.expect_word("ref_out", start + 1, HardwareWord::from(&*own));
+                script.expect_strobes("ref_out_valid", [flagged + 1]);
+                script.expect_word("ref_out", flagged + 1, HardwareWord::from(&*own));
             }
             entries.push((phases, sizes, flags));
         }
 
         // The port is driven whatever the reference: on time, just in time, too late or mislabelled.
-        let deadline = turn.cycle + wait;
+        let deadline = turn.cycle + Monitor::LATENCY + wait;
         let early = deadline - draw.below(wait + 1);
         let (arrives, label) = (
             draw.pick(&[early, early, deadline, deadline + 1]),

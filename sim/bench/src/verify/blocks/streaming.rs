@@ -11,7 +11,7 @@ use tritone_model::blocks::transmitter;
 use tritone_model::format::inner::{CORDIC_BITS, FILTER_BITS};
 use tritone_model::timing::{PHASE_WORD_CLOCKS, TRANSMIT_CLOCKS};
 
-use super::{Draw, Script, word};
+use super::{Draw, Script, reading, word};
 
 const VECTORS: usize = 4000;
 
@@ -69,14 +69,32 @@ pub fn mixer(draw: &mut Draw) -> Script {
     })
 }
 
+fn check_cordic(script: &mut Script, draw: &mut Draw, cycle: usize) {
+    let vector = draw.vector(CORDIC_BITS);
+    let (angle, length) = cordic::cordic(vector);
+    drive_vector(script, cycle, vector);
+    script.expect("angle", cycle + Cordic::LATENCY, 1, word(angle));
+    script.expect("length", cycle + Cordic::LENGTH_LATENCY, 1, length.into());
+}
+
 pub fn cordic(draw: &mut Draw) -> Script {
-    stream(|script, cycle| {
-        let vector = draw.vector(CORDIC_BITS);
-        let (angle, length) = cordic::cordic(vector);
-        drive_vector(script, cycle, vector);
-        script.expect("angle", cycle + Cordic::LATENCY, 1, word(angle));
-        script.expect("length", cycle + Cordic::LENGTH_LATENCY, 1, length.into());
-    })
+    stream(|script, cycle| check_cordic(script, draw, cycle))
+}
+
+/// A burst of two elements' vectors.
+pub const RING: usize = 8;
+
+pub fn cordic_ring(draw: &mut Draw) -> Script {
+    let (mut script, mut start) = (Script::default(), 1);
+    script.vectors = VECTORS as u64;
+    for _ in 0..VECTORS / RING {
+        for cycle in start..start + RING {
+            script.pulse("coming", cycle - 1);
+            check_cordic(&mut script, draw, cycle);
+        }
+        start += RING + Cordic::LATENCY + draw.below(RING);
+    }
+    script
 }
 
 pub fn polar(draw: &mut Draw) -> Script {
@@ -86,19 +104,20 @@ pub fn polar(draw: &mut Draw) -> Script {
         let (phase, level) = polar::polar(vector, block_log2);
         script.drive("block_log2", cycle, block_log2.into());
         drive_vector(script, cycle, vector);
-        script.expect("phase", cycle + Polar::LATENCY, 1, word(phase));
-        script.expect("level", cycle + Polar::LATENCY, 1, level.to_bits().into());
+        script.expect_word("reading", cycle + Polar::LATENCY, reading(phase, level));
     })
 }
 
 pub fn transmitter(draw: &mut Draw) -> Script {
     let mut model = transmitter::PhaseWord::default();
+    let (mut sample, mut muted) = (false, false);
     stream(|script, cycle| {
         let (carrier, amplitude, new_phase) = (draw.phase(), draw.trim().amplitude, draw.phase());
         let (mute, load, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
+        let load = load && !muted;
         script.drive("carrier", cycle, word(carrier));
         script.drive("amplitude", cycle, amplitude.into());
-        let (step, sample) = (draw.signed(32) as u32, draw.chance(0.8));
+        let (step, coming) = (draw.signed(32) as u32, draw.chance(0.8));
         let block_ends = sample && draw.chance(0.1);
         script.drive_word(
             "update",
@@ -108,7 +127,7 @@ pub fn transmitter(draw: &mut Draw) -> Script {
                 step: low_bits(step),
             },
         );
-        script.drive("sample", cycle, sample.into());
+        script.drive("coming", cycle, coming.into());
         script.drive("block_ends", cycle, block_ends.into());
         script.drive("mute", cycle, mute.into());
         script.drive("load", cycle, load.into());
@@ -135,6 +154,7 @@ pub fn transmitter(draw: &mut Draw) -> Script {
             step,
         };
         model.advance(sample.into(), block_ends, load.then_some(new));
+        (sample, muted) = (coming, mute);
         if mute {
             model = transmitter::PhaseWord::default();
         }

@@ -1,8 +1,8 @@
 //! The tracker and the phase loops.
 
-use tritone_hdl::datapath::phasing::PhaseLoop as Hardware;
+use tritone_hdl::datapath::phasing::{Monitor, PhaseLoop as Hardware};
 use tritone_hdl::datapath::tracker::Tracker as HardwareTracker;
-use tritone_hdl::datapath::words::{Entry, Levels, low_bits, phase};
+use tritone_hdl::datapath::words::{Entry, low_bits, phase};
 use tritone_model::blocks::phasing::age;
 use tritone_model::blocks::phasing::phase_loop::PhaseLoop;
 use tritone_model::blocks::tracker::{Heard, Tracker};
@@ -18,10 +18,7 @@ pub fn tracker(draw: &mut Draw) -> Script {
     config.search_steps = draw.pick(&[1, 1, 2, 5, 4095]);
     config.offset_ratio = draw.signed(16) as u16;
     let mut script = with_settings(&config);
-    let mut turn = Turn {
-        strobe: ("coming", 1),
-        ..Turn::new(MEASUREMENT_INTERVAL)
-    };
+    let mut turn = Turn::new(MEASUREMENT_INTERVAL);
     let (mut model, mut trouble) = (Tracker::default(), 0.0);
     for block in 0..600 {
         if draw.chance(0.01) {
@@ -33,24 +30,30 @@ pub fn tracker(draw: &mut Draw) -> Script {
             let fault = draw.pick(&[Flags::WEAK, Flags::DISTURBED, Flags::NO_TEC]);
             let heard = Heard {
                 levels: [(); 3].map(|()| Level::from_bits(draw.signed(16) as i16)),
-                steps: [draw.phase(); 3],
+                steps: draw.phases(),
                 flags: if draw.chance(trouble) {
                     fault
                 } else {
                     Flags::empty()
                 },
             };
-            let inputs = [
-                ports([
-                    ("step", word(heard.steps[0])),
-                    ("flags", heard.flags.bits().into()),
-                ]),
-                bundle("levels", Levels::from(heard.levels)),
-            ];
-            let start = turn.take(&mut script, draw, &inputs.concat());
-            script.drive("element", start - 1, element as i64);
+            let start = turn.take(&mut script, draw, &ports([("element", element as i64)]));
+            for tone in 0..3 {
+                script.drive(
+                    "level",
+                    start + 1 + tone,
+                    heard.levels[tone].to_bits().into(),
+                );
+                script.drive(
+                    "step",
+                    start + Monitor::STEP_LATENCY + tone,
+                    word(heard.steps[tone]),
+                );
+            }
+            script.drive("flags", start + Monitor::LATENCY, heard.flags.bits().into());
             if element == leader {
                 let ordered = order(model.step(&config, &heard));
+                script.expect_strobes("done", [start + HardwareTracker::LATENCY]);
                 script.expect_word("order", start + HardwareTracker::LATENCY, ordered);
                 script.expect(
                     "stage",

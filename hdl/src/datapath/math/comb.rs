@@ -1,26 +1,26 @@
 use crate::prelude::*;
 
-/// One comb of the CIC filter, shared by many channels: a value less that channel's last.
+/// A comb that many channels share: a value less that channel's last.
 ///
 /// `slot` names the channel, and comes with `valid` a clock ahead of `value`.
 /// Latency: 1 clock, one channel per clock.
 #[derive(LogicBlock, Default)]
-pub struct Comb {
+pub struct Comb<const N: usize> {
     pub clock: Signal<In, Clock>,
     pub valid: Signal<In, Bit>,
     pub slot: Signal<In, Bits<6>>,
-    pub value: Signal<In, Sum>,
+    pub value: Signal<In, Bits<N>>,
     /// `valid` and `slot` for a comb that follows.
     pub next_valid: Signal<Out, Bit>,
     pub next_slot: Signal<Out, Bits<6>>,
-    pub difference: Signal<Out, Sum>,
-    history: Ram<Sum, 6>,
+    pub difference: Signal<Out, Bits<N>>,
+    history: Ram<Bits<N>, 6>,
     held_valid: DFF<Bit>,
     held_slot: DFF<Bits<6>>,
-    change: DFF<Sum>,
+    change: DFF<Bits<N>>,
 }
 
-impl Comb {
+impl<const N: usize> Comb<N> {
     pub const LATENCY: usize = 1;
 
     pub fn new(target: Target, slots: usize) -> Self {
@@ -31,7 +31,7 @@ impl Comb {
     }
 }
 
-impl Logic for Comb {
+impl<const N: usize> Logic for Comb<N> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, history, held_valid, held_slot, change);

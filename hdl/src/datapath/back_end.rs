@@ -25,8 +25,10 @@ pub struct BackEnd {
     pub done: Signal<Out, Bit>,
     /// `done`, in its element's bit.
     pub done_for: Signal<Out, Bits<16>>,
+    /// The same, a clock sooner.
+    pub due_for: Signal<Out, Bits<16>>,
     pub result: Signal<Out, EstimateWord>,
-    /// With `done`.
+    /// With `done`, and its step a clock sooner.
     pub load: Signal<Out, Load>,
     /// A bit for each element whose next block is to be a fault.
     pub doubted: Signal<Out, Bits<16>>,
@@ -122,6 +124,7 @@ impl Logic for BackEnd {
         self.flags.next.acquiring = !self.conjugator.locked.val();
         self.done.next = self.conjugator.done.val();
         self.done_for.next = self.conjugator.done_for.val();
+        self.due_for.next = self.conjugator.due_for.val();
         self.load.next = self.conjugator.load.val();
         self.doubted.next = self.conjugator.doubted.val();
         self.result.next.block = self.block.val();

@@ -259,6 +259,7 @@ impl Logic for Datapath {
             self.transmitters[e].clock.next = self.clock.val();
             self.transmitters[e].carrier.next = self.carrier.phase.val();
             self.transmitters[e].mute.next = self.mute.val();
+            self.transmitters[e].loads_next.next = self.back_end.due_for.val().get_bit(e);
             self.transmitters[e].load.next = self.back_end.done_for.val().get_bit(e);
             self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
             self.transmitters[e].update.next = self.back_end.load.val();

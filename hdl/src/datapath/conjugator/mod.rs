@@ -33,6 +33,7 @@ schedule! { ConjugatorSteps, flush {
     /// The last clock on which the product of δ₂ is this element's.
     last_ionosphere = Scaler::LATENCY + HOLD - 1,
     divided = Divider::LATENCY,
+    before_choosing = Direct::LATENCY - 1,
     choose = Direct::LATENCY,
     done = Conjugator::LATENCY,
 } }
@@ -78,12 +79,15 @@ pub struct Conjugator {
     pub done: Signal<Out, Bit>,
     /// `done`, in its element's bit. Each bit has a register, as the elements may lie far apart.
     pub done_for: Signal<Out, Bits<16>>,
+    /// The same, a clock sooner.
+    pub due_for: Signal<Out, Bits<16>>,
     pub tx_phase: Signal<Out, Phase>,
     /// The element has settled, and its divider has its seed if it needs one.
     pub locked: Signal<Out, Bit>,
     /// This block's `chernoff` is too far from `direct` to be sent.
     pub vetoed: Signal<Out, Bit>,
-    /// The same phase, carried forward from the window's centre. It is held for 4 clocks.
+    /// The same phase, carried forward from the window's centre. It is held for 4 clocks, and its
+    /// step comes a clock sooner.
     pub load: Signal<Out, Load>,
     /// A bit for each element whose divider cannot be trusted, which is a fault of its next block.
     pub doubted: Signal<Out, Bits<16>>,
@@ -137,6 +141,8 @@ pub struct Conjugator {
     chosen: DFF<Phase>,
     held: DFF<Phase>,
     held_locked: DFF<Bit>,
+    late_element: Lag<Element>,
+    due: DFF<Bits<16>>,
     finished: DFF<Bits<16>>,
 }
 
@@ -157,6 +163,7 @@ impl Conjugator {
             ionosphere: Scaler::new(target),
             late_mean: Lag::new(Divider::LATENCY - 1, elements),
             late: Lag::new(Direct::LATENCY, elements),
+            late_element: Lag::new(Direct::LATENCY - 1, elements),
             present: Parameter::new(bits((1 << elements) - 1)),
             ..Self::default()
         }
@@ -317,11 +324,19 @@ impl Logic for Conjugator {
             self.held_vetoed.d.next = self.seeded.val() & self.veto.far.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }
-        clock!(self, clock, finished);
-        self.finished.d.next = 0.into();
-        if self.steps.choose.val() & !self.flush.val() {
-            self.finished.d.next = bits::<16>(1) << self.late.q.val().element;
+        clock!(self, clock, late_element, due, finished);
+        self.late_element.start.next = self.start.val();
+        self.late_element.d.next = self.element.val();
+        self.due.d.next = 0.into();
+        if self.steps.before_choosing.val() {
+            self.due.d.next = bits::<16>(1) << self.late_element.q.val();
         }
+        self.finished.d.next = self.due.q.val();
+        if self.flush.val() {
+            self.due.d.next = 0.into();
+            self.finished.d.next = 0.into();
+        }
+        self.due_for.next = self.due.q.val();
         self.done_for.next = self.finished.q.val();
         self.done.next = self.steps.done.val();
         self.tx_phase.next = self.held.q.val();

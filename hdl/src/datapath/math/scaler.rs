@@ -46,6 +46,7 @@ pub struct Scaler {
     heavier: Replica<Bit>,
     shed: Signal<Local, Signed<36>>,
     carried: Signal<Local, Bits<36>>,
+    rounds: Replica<Bit>,
     half: Parameter<Bits<36>>,
     total: DFF<Bits<36>>,
     lowest: DFF<Bits<8>>,
@@ -69,7 +70,7 @@ impl Logic for Scaler {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, high, middle, top, multiplier, heavier);
-        clock!(self, clock, total);
+        clock!(self, clock, rounds, total);
         dff_setup!(self, clock, lowest, held);
         self.steps.start.next = self.start.val();
 
@@ -107,7 +108,8 @@ impl Logic for Scaler {
         } else {
             self.carried.next = self.total.q.val();
         }
-        if self.steps.product_0.val() {
+        self.rounds.d.next = self.steps.clear.val();
+        if self.rounds.q.val() {
             self.carried.next = self.carried.val() | self.half.val();
         }
         self.total.d.next = self.carried.val() + self.multiplier.product.val();

@@ -8,7 +8,8 @@ schedule! { SweepSteps { upper = 1, lower = 2, } }
 /// Scores each step of the sweep by the sum of the needed tones' levels, and keeps the best.
 ///
 /// A sum of logarithms is greatest only where every tone is in its filter's main lobe. The
-/// tones' levels come on the 3 clocks from `start`. Latency: 6 clocks to `next_place` and `ends`.
+/// tones' levels come on the 3 clocks from `start`. Latency: 7 clocks to `next_place` and `ends`,
+/// and 2 from `begins`.
 #[derive(LogicBlock, Default)]
 pub struct Sweep {
     pub clock: Signal<In, Clock>,
@@ -35,7 +36,9 @@ pub struct Sweep {
     first: DFF<Bit>,
     better: DFF<Bit>,
     last_place: Signal<Local, Place>,
-    first_place: DFF<Place>,
+    /// `chosen`, or one less.
+    base: DFF<Place>,
+    adds_one: DFF<Bit>,
     goes_on: DFF<Bit>,
     place: DFF<Place>,
     best_place: DFF<Place>,
@@ -43,23 +46,14 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    pub const LATENCY: usize = 6;
+    pub const LATENCY: usize = 7;
 }
 
 impl Logic for Sweep {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self,
-            clock,
-            steps,
-            level,
-            adds,
-            better,
-            goes_on,
-            first_place,
-            chosen
-        );
+        clock!(self, clock, steps, level, adds, better, goes_on);
+        clock!(self, clock, base, adds_one, chosen);
         dff_setup!(self, clock, score, best_score, first, place, best_place);
         self.steps.start.next = self.start.val();
 
@@ -77,14 +71,14 @@ impl Logic for Sweep {
 
         self.last_place.next = bit_cast::<13, 12>(self.settings.val().search_steps);
         self.goes_on.d.next = self.place.q.val() != self.last_place.val();
-        self.first_place.d.next = !self.last_place.val() + 1;
+        self.base.d.next = self.best_place.q.val();
         if self.begins.val() {
-            self.chosen.d.next = self.first_place.q.val();
+            self.base.d.next = !self.last_place.val();
         } else if self.goes_on.q.val() | self.better.q.val() {
-            self.chosen.d.next = self.place.q.val() + self.goes_on.q.val();
-        } else {
-            self.chosen.d.next = self.best_place.q.val();
+            self.base.d.next = self.place.q.val();
         }
+        self.adds_one.d.next = self.begins.val() | self.goes_on.q.val();
+        self.chosen.d.next = self.base.q.val() + self.adds_one.q.val();
         if self.moves.val() {
             self.score.d.next = 0.into();
             self.first.d.next = self.begins.val();

@@ -9,7 +9,7 @@ pub use watchdog::Watchdog;
 /// One element's transmitter: the shared downlink phase, turned by the element's and scaled.
 ///
 /// `load` takes a new phase if it is `valid`, and mutes if it is not. `mute` overrides it, and no
-/// valid phase comes on the clock after.
+/// valid phase comes on the 2 clocks after.
 /// The new phase is that of the latest block edge, so the word takes it plus what it has gained
 /// since then. That makes it right whatever gaps the samples have.
 /// While muted, the phase word and the samples are zero. `amplitude` is the peak in LSB, so
@@ -25,6 +25,8 @@ pub struct Transmitter {
     /// This clock's sample ends a block.
     pub block_ends: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
+    /// `load` comes on the next clock. The new step is taken on this one.
+    pub loads_next: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
     pub update: Signal<In, Load>,
@@ -36,11 +38,12 @@ pub struct Transmitter {
     /// `mute`, a clock later, for all that is wide.
     muted: Replica<Bit>,
     enabled: DFF<Bit>,
-    /// The phase, what a sample adds to it, and what it has gained since the edge, in 2⁻³² turn.
+    /// The phase, what a sample adds to it, and what it has gained since the edge with this clock's
+    /// sample, in 2⁻³² turn.
     word: DFF<Word>,
     step: DFF<Word>,
     gained: DFF<Word>,
-    terms: [Signal<Local, Word>; 3],
+    terms: [Signal<Local, Word>; 2],
     turned: DFF<Phase>,
     oscillator: Oscillator,
     peak: LongDelay<Bits<15>>,
@@ -68,22 +71,26 @@ impl Logic for Transmitter {
         dff_setup!(self, clock, enabled, word, step, gained);
         self.sample.d.next = self.coming.val();
         self.muted.d.next = self.mute.val();
+        if self.loads_next.val() {
+            self.step.d.next = self.update.val().step;
+        }
         self.terms[0].next = self.word.q.val();
         self.terms[1].next = 0.into();
-        self.terms[2].next = 0.into();
         if self.load.val() {
             self.enabled.d.next = self.valid.val();
-            self.step.d.next = self.update.val().step;
             self.terms[0].next = bit_cast::<32, 24>(self.update.val().phase) << 8;
             self.terms[1].next = self.gained.q.val();
+        } else if self.sample.q.val() {
+            self.terms[1].next = self.step.q.val();
         }
-        if self.sample.q.val() {
-            self.terms[2].next = self.step.q.val();
-            self.gained.d.next = self.gained.q.val() + self.step.q.val();
-        }
-        self.word.d.next = self.terms[0].val() + self.terms[1].val() + self.terms[2].val();
-        if self.block_ends.val() | self.muted.q.val() {
+        self.word.d.next = self.terms[0].val() + self.terms[1].val();
+        if self.muted.q.val() | (self.block_ends.val() & !self.coming.val()) {
             self.gained.d.next = 0.into();
+        } else if self.coming.val() {
+            self.gained.d.next = self.gained.q.val() + self.step.q.val();
+            if self.block_ends.val() {
+                self.gained.d.next = self.step.q.val();
+            }
         }
         if self.mute.val() {
             self.enabled.d.next = false;

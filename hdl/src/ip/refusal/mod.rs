@@ -54,6 +54,7 @@ pub(super) struct Refusal {
     narrowest_loop: Parameter<Bits<4>>,
     steps: RefusalSteps,
     n: Signal<Local, Bits<16>>,
+    blocks: Signal<Local, Bits<13>>,
     n_plus_2: DFF<Bits<17>>,
     states: DFF<Bits<17>>,
     wrong_n: DFF<Bit>,
@@ -63,6 +64,8 @@ pub(super) struct Refusal {
     wrong_reference: DFF<Bit>,
     divides: DFF<Bit>,
     tracks: DFF<Bit>,
+    seeds: DFF<Bit>,
+    has_three_tones: DFF<Bit>,
     product: DFF<Product>,
     /// A product begins on this clock.
     begins: DFF<Bit>,
@@ -113,7 +116,7 @@ impl Logic for Refusal {
         );
         clock!(self, clock, wrong_filter, wrong_reference, tracks, count);
         clock!(self, clock, applies, limb, picks, serial, last_error);
-        clock!(self, clock, steps, begins, divides);
+        clock!(self, clock, steps, begins, divides, seeds, has_three_tones);
         dff_setup!(self, clock, product, tick, terms, comparing);
         dff_setup!(self, clock, found_range, found_contradiction);
         self.steps.flush.next = self.start.val();
@@ -128,8 +131,9 @@ impl Logic for Refusal {
         }
         self.wrong_n.d.next = !self.n.val().any() | self.n_plus_2.q.val().get_bit(16);
         // From 1 to 4,096, either the top bit is set or some of the rest.
-        self.wrong_count.d.next = self.settings.val().acquire_blocks.get_bit(12)
-            == (self.settings.val().acquire_blocks & 0xfff).any();
+        self.blocks.next = self.settings.val().acquire_blocks;
+        self.wrong_count.d.next =
+            self.blocks.val().get_bit(12) == self.blocks.val().get_bits::<12>(0).any();
         self.wrong_block.d.next =
             ((self.settings.val().block_log2 >> 3) != 1) & (self.settings.val().block_log2 != 16);
         self.wrong_filter.d.next = (self.settings.val().average_log2 > self.longest_average.val())
@@ -167,6 +171,10 @@ impl Logic for Refusal {
             | (self.settings.val().mode == Mode::Chernoff);
         self.tracks.d.next =
             self.settings.val().search_steps.any() | self.settings.val().loop_log2.any();
+        self.seeds.d.next =
+            self.settings.val().seeded & (self.settings.val().mode == Mode::Chernoff);
+        self.has_three_tones.d.next = (self.settings.val().mode == Mode::Chernoff)
+            | (self.settings.val().mode == Mode::Direct);
         self.count.d.next = self.n_plus_2.q.val();
         self.terms.d.next.addend = false;
         if self.product.q.val() == Product::Ratio {
@@ -182,14 +190,12 @@ impl Logic for Refusal {
             self.terms.d.next.gain = self.picks.q.val().get_bit(2);
             self.count.d.next = bit_cast::<17, 13>(self.settings.val().acquire_blocks);
             self.terms.d.next.target = self.picks.q.val().get_bit(6);
-            self.applies.d.next =
-                self.settings.val().seeded & (self.settings.val().mode == Mode::Chernoff);
+            self.applies.d.next = self.seeds.q.val();
         } else {
             self.terms.d.next.gain = self.picks.q.val().get_bit(3);
             self.terms.d.next.addend = self.picks.q.val().get_bit(4);
             self.terms.d.next.target = self.steps.at_25.val();
-            self.applies.d.next = (self.settings.val().mode == Mode::Chernoff)
-                | (self.settings.val().mode == Mode::Direct);
+            self.applies.d.next = self.has_three_tones.q.val();
         }
         self.serial.clear.next = self.steps.clear.val();
         self.serial.count.next = self.count.q.val();

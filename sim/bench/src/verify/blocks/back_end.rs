@@ -214,6 +214,7 @@ pub fn conjugator(draw: &mut Draw) -> Script {
             script.expect_strobes("done", [done]);
             script.expect("done_for", quiet_from, done - quiet_from, 0);
             script.expect("done_for", done, 1, 1 << element);
+            script.expect("due_for", done - 1, 1, 1 << element);
             quiet_from = done + 1;
             script.expect("tx_phase", done, HOLD, word(out.phase + offset));
             script.expect("locked", done, HOLD, out.locked.into());

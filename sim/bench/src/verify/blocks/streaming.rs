@@ -110,11 +110,15 @@ pub fn polar(draw: &mut Draw) -> Script {
 
 pub fn transmitter(draw: &mut Draw) -> Script {
     let mut model = transmitter::PhaseWord::default();
-    let (mut sample, mut muted) = (false, false);
+    // What the last clock announced, and the clock of the latest mute.
+    let (mut sample, mut announced, mut muted_at) = (false, None, 0);
     stream(|script, cycle| {
         let (carrier, amplitude, new_phase) = (draw.phase(), draw.trim().amplitude, draw.phase());
-        let (mute, load, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
-        let load = load && !muted;
+        let (mute, loads_next, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
+        if mute {
+            muted_at = cycle;
+        }
+        let loads_next = loads_next && cycle > muted_at + 1;
         script.drive("carrier", cycle, word(carrier));
         script.drive("amplitude", cycle, amplitude.into());
         let (step, coming) = (draw.signed(32) as u32, draw.chance(0.8));
@@ -130,7 +134,8 @@ pub fn transmitter(draw: &mut Draw) -> Script {
         script.drive("coming", cycle, coming.into());
         script.drive("block_ends", cycle, block_ends.into());
         script.drive("mute", cycle, mute.into());
-        script.drive("load", cycle, load.into());
+        script.drive("loads_next", cycle, loads_next.into());
+        script.drive("load", cycle, announced.is_some().into());
         script.drive("valid", cycle, valid.into());
 
         let sent = model
@@ -148,13 +153,13 @@ pub fn transmitter(draw: &mut Draw) -> Script {
             1,
             sent.unwrap_or_default().im.into(),
         );
-        let new = transmitter::Load {
+        let new = announced.map(|step| transmitter::Load {
             valid,
             phase: new_phase,
             step,
-        };
-        model.advance(sample.into(), block_ends, load.then_some(new));
-        (sample, muted) = (coming, mute);
+        });
+        model.advance(sample.into(), block_ends, new);
+        (sample, announced) = (coming, loads_next.then_some(step));
         if mute {
             model = transmitter::PhaseWord::default();
         }

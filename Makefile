@@ -8,7 +8,10 @@ export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 RELEASE_1 := 12907c5
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-.PHONY: demo test module bench semver
+BENCHES := $(addprefix bench-,speed model soak fmax xilinx packaged board)
+RELEASE := $(BUILT)/release/tritone
+
+.PHONY: demo test module release bench $(BENCHES) semver
 
 demo:
 	cargo run -- setup verilator
@@ -25,15 +28,37 @@ module: $(VENV)/installed
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" MATURIN_PEP517_ARGS="--profile dev" $(VENV)/bin/python -m pip \
 		install --quiet --disable-pip-version-check --no-build-isolation --no-deps ./host/python
 
-bench: module
-	cargo run --release -- setup $(TOOLS)
+release:
+	cargo run --release -- setup $(TOOLS) iverilog
+
+# This takes hours. Each part is also a target, and only the first needs a quiet machine.
+bench: $(BENCHES)
+
+bench-speed: release module
+	cargo bench --bench verilator
+	for script in $(wildcard tests/bench/*_speed.py); do \
+		$(VENV)/bin/python $$script $(RELEASE) || exit; done
+
+bench-model:
 	cargo test --test model arithmetic -- --nocapture
 	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
 	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
-	cargo test --test board -- --ignored --nocapture one_element_fits_the_25f
-	cargo bench --bench '*'
-	for script in $(wildcard tests/bench/*.py); do \
-		$(VENV)/bin/python $$script $(BUILT)/release/tritone || exit; done
+	cargo bench --bench phase_loop
+
+bench-soak: release
+	$(RELEASE) verify --only core-1 --seed 2 --samples 1000000000
+
+bench-fmax: release
+	cargo bench --bench fmax
+
+bench-xilinx: release module
+	$(VENV)/bin/python tests/bench/xilinx.py $(RELEASE)
+
+bench-packaged: release $(VENV)/installed
+	$(VENV)/bin/python tests/bench/packaged.py
+
+bench-board: release $(VENV)/installed
+	$(VENV)/bin/python tests/bench/whole_board.py $(RELEASE)
 
 # Fails if a program that uses release 1's crates could no longer compile.
 semver: $(SEMVER_CHECKS)

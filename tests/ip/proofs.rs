@@ -146,7 +146,7 @@ fn no_element_transmits_while_it_is_invalid() {
         faults: &[
             // An invalid result goes on the air, a restart is lost, and the samples are not muted.
             ("transmitters_0", "<= valid", "<= 1'b1"),
-            ("transmitters_0", "if (mute", "if (1'b0"),
+            ("transmitters_0", "if (mute)", "if (1'b0)"),
             ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
             // Refused settings transmit, and the watchdog does not count.
             ("datapath", "| refused |", "|"),

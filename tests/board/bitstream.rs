@@ -16,7 +16,7 @@ fn report(folder: &Path) -> Value {
 
 /// tests/bench/packaged.py runs this on a command of its own.
 #[test]
-#[ignore = "routes for 20 minutes; `make bench` runs it"]
+#[ignore = "places and routes; `make bench` runs it"]
 fn one_element_fits_the_25f_and_meets_100_mhz() {
     let folder = TempDir::new().unwrap();
     let command = std::env::var_os("TRITONE_COMMAND");

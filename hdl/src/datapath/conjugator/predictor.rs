@@ -3,16 +3,20 @@ use tritone_model::format::PHASE_BITS;
 use crate::datapath::math::Scaler;
 use crate::prelude::*;
 
-schedule! { PredictorSteps { unwrapped = 2, } }
+/// The residual, its halving and the whole rate take a clock each.
+const UNWRAPPED: usize = 3;
+
+schedule! { PredictorSteps { unwrapped = UNWRAPPED, } }
 
 /// The downlink's turns a block, with 20 fraction bits: the tones' rate, scaled to its frequency.
 ///
 /// A loop knows a rate only modulo one turn a block, so the search's `motion` supplies the rest.
-/// `rate` is held for 8 clocks from `start`, and so is the output. Latency: 2 clocks and a scaler's.
+/// `rate` is held for 8 clocks from `start`, and so is the output. Latency: 3 clocks and a scaler's.
 #[derive(LogicBlock, Default)]
 pub struct Predictor {
     pub clock: Signal<In, Clock>,
     pub settings: Signal<In, Settings>,
+    /// It is still for a clock before `start`.
     pub motion: Signal<In, Word>,
     pub start: Signal<In, Bit>,
     /// The centre tone's, or in `two-tone` the sum of the side tones'.
@@ -23,14 +27,17 @@ pub struct Predictor {
     two_tone: Replica<Bit>,
     looping: DFF<Bit>,
     gain: DFF<Gain>,
+    /// The fraction of `motion`, for each tone in `rate`.
+    searched: DFF<Phase>,
     residual: DFF<Phase>,
+    per_tone: DFF<Bits<20>>,
     wide_residual: Signal<Local, Signed<32>>,
     whole: DFF<Word>,
     scaler: Scaler,
 }
 
 impl Predictor {
-    pub const LATENCY: usize = 2 + Scaler::LATENCY;
+    pub const LATENCY: usize = UNWRAPPED + Scaler::LATENCY;
 
     pub fn new(target: Target) -> Self {
         Self {
@@ -45,25 +52,24 @@ impl Logic for Predictor {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, two_tone, residual, whole, scaler);
-        clock!(self, clock, looping, gain);
+        clock!(self, clock, looping, gain, searched, per_tone);
         self.steps.start.next = self.start.val();
         self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
-        self.residual.d.next = self.rate.val()
-            + (self.motion.val().get_bits::<24>(0)
-                << 8
-                << bit_cast::<1, 1>(self.two_tone.q.val().into()));
+        self.searched.d.next = self.motion.val().get_bits::<24>(0) << 8;
+        self.residual.d.next = self.rate.val() + self.searched.q.val();
         self.looping.d.next = self.settings.val().loop_log2.any();
         if !self.looping.q.val() {
             self.residual.d.next = 0.into();
         }
-        self.wide_residual.next =
-            signed_bit_cast::<32, 20>(signed_cast(self.residual.q.val().get_bits::<20>(4)));
+        self.per_tone.d.next = self.residual.q.val().get_bits::<20>(4);
         self.gain.d.next = self.settings.val().ratio;
         if self.two_tone.q.val() {
-            self.wide_residual.next =
-                signed_bit_cast::<32, 19>(signed_cast(self.residual.q.val().get_bits::<19>(5)));
+            self.searched.d.next = self.motion.val().get_bits::<24>(0) << 9;
+            self.per_tone.d.next = (self.residual.q.val().get_bits::<20>(4) & 0x8_0000)
+                | bit_cast::<20, 19>(self.residual.q.val().get_bits::<19>(5));
             self.gain.d.next = self.one.val();
         }
+        self.wide_residual.next = signed_bit_cast::<32, 20>(signed_cast(self.per_tone.q.val()));
         self.whole.d.next = unsigned_cast(self.wide_residual.val()) - (self.motion.val() << 4);
         self.scaler.gain.next = self.gain.q.val();
         self.scaler.start.next = self.steps.unwrapped.val();

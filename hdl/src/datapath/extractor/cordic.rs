@@ -48,7 +48,7 @@ impl Cordic {
         // A longer ring would save less than half of the stages.
         let is_ring = burst <= CORDIC_STAGES / 2;
         let places = if is_ring { burst } else { CORDIC_STAGES + 1 };
-        let rotation = |place| Rotation::new((place..CORDIC_STAGES).step_by(places));
+        let rotation = |place| Rotation::new((place..CORDIC_STAGES).step_by(places), is_ring);
         Self {
             is_ring: Parameter::new(is_ring),
             angle_place: Parameter::new((CORDIC_STAGES % places).to_bits()),
@@ -80,6 +80,7 @@ impl Logic for Cordic {
         }
         self.entering.next.mirrored =
             self.vector[0].val().get_bit(20) ^ self.vector[1].val().get_bit(20);
+        self.entering.next.below = false;
         self.entering.next.laps = 0.into();
 
         self.passed.next = self.entering.val();

@@ -22,9 +22,9 @@ pub struct Polar {
     late_coming: Delay<Bit>,
     cordic: Cordic,
     logarithms: Rom<14>,
-    shift: Delay<Bits<6>>,
+    shift: LongDelay<Bits<6>>,
     /// Octaves that the filter and the normaliser added.
-    gain: DFF<Bits<8>>,
+    gain: Delay<Bits<8>>,
     level: DFF<Level>,
 }
 
@@ -39,7 +39,8 @@ impl Polar {
             late_coming: Delay::new(Normaliser::LATENCY),
             cordic: Cordic::new(burst),
             logarithms: Rom::new(target, logarithm),
-            shift: Delay::new(Cordic::LATENCY - 2),
+            shift: LongDelay::new(target, Cordic::LENGTH_LATENCY - 1),
+            gain: Delay::new(3),
             ..Self::default()
         }
     }

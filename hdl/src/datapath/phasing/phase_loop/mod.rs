@@ -62,7 +62,7 @@ pub struct PhaseLoop {
     /// A lone element's levels are held until its next block.
     alone: Parameter<Bit>,
     looping: Replica<Bit>,
-    two_tone: DFF<Bit>,
+    two_tone: Replica<Bit>,
     informed_at: Parameter<Count>,
     flags: Signal<Local, Flags>,
     phases: Signal<Local, Tones>,

@@ -16,8 +16,8 @@ use crate::registers::{
 
 /// `tritone_core`: the datapath and its registers, on a simple bus.
 ///
-/// Every input of the datapath passes one register first. The bus takes one access a clock, and
-/// is never busy.
+/// The samples and the reference pass one register first. `rx_valid` goes straight to some clock
+/// enables, so drive it from a register. The bus takes one access a clock, and is never busy.
 #[derive(Default, LogicBlock)]
 pub struct TritoneCore {
     /// Everything happens on its rising edge.

@@ -1,7 +1,7 @@
 use tritone_model::Trim;
 
 use crate::prelude::*;
-use crate::registers::{Bank, Register, Request, element_address, element_values};
+use crate::registers::{Bank, ELEMENT_BASE, Register, Request, element_address, element_values};
 
 /// The phase offsets of a core with one element: the values on the bus, and those in use.
 ///
@@ -30,8 +30,8 @@ impl LoneOffsets {
             ..register
         });
         let start = |placed: &Register| {
-            let is_it = |register: &&Register| register.name == placed.name;
-            registers.iter().find(is_it).map_or(0, element_values(trim))
+            let address = placed.address - ELEMENT_BASE;
+            element_values(trim)(&Register { address, ..*placed })
         };
         Self {
             shadow: Bank::new(&table, start),

@@ -46,7 +46,6 @@ const _: () = assert!(Predictor::LATENCY <= RATE && RATE < Predictor::LATENCY + 
 /// What is known early and needed last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Early {
-    element: Element,
     age: Age,
     locked: Bit,
     slipped: Bit,
@@ -136,12 +135,15 @@ pub struct Conjugator {
     late_mean: Lag<Phase>,
     early: Signal<Local, Early>,
     late: Lag<Early>,
+    /// The element a clock before `late`, then as one bit, and then beside `late`.
+    next_element: Lag<Element>,
+    next_bit: Signal<Local, Bits<16>>,
+    late_element: DFF<Element>,
     is_two_tone: Replica<Bit>,
     is_direct: Replica<Bit>,
     chosen: DFF<Phase>,
     held: DFF<Phase>,
     held_locked: DFF<Bit>,
-    late_element: Lag<Element>,
     due: DFF<Bits<16>>,
     finished: DFF<Bits<16>>,
 }
@@ -163,7 +165,7 @@ impl Conjugator {
             ionosphere: Scaler::new(target),
             late_mean: Lag::new(Divider::LATENCY - 1, elements),
             late: Lag::new(Direct::LATENCY, elements),
-            late_element: Lag::new(Direct::LATENCY - 1, elements),
+            next_element: Lag::new(Direct::LATENCY - 1, elements),
             present: Parameter::new(bits((1 << elements) - 1)),
             ..Self::default()
         }
@@ -174,7 +176,8 @@ impl Logic for Conjugator {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, seeding, locks_at, too_young);
-        clock!(self, clock, correction, chosen);
+        clock!(self, clock, correction, chosen, due, finished);
+        clock!(self, clock, next_element, late_element);
         clock!(self, clock, direct, divider, seeder, ionosphere, spread);
         clock!(self, clock, mean, late_mean, late, is_two_tone, is_direct);
         dff_setup!(self, clock, late_ionosphere, divided, held, held_locked);
@@ -245,16 +248,20 @@ impl Logic for Conjugator {
         self.late_mean.start.next = self.start.val();
         self.late_mean.d.next = self.mean.q.val();
 
-        self.early.next.element = self.element.val();
         self.early.next.age = self.age.val();
         self.early.next.locked = !self.too_young.over.val();
         self.early.next.slipped = self.divider.slipped.val();
         self.late.start.next = self.start.val();
         self.late.d.next = self.early.val();
+        self.next_element.start.next = self.start.val();
+        self.next_element.d.next = self.element.val();
+        self.late_element.d.next = self.next_element.q.val();
+        self.next_bit.next = (bits::<16>(1) << self.next_element.q.val()) & self.present.val();
+        self.own_bit.d.next = self.next_bit.val();
 
         self.seeder.settings.next = self.settings.val();
         self.seeder.start.next = self.steps.choose.val();
-        self.seeder.element.next = self.late.q.val().element;
+        self.seeder.element.next = self.late_element.q.val();
         self.seeder.age.next = self.late.q.val().age;
         self.seeder.direct.next = self.direct.phase.val();
         self.seeder.divided.next = self.divided.q.val();
@@ -262,7 +269,7 @@ impl Logic for Conjugator {
         self.cross_check.settings.next = self.settings.val();
         self.cross_check.block.next = self.block.val();
         self.cross_check.start.next = self.steps.choose.val();
-        self.cross_check.element.next = self.late.q.val().element;
+        self.cross_check.element.next = self.late_element.q.val();
         self.seeded.next = self.late.q.val().locked & self.seeding.q.val();
         self.cross_check.seeded.next = self.seeded.val();
         self.cross_check.residual.next = self.seeder.difference.val();
@@ -272,7 +279,6 @@ impl Logic for Conjugator {
         self.minds_slips.d.next = self.settings.val().search_steps.any()
             & ((self.settings.val().mode == Mode::SingleTone)
                 | (self.settings.val().mode == Mode::Chernoff));
-        self.own_bit.d.next = (bits::<16>(1) << self.late.q.val().element) & self.present.val();
         if self.cross_check.done.val() {
             self.doubts.d.next = self.doubts.q.val() & !self.own_bit.q.val();
             if self.cross_check.disagree.val()
@@ -324,12 +330,9 @@ impl Logic for Conjugator {
             self.held_vetoed.d.next = self.seeded.val() & self.veto.far.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }
-        clock!(self, clock, late_element, due, finished);
-        self.late_element.start.next = self.start.val();
-        self.late_element.d.next = self.element.val();
         self.due.d.next = 0.into();
         if self.steps.before_choosing.val() {
-            self.due.d.next = bits::<16>(1) << self.late_element.q.val();
+            self.due.d.next = self.next_bit.val();
         }
         self.finished.d.next = self.due.q.val();
         if self.flush.val() {

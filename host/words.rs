@@ -46,11 +46,21 @@ pub fn flag_name(flag: Flags) -> String {
         .join("|")
 }
 
-/// A result to this many decimals, or with an exponent if it is huge.
+/// A result to this many decimals, or with an exponent if it is huge. A zero has no sign.
 pub fn figure(value: f64, decimals: usize) -> String {
     if value.abs() < 1e15 {
-        format!("{value:.decimals$}")
+        let rounds_to_zero = value.abs() <= 0.5 / 10f64.powi(decimals as i32);
+        format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
     } else {
         format!("{value:.2e}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_figure_that_rounds_to_zero_has_no_sign() {
+        let figures = [-0.0, -0.004, -0.006, 0.004].map(|value| super::figure(value, 2));
+        assert_eq!(figures, ["0.00", "0.00", "-0.01", "0.00"]);
     }
 }

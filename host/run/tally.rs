@@ -10,7 +10,7 @@ use super::outage::{Outage, is_overloaded, own_faults};
 use super::sighting::needed;
 use super::statistics::Statistics;
 use crate::recording::Recording;
-use crate::words::{count, flag_name};
+use crate::words::{count, figure, flag_name};
 
 /// A suggested gain puts the peak here.
 const HEADROOM_DBFS: f64 = -6.0;
@@ -51,13 +51,13 @@ impl ElementTally {
     /// The noise is the rows' own scatter, or the plan's rounding and leakage if that is more.
     pub fn tec_with_noise(&self, tecu: f64, plan: &Plan) -> String {
         let noise = match self.statistics.tec_noise_tecu() {
-            None => return format!("{tecu:.0} ± ? TECU"),
+            None => return format!("{} ± ? TECU", figure(tecu, 0)),
             // The reference is exact against itself.
             Some(0.0) if tecu == 0.0 => return "0 TECU".to_owned(),
             Some(scatter) => scatter.max(plan.tec_error_tecu()),
         };
         let decimals = (1.0 - noise.log10().floor()).clamp(0.0, 3.0) as usize;
-        format!("{tecu:.decimals$} ± {noise:.decimals$} TECU")
+        format!("{} ± {noise:.decimals$} TECU", figure(tecu, decimals))
     }
 }
 

@@ -8,6 +8,7 @@ use tritone::calibration::{self, Measurement};
 use tritone::model::Trim;
 use tritone::output::Outputs;
 use tritone::run::Engine;
+use tritone::words::figure;
 
 use super::console::{progress, say, warn};
 use super::input::InputArgs;
@@ -87,8 +88,11 @@ impl Args {
                     "element {element} is uncertain by {uncertainty:.1}° in transmit phase; record for longer, or with a stronger pilot"
                 )]);
             }
-            let [centre, upper, lower] = trim.rx_offsets.map(|offset| offset.degrees());
-            table.push(format!("{element:>7} {centre:>8.3}° {upper:>8.3}° {lower:>8.3}° {:>8} {uncertainty:>15.3}°", scatter.blocks));
+            let [centre, upper, lower] = trim.rx_offsets.map(|offset| figure(offset.degrees(), 3));
+            table.push(format!(
+                "{element:>7} {centre:>8}° {upper:>8}° {lower:>8}° {:>8} {uncertainty:>15.3}°",
+                scatter.blocks
+            ));
         }
         file.write_all(calibration::to_toml(job.plan(), &trims).as_bytes())?;
         outputs.commit()?;

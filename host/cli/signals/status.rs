@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tritone::model::Estimate;
 use tritone::model::format::level_dbfs;
 use tritone::run::{Job, Step};
-use tritone::words::flag_name;
+use tritone::words::{figure, flag_name};
 
 use super::console::progress;
 
@@ -101,7 +101,7 @@ impl Instrument {
         let offset = (job.pilot_offset_hz(shown))
             .map_or(String::new(), |hz| format!("  offset {hz:+.1} Hz"));
         let phase = |row: &Estimate| match row.valid() {
-            true => format!(" {:6.1}°", row.tx_phase.degrees()),
+            true => format!(" {:>6}°", figure(row.tx_phase.degrees(), 1)),
             false => "   muted".to_owned(),
         };
         format!(

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tritone::run::Job;
+use tritone::words::figure;
 
 use super::console::{about, count};
 
@@ -28,7 +29,7 @@ pub fn summary(job: &Job, elapsed: Duration, written: &[PathBuf]) -> String {
         for (number, element) in tally.elements.iter().enumerate().take(ELEMENTS_SHOWN) {
             let phase = element
                 .last_valid
-                .map(|last| format!("{:.3}°", last.tx_phase.degrees()));
+                .map(|last| figure(last.tx_phase.degrees(), 3) + "°");
             let tec = (element.last_valid.and_then(|last| last.tec_tecu()))
                 .map(|tecu| element.tec_with_noise(tecu, job.plan()));
             let [phase, tec] = [phase, tec].map(|cell| cell.unwrap_or_else(|| "-".to_owned()));

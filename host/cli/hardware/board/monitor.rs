@@ -13,6 +13,7 @@ use tritone::model::Estimate;
 use tritone::model::format::level_dbfs;
 use tritone::output::StopRequest;
 use tritone::typed;
+use tritone::words::figure;
 
 use super::{PortArgs, search, state};
 use crate::cli::Outcome;
@@ -188,13 +189,13 @@ impl Watch {
         for estimate in self.latest.iter().flatten() {
             let tec = estimate
                 .tec_tecu()
-                .map_or("-".into(), |tecu| format!("{tecu:.3}"));
+                .map_or("-".into(), |tecu| figure(tecu, 3));
             let strongest = estimate.levels.into_iter().max().unwrap_or_default();
             let _ = writeln!(
                 table,
-                "{:7}  {:12.3}  {tec:>10}  {:12.1}  {}",
+                "{:7}  {:>12}  {tec:>10}  {:12.1}  {}",
                 estimate.element,
-                estimate.tx_phase.degrees(),
+                figure(estimate.tx_phase.degrees(), 3),
                 level_dbfs(strongest),
                 state(estimate.flags)
             );

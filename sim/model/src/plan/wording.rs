@@ -12,10 +12,11 @@ pub(super) fn plain(value: f64) -> String {
     }
 }
 
-/// A result, to this many decimals.
+/// A result, to this many decimals. A zero has no sign.
 pub(super) fn figure(value: f64, decimals: usize) -> String {
     if value.abs() < HUGE {
-        format!("{value:.decimals$}")
+        let rounds_to_zero = value.abs() <= 0.5 / 10f64.powi(decimals as i32);
+        format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
     } else {
         format!("{value:.2e}")
     }

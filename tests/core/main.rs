@@ -18,10 +18,9 @@ fn tritone(folder: &tempfile::TempDir, arguments: &str) -> (Option<i32>, String,
     )
 }
 
-#[test]
-fn the_verilog_equals_the_model_over_20_million_samples() {
+fn assert_verified(flags: &str, least_samples: u64) {
     let folder = tempfile::tempdir().unwrap();
-    let (status, out, err) = tritone(&folder, "verify --junit verify.xml");
+    let (status, out, err) = tritone(&folder, &format!("verify --junit verify.xml{flags}"));
     assert_eq!(status, Some(0), "{out}{err}");
 
     let cores = out.lines().filter(|line| line.starts_with("core-"));
@@ -29,7 +28,7 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
         .map(|line| line.split_whitespace().nth(2).unwrap().parse().unwrap())
         .collect();
     assert!(
-        samples.len() == 3 && samples.iter().sum::<u64>() >= 20_000_000,
+        samples.len() == 3 && samples.iter().sum::<u64>() >= least_samples,
         "{out}"
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
@@ -37,6 +36,17 @@ fn the_verilog_equals_the_model_over_20_million_samples() {
         junit.contains(r#"tests="20""#) && junit.contains(r#"failures="0""#),
         "{junit}"
     );
+}
+
+#[test]
+fn the_verilog_equals_the_model() {
+    assert_verified(" --seed 3 --samples 2000000", 2_000_000);
+}
+
+#[test]
+#[ignore = "takes minutes; .ci/run runs it"]
+fn the_verilog_equals_the_model_over_20_million_samples() {
+    assert_verified("", 20_000_000);
 }
 
 #[test]

@@ -59,19 +59,22 @@ fn add_tile(
     centre.tune(start.sample, start.centre, steps[0]);
     offset.tune(start.sample, start.offset, steps[1]);
     let mut lanes = vec![Lanes::default(); elements];
-    let mut own = [Sample::default(); STRIP];
+    let mut own = vec![[Sample::default(); STRIP]; elements];
 
     for strip in tile.chunks_exact(STRIP * elements) {
         let (centre, offset) = (centre.next(), offset.next());
         if let Ok(samples) = strip.try_into() {
             mix(samples, centre, offset, &mut lanes[0]);
-        } else {
-            for (element, lanes) in lanes.iter_mut().enumerate() {
-                for (own, frame) in own.iter_mut().zip(strip.chunks_exact(elements)) {
-                    *own = frame[element];
-                }
-                mix(&own, centre, offset, lanes);
-            }
+            continue;
+        }
+        match elements {
+            2 => part_by_shuffles::<2>(strip, &mut own),
+            4 => part_by_shuffles::<4>(strip, &mut own),
+            8 => part_by_shuffles::<8>(strip, &mut own),
+            _ => part(strip, &mut own),
+        }
+        for (own, lanes) in own.iter().zip(&mut lanes) {
+            mix(own, centre, offset, lanes);
         }
     }
 
@@ -104,23 +107,51 @@ fn add_tile(
     }
 }
 
+/// Gives each element its samples of a strip.
+#[inline(always)]
+fn part(strip: &[Sample], own: &mut [[Sample; STRIP]]) {
+    let elements = own.len();
+    for (element, own) in own.iter_mut().enumerate() {
+        for (own, frame) in own.iter_mut().zip(strip.chunks_exact(elements)) {
+            *own = frame[element];
+        }
+    }
+}
+
+/// The same in an order that is quicker when the compiler knows the count, and slower otherwise.
+#[inline(always)]
+fn part_by_shuffles<const ELEMENTS: usize>(strip: &[Sample], own: &mut [[Sample; STRIP]]) {
+    let words: &[[u8; 4]] = bytemuck::cast_slice(&strip[..STRIP * ELEMENTS]);
+    let own: &mut [[u8; 4]] = bytemuck::cast_slice_mut(own[..ELEMENTS].as_flattened_mut());
+    for (place, frame) in words.chunks_exact(ELEMENTS).enumerate() {
+        for (element, &word) in frame.iter().enumerate() {
+            own[element * STRIP + place] = word;
+        }
+    }
+}
+
 #[inline(always)]
 fn mix(samples: &[Sample; STRIP], centre: &Centre, offset: &Offset, lanes: &mut Lanes) {
     for lane in 0..LANES {
-        for row in 0..STRIP / LANES {
-            let place = row * LANES + lane;
-            let (re, im) = centre.mix(place, samples[place]);
-            let ((re_cos, re_sin), (im_cos, im_sin)) =
-                (offset.mix(place, re), offset.mix(place, im));
-            let envelope = (re ^ re >> 31).wrapping_add(im ^ im >> 31);
-            let channels = [re_cos, im_cos, re_sin, im_sin, re, im, envelope];
-            for (channel, value) in channels.into_iter().enumerate() {
-                let first = lanes.first[channel][lane].wrapping_add(value);
-                lanes.first[channel][lane] = first;
-                lanes.second[channel][lane] = lanes.second[channel][lane].wrapping_add(first);
-            }
+        // Both rows come first, so that each sum is stored once.
+        let early = channels(samples, centre, offset, lane);
+        let late = channels(samples, centre, offset, LANES + lane);
+        for channel in 0..SCALES.len() {
+            let between = lanes.first[channel][lane].wrapping_add(early[channel]);
+            let first = between.wrapping_add(late[channel]);
+            lanes.first[channel][lane] = first;
+            let second = &mut lanes.second[channel][lane];
+            *second = second.wrapping_add(between).wrapping_add(first);
         }
     }
+}
+
+#[inline(always)]
+fn channels(samples: &[Sample; STRIP], centre: &Centre, offset: &Offset, place: usize) -> [i32; 7] {
+    let (re, im) = centre.mix(place, samples[place]);
+    let ((re_cos, re_sin), (im_cos, im_sin)) = (offset.mix(place, re), offset.mix(place, im));
+    let envelope = (re ^ re >> 31).wrapping_add(im ^ im >> 31);
+    [re_cos, im_cos, re_sin, im_sin, re, im, envelope]
 }
 
 #[cfg(test)]
@@ -157,7 +188,7 @@ mod tests {
                 steering: rng.random::<[u32; 2]>().map(|step| step * moving as u32),
                 steered: rng.random(),
             };
-            let elements = rng.random_range(1..=3);
+            let elements = [1, 2, 3, 4, 8][rng.random_range(0..5)];
             let count = elements * rng.random_range(0..=config.block() - at.in_block(&config));
             let mut part = || match case % 8 {
                 0 | 1 => i16::MIN,

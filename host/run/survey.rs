@@ -47,7 +47,9 @@ impl Survey {
                 self.kept.truncate(if best == 0 { 1 } else { 2 });
             }
             self.kept.push(Excerpt::empty(elements));
-            self.due = seen + seen / 4;
+            // Until a search has had its time, there is most likely nothing to diagnose.
+            let is_early = (seen as f64) < plan.tolerance().lock_s * plan.sample_rate_hz();
+            self.due = seen + if is_early { seen } else { seen / 4 };
             self.taken += 1;
         }
         if let Some(last) = self.kept.last_mut() {

@@ -43,13 +43,13 @@ bench-model:
 	cargo test --test model arithmetic -- --nocapture
 	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
 	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
-	cargo bench --bench phase_loop
+	cargo bench --profile dev --bench phase_loop
 
 bench-soak: release
 	$(RELEASE) verify --only core-1 --seed 2 --samples 1000000000
 
 bench-fmax: release
-	cargo bench --bench fmax
+	cargo bench --profile dev --bench fmax
 
 bench-xilinx: release module
 	$(VENV)/bin/python tests/bench/xilinx.py $(RELEASE)

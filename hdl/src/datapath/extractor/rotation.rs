@@ -31,8 +31,8 @@ pub struct Rotation {
     pub turned: Signal<Out, Folded>,
     /// What to add to the angle.
     pub turn: Signal<Out, Phase>,
-    /// It inverts a negative height itself. Leaving that to the next stage is quicker, unless
-    /// there is a ring's multiplexer on the way.
+    /// It inverts a negative height itself. Otherwise the next stage does, which in a ring would
+    /// put the inversion in series with the multiplexer that chooses the lap's shift.
     mirrors: Parameter<Bit>,
     height: Signal<Local, Bits<23>>,
     forward: Vec<Parameter<Phase>>,

@@ -1,6 +1,7 @@
 //! The board's own registers and memories. The core's registers lie below them, from address 0.
 
-use tritone_model::{Plan, Reference};
+use tritone_model::link::checksum;
+use tritone_model::{Plan, Reference, Trim};
 
 use super::CONVERTER_CLOCKS;
 use crate::registers::{Register, register_file};
@@ -46,6 +47,10 @@ register_file! {
         0x87c pilot_side_gain: 6,
         /// 1 inverts the pilot's lower tone, as phase modulation does.
         0x880 pilot_modulated: 1,
+        /// 1 makes a board of an array ignore the link, and run as a board alone does.
+        0x884 link_off: 1,
+        /// Stands for the whole array's calibration. A follower is mute unless it has the leader's.
+        0x888 link_key: 24,
         /// How many results the host has finished with. Set it to 0 during HOLD.
         0x80c results_freed: 32,
     }
@@ -69,6 +74,12 @@ register_file! {
         0x818 signature_done: 1,
         /// From 1, each transmit sample makes it xorshift32(SIGNATURE) xor (Q << 16 | I).
         0x81c signature: 32,
+        /// 0 a board alone, 1 the leader of an array, 2 a follower.
+        0x820 link_role: 2,
+        /// 0 while the link is in step, or else why the board is mute.
+        0x824 link_state: 4,
+        /// Times that LINK_STATE has left 0 since reset. It wraps.
+        0x828 link_faults: 16,
     }
 }
 
@@ -82,6 +93,31 @@ pub enum Source {
     Memory = 1,
     /// The AN108's ADC.
     Adc = 2,
+}
+
+/// A board's part in an array. The discriminant is the value of [`LINK_ROLE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// It has the reference element, and drives the link.
+    Leader = 1,
+    /// It takes its clock and its reference from the link.
+    Follower = 2,
+}
+
+/// The [`LINK_KEY`] of an array whose elements have these trims. It is 0 with no calibration.
+///
+/// Amplitudes do not count, since no board is at a wrong phase for having another.
+pub fn link_key(trims: &[Trim]) -> u32 {
+    let offsets = |trim: &Trim| trim.rx_offsets.into_iter().chain([trim.tx_offset]);
+    let bits: Vec<bool> = (trims.iter().flat_map(offsets))
+        .flat_map(|offset| (0..24).map(move |bit| offset.bits() >> bit & 1 == 1))
+        .collect();
+    if bits.contains(&true) {
+        (checksum(bits) >> 8).max(1)
+    } else {
+        0
+    }
 }
 
 /// Whether a plan's sample rate is the converters', on a board with this clock.

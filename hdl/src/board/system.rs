@@ -145,6 +145,9 @@ impl Logic for System {
         self.registers.results_dropped.next = self.ring.dropped.val();
         self.registers.signature_done.next = self.tap.done.val().into();
         self.registers.signature.next = self.tap.signature.val();
+        self.registers.link_role.next = 0.into();
+        self.registers.link_state.next = 0.into();
+        self.registers.link_faults.next = 0.into();
         self.held.d.next = self.registers.hold.val().any() | self.reset.val();
 
         self.sources.reset.next = self.reset.val();

@@ -28,6 +28,7 @@ mod config;
 mod core;
 mod estimate;
 pub mod format;
+pub mod link;
 pub mod physics;
 mod pilot;
 mod plan;

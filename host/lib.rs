@@ -2,6 +2,8 @@
 //!
 //! The planner, physics and golden model are in [`model`], which is also a crate of its own.
 
+pub mod align;
+pub mod beacon;
 pub mod board;
 pub mod calibration;
 pub mod flow;
@@ -10,6 +12,7 @@ pub mod plans;
 pub mod recording;
 pub mod report;
 pub mod run;
+mod shell;
 pub mod typed;
 #[doc(hidden)]
 pub mod words;

@@ -1,5 +1,6 @@
 //! Each element's receive and transmit offsets: measuring them, and the file that holds them.
 
+mod edit;
 mod measure;
 
 use std::path::{Path, PathBuf};
@@ -28,6 +29,18 @@ pub enum Error {
         /// What differs.
         difference: String,
     },
+    /// A core's share reaches beyond the array.
+    #[error("{}: it has {count} element(s), counted from 0, so a core of {elements} cannot begin at element {first}", path.display())]
+    Share {
+        /// The file.
+        path: PathBuf,
+        /// The elements that it has.
+        count: usize,
+        /// The core's first element.
+        first: usize,
+        /// The core's elements.
+        elements: usize,
+    },
 }
 
 #[derive(Deserialize)]
@@ -36,6 +49,19 @@ struct File {
     _version: (),
     plan: MeasuredWith,
     element: Vec<Element>,
+}
+
+impl File {
+    fn trims(&self) -> Vec<Trim> {
+        let turns = |degrees: f64| Turns::from_turns(degrees / 360.0);
+        let full = f64::from(Trim::FULL_AMPLITUDE);
+        let trim = |element: &Element| Trim {
+            rx_offsets: element.rx_offsets_deg.map(turns),
+            tx_offset: turns(element.tx_offset_deg),
+            amplitude: (element.amplitude.unwrap_or(1.0) * full).round() as u16,
+        };
+        self.element.iter().map(trim).collect()
+    }
 }
 
 fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
@@ -48,7 +74,7 @@ fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Er
 }
 
 /// The keys of a plan that offsets depend on.
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 struct MeasuredWith {
     downlink_hz: f64,
     n: u32,
@@ -112,42 +138,108 @@ fn fraction<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D
     }
 }
 
+/// A calibration file as it was read, for any plan and any number of elements.
+#[derive(Clone, Debug)]
+pub struct Calibration {
+    path: PathBuf,
+    text: String,
+    plan: MeasuredWith,
+    trims: Vec<Trim>,
+}
+
+impl Calibration {
+    /// Reads a file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let (file, text): (File, _) = typed::read_toml_and_text(path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+            trims: file.trims(),
+            plan: file.plan,
+        })
+    }
+
+    /// Each element's offsets and amplitude.
+    pub fn trims(&self) -> &[Trim] {
+        &self.trims
+    }
+
+    /// Checks that it is for this plan and this number of elements.
+    pub fn check(&self, plan: &Plan, elements: usize) -> Result<(), Error> {
+        let count = self.trims.len();
+        let other_count = || {
+            (count != elements)
+                .then(|| format!("it is for {count} element(s), and there are {elements}"))
+        };
+        match self.plan.difference_from(plan).or_else(other_count) {
+            None => Ok(()),
+            Some(difference) => Err(Error::Mismatch {
+                path: self.path.clone(),
+                difference,
+            }),
+        }
+    }
+
+    /// The file's text with these transmit offsets, one for each element, and all else as it was.
+    ///
+    /// A file that does not have a table for each element is laid out afresh, with its values.
+    pub fn with_tx_offsets(&self, offsets: &[Turns]) -> String {
+        let mut trims = self.trims.clone();
+        for (trim, &offset) in trims.iter_mut().zip(offsets) {
+            trim.tx_offset = offset;
+        }
+        let edited = edit::set_tx_offsets(&self.text, &trims);
+        match typed::parse_toml::<File>(&edited) {
+            Ok(file) if file.trims() == trims => edited,
+            _ => text(&self.plan, &trims),
+        }
+    }
+}
+
 /// Reads a calibration file, and checks that it is for this plan and this number of elements.
 pub fn load(path: impl AsRef<Path>, plan: &Plan, elements: usize) -> Result<Vec<Trim>, Error> {
-    let path = path.as_ref();
-    let file: File = typed::read_toml(path)?;
-    let count = file.element.len();
-    let other_count = || {
-        (count != elements)
-            .then(|| format!("it is for {count} element(s), and there are {elements}"))
-    };
-    if let Some(difference) = file.plan.difference_from(plan).or_else(other_count) {
-        return Err(Error::Mismatch {
-            path: path.to_owned(),
-            difference,
-        });
+    let calibration = Calibration::open(path)?;
+    calibration.check(plan, elements)?;
+    Ok(calibration.trims)
+}
+
+/// Reads one core's share of a whole array's calibration: `elements` of them, from `first` on.
+pub fn load_share(
+    path: impl AsRef<Path>,
+    plan: &Plan,
+    first: usize,
+    elements: usize,
+) -> Result<Vec<Trim>, Error> {
+    let whole = Calibration::open(path)?;
+    let count = whole.trims.len();
+    whole.check(plan, count)?;
+    match whole.trims.get(first..first.saturating_add(elements)) {
+        Some(share) => Ok(share.to_vec()),
+        None => Err(Error::Share {
+            path: whole.path,
+            count,
+            first,
+            elements,
+        }),
     }
-    let turns = |degrees: f64| Turns::from_turns(degrees / 360.0);
-    let trim = |element: &Element| Trim {
-        rx_offsets: element.rx_offsets_deg.map(turns),
-        tx_offset: turns(element.tx_offset_deg),
-        amplitude: (element.amplitude.unwrap_or(1.0) * f64::from(Trim::FULL_AMPLITUDE)).round()
-            as u16,
-    };
-    Ok(file.element.iter().map(trim).collect())
 }
 
 /// The text of a calibration file. It has enough digits for [`load`] to give back every bit.
 pub fn to_toml(plan: &Plan, trims: &[Trim]) -> String {
+    text(&MeasuredWith::of(plan), trims)
+}
+
+fn text(plan: &MeasuredWith, trims: &[Trim]) -> String {
     let mut text = format!(
         "# Tritone calibration. Receive offsets are for the centre, upper and lower tones.\n\
-         # Set tx_offset_deg and amplitude yourself: a recording cannot show them.\n\
+         # `tritone board align` and `tritone align` measure tx_offset_deg. amplitude is your taper.\n\
          version = {VERSION}\n\n[plan]\n"
     );
-    for (key, value) in MeasuredWith::of(plan).numbers() {
+    for (key, value) in plan.numbers() {
         text += &format!("{key} = {value}\n");
     }
-    text += &format!("mode = \"{}\"\n", plan.mode());
+    text += &format!("mode = \"{}\"\n", plan.mode);
     for (number, trim) in trims.iter().enumerate() {
         let [centre, upper, lower] = trim.rx_offsets.map(Turns::degrees);
         let (tx, amplitude) = (

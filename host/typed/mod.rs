@@ -1,4 +1,4 @@
-//! Files that people type or export: plans, scenarios, calibrations and TEC series.
+//! Files that people type or export: plans, scenarios, calibrations, TEC series and readings.
 //!
 //! Encodings, line endings, letter case, units and number spellings are settled here, once. A form
 //! with one meaning reads as the clean file does. A form with two is refused, with its line.
@@ -6,6 +6,7 @@
 mod de;
 mod number;
 mod series;
+mod table;
 mod text;
 mod toml_file;
 mod units;
@@ -15,9 +16,12 @@ use std::path::{Path, PathBuf};
 
 pub use number::Short;
 pub use series::{parse_tec_series, read_tec_series};
+pub(crate) use table::{Kind, read_table};
 pub(crate) use text::decode;
 pub use text::{MAX_TEXT_BYTES, read_text};
+pub(crate) use toml_file::read_toml_and_text;
 pub use toml_file::{parse_toml, read_toml};
+pub(crate) use units::power_db;
 pub use units::{check_tec, duration_s, hertz, quantity};
 
 /// What is wrong with a typed file or value, and where.

@@ -17,8 +17,14 @@ const MAX_TOML_BYTES: u64 = 4 << 20;
 ///
 /// [`read_text`]: super::read_text
 pub fn read_toml<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T, Error> {
-    let path = path.as_ref();
-    parse_toml(&read_limited(path, MAX_TOML_BYTES)?).map_err(|error| error.in_file(path))
+    Ok(read_toml_and_text(path.as_ref())?.0)
+}
+
+/// The same, with the file's text.
+pub(crate) fn read_toml_and_text<T: DeserializeOwned>(path: &Path) -> Result<(T, String), Error> {
+    let text = read_limited(path, MAX_TOML_BYTES)?;
+    let value = parse_toml(&text).map_err(|error| error.in_file(path))?;
+    Ok((value, text))
 }
 
 /// Parses TOML, forgiving every slip that has only one meaning.

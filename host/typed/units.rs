@@ -77,6 +77,11 @@ const DIMENSIONS: &[(&str, &[Unit], i32)] = &[
         0,
     ),
     ("db", &[("dB", 1.0, 0)], 0),
+    (
+        "dbm",
+        &[("dBm", 1.0, 0), ("dB", 1.0, 0), ("dBFS", 1.0, 0)],
+        0,
+    ),
     ("dbfs", &[("dBFS", 1.0, 0), ("dB", 1.0, 0)], 0),
     ("tecu", &[("TECU", 1.0, 0), (ELECTRONS, 1.0, -16)], 0),
     ("ppm", &[("ppm", 1.0, 0), ("ppb", 1.0, -3)], 0),
@@ -213,4 +218,12 @@ pub fn duration_s(text: &str) -> Result<f64, Error> {
 /// Reads a frequency or a sample rate, such as `2.45 GHz`, `100MS/s` or `1e6`, in hertz.
 pub fn hertz(text: &str) -> Result<f64, Error> {
     quantity(text, "hz")
+}
+
+/// Reads an instrument's power, such as `-23.4 dBm` or `-2.34E+01`, however large or small.
+pub(crate) fn power_db(text: &str) -> Result<f64, Error> {
+    let (digits, unit) = split(text);
+    scale(unit, "dbm")?;
+    // No power in dB has thousands to group.
+    number::parse(&digits.replace(',', "."), 0)
 }

@@ -1,6 +1,8 @@
 //! Recordings, typed files, outputs, and the commands that work on them.
 
+mod align;
 mod archives;
+mod beacon;
 mod calibration;
 mod captures;
 mod causes;

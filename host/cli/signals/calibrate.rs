@@ -65,42 +65,59 @@ impl Args {
         }
 
         let trims = measurement.trims();
-        let mut table =
-            vec!["element    centre     upper     lower   blocks   tx uncertainty".to_owned()];
-        for (element, trim) in trims.iter().enumerate() {
-            let Some(scatter) = measurement.scatter(element) else {
-                return Ok(Outcome::Failed(format!(
-                    "{name}: element {element} has too few valid blocks; `tritone run` shows its flags"
-                )));
-            };
-            let (spread, uncertainty) = (scatter.spread_deg, scatter.tx_uncertainty_deg);
-            let moves = format!(
-                "{name}: element {element} moves against the reference by {spread:.1}° rms"
-            );
-            if spread > MAX_SPREAD_DEG {
-                return Ok(Outcome::Failed(format!(
-                    "{moves}; calibration needs a still pilot, and receivers that share one LO"
-                )));
-            } else if spread > GOAL_DEG.max(2.0 * scatter.noise_deg) {
-                warn([format!("{moves}, which is more than its noise explains")]);
-            } else if uncertainty > GOAL_DEG {
-                warn([format!(
-                    "element {element} is uncertain by {uncertainty:.1}° in transmit phase; record for longer, or with a stronger pilot"
-                )]);
-            }
-            let [centre, upper, lower] = trim.rx_offsets.map(|offset| figure(offset.degrees(), 3));
-            table.push(format!(
-                "{element:>7} {centre:>8}° {upper:>8}° {lower:>8}° {:>8} {uncertainty:>15.3}°",
-                scatter.blocks
-            ));
-        }
+        let table = match judge(
+            &name,
+            &measurement,
+            &trims,
+            "`tritone run`",
+            "record for longer",
+        ) {
+            Ok(table) => table,
+            Err(reason) => return Ok(Outcome::Failed(reason)),
+        };
         file.write_all(calibration::to_toml(job.plan(), &trims).as_bytes())?;
         outputs.commit()?;
-        say(format_args!(
-            "{}\nwrote {}",
-            table.join("\n"),
-            self.out.display()
-        ))?;
+        say(format_args!("{table}\nwrote {}", self.out.display()))?;
         Ok(Outcome::Passed)
     }
+}
+
+/// A table of the offsets, after any warnings, or why they are not to be used.
+///
+/// `viewer` is the command that shows an element's flags, and `longer` how to average more.
+pub fn judge(
+    name: &str,
+    measurement: &Measurement,
+    trims: &[Trim],
+    viewer: &str,
+    longer: &str,
+) -> Result<String, String> {
+    let mut table = "element    centre     upper     lower   blocks   tx uncertainty".to_owned();
+    for (element, trim) in trims.iter().enumerate() {
+        let Some(scatter) = measurement.scatter(element) else {
+            return Err(format!(
+                "{name}: element {element} has too few valid blocks; {viewer} shows its flags"
+            ));
+        };
+        let (spread, uncertainty) = (scatter.spread_deg, scatter.tx_uncertainty_deg);
+        let moves =
+            format!("{name}: element {element} moves against the reference by {spread:.1}° rms");
+        if spread > MAX_SPREAD_DEG {
+            return Err(format!(
+                "{moves}; calibration needs a still pilot, and receivers that share one LO"
+            ));
+        } else if spread > GOAL_DEG.max(2.0 * scatter.noise_deg) {
+            warn([format!("{moves}, which is more than its noise explains")]);
+        } else if uncertainty > GOAL_DEG {
+            warn([format!(
+                "element {element} is uncertain by {uncertainty:.1}° in transmit phase; {longer}, or with a stronger pilot"
+            )]);
+        }
+        let [centre, upper, lower] = trim.rx_offsets.map(|offset| figure(offset.degrees(), 3));
+        table += &format!(
+            "\n{element:>7} {centre:>8}° {upper:>8}° {lower:>8}° {:>8} {uncertainty:>15.3}°",
+            scatter.blocks
+        );
+    }
+    Ok(table)
 }

@@ -1,6 +1,8 @@
 //! Commands on plans and recordings.
 
-mod calibrate;
+pub(super) mod align;
+mod beacon;
+pub(super) mod calibrate;
 pub(super) mod console;
 mod demo;
 mod engine;
@@ -28,6 +30,11 @@ pub enum Command {
     Run(Box<run::Args>),
     /// Measure the receivers' offsets from a pilot that all elements see alike
     Calibrate(Box<calibrate::Args>),
+    /// Write the pilot for a transmitter to play in a loop
+    Beacon(Box<beacon::Args>),
+    /// Find the transmit offsets from readings of power, through two CSV files
+    #[command(subcommand)]
+    Align(align::Command),
     /// Print a completion script for a shell
     #[command(display_order = 1000)]
     Completions(manual::Completions),
@@ -44,6 +51,8 @@ impl Command {
             Self::Pilot(args) => args.run(),
             Self::Run(args) => args.run(),
             Self::Calibrate(args) => args.run(),
+            Self::Beacon(args) => args.run(),
+            Self::Align(command) => command.run(),
             Self::Completions(args) => args.run(),
             Self::Manual => manual::print(),
         }

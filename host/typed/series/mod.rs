@@ -1,15 +1,26 @@
 //! TEC against time, from CSV as spreadsheets and scripts write it.
 
-mod column;
-mod layout;
-mod rows;
 mod time;
 
 use std::path::Path;
 
+use super::table::{Kind, Layout};
 use super::{Error, Short, check_tec, read_text};
-use layout::Layout;
 use time::Timeline;
+
+const TIME: Kind = Kind {
+    key: "time_s",
+    names: &[
+        &["time", "t", "seconds"],
+        &["ut", "utc", "datetime", "timestamp", "epoch"],
+        &["date"],
+    ],
+};
+
+const TEC: Kind = Kind {
+    key: "tec_tecu",
+    names: &[&["tec", "stec", "vtec", "tecu"]],
+};
 
 /// What loggers write where they have no value, and no path has.
 const FILLS: [f64; 12] = [
@@ -41,14 +52,15 @@ pub fn read_tec_series(path: impl AsRef<Path>) -> Result<Vec<(f64, f64)>, Error>
 /// # Ok::<(), tritone::typed::Error>(())
 /// ```
 pub fn parse_tec_series(text: &str) -> Result<Vec<(f64, f64)>, Error> {
-    let layout = Layout::find(text)?;
+    let layout = Layout::find(text, [&TIME, &TEC])?;
+    let [time, tec] = &layout.columns;
     let mark = layout.decimal_mark(text)?;
     let mut timeline = Timeline::default();
     let mut points = Vec::new();
     layout.for_each(text, |cells| {
-        let time_s = timeline.read(&layout.time, &cells, mark)?;
-        let tecu = layout.tec.read(cells.tec, mark)?;
-        points.push((time_s, measured(tecu).map_err(|e| layout.tec.refuse(e))?));
+        let time_s = timeline.read(time, &cells, mark)?;
+        let tecu = tec.read(cells.values[1], mark)?;
+        points.push((time_s, measured(tecu).map_err(|e| tec.refuse(e))?));
         Ok(())
     })?;
     if points.len() < 2 {
@@ -60,8 +72,8 @@ pub fn parse_tec_series(text: &str) -> Result<Vec<(f64, f64)>, Error> {
 
     let fills = stray_fills(&points);
     if !fills.is_empty() {
-        layout.for_each(text, |cells| match layout.tec.read(cells.tec, mark)? {
-            tecu if fills.contains(&tecu) => Err(layout.tec.refuse(fill(tecu))),
+        layout.for_each(text, |cells| match tec.read(cells.values[1], mark)? {
+            tecu if fills.contains(&tecu) => Err(tec.refuse(fill(tecu))),
             _ => Ok(()),
         })?;
     }

@@ -2,20 +2,12 @@
 
 use tritone_array::Utc;
 
-use super::column::Column;
-use super::layout::Cells;
 use crate::typed::number::Mark;
+use crate::typed::table::{Cells, Column, is_stamp};
 use crate::typed::units::in_range;
 use crate::typed::{Error, quoted};
 
 const DAY_S: f64 = 86_400.0;
-
-/// Whether a cell is written as a date or a time of day, and not as a number.
-pub(super) fn is_stamp(cell: &str) -> bool {
-    let is_separator = |byte: &u8| matches!(byte, b'-' | b'/');
-    cell.starts_with(|c: char| c.is_ascii_digit())
-        && (cell.contains(':') || cell.bytes().filter(is_separator).count() == 2)
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -40,20 +32,21 @@ impl Timeline {
     pub(super) fn read(
         &mut self,
         column: &Column,
-        cells: &Cells,
+        cells: &Cells<2>,
         mark: Option<Mark>,
     ) -> Result<f64, Error> {
-        let (form, mut time_s) = match time_of_day(cells.time) {
+        let [time, _] = cells.values;
+        let (form, mut time_s) = match time_of_day(time) {
             Some(time_s) if cells.date.is_empty() => (Form::TimeOfDay, time_s + self.days_s),
             Some(time_s) => (Form::Date, self.date(column, cells.date)? + time_s),
-            None if is_stamp(cells.time) => (Form::Date, self.date(column, cells.time)?),
+            None if is_stamp(time) => (Form::Date, self.date(column, time)?),
             None => {
-                let time_s = in_range(column.read(cells.time, mark)?, "");
+                let time_s = in_range(column.read(time, mark)?, "");
                 (Form::Number, time_s.map_err(|error| column.refuse(error))?)
             }
         };
         if let Some((first_form, previous_s)) = self.latest {
-            let time = || quoted(cells.time);
+            let time = || quoted(time);
             if form != first_form {
                 let cure = "write every time in the same way";
                 return Err(column.refuse(format!("{} is unlike those above; {cure}", time())));

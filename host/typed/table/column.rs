@@ -4,28 +4,14 @@ use crate::typed::number::{self, Mark};
 use crate::typed::{Error, fold, quoted, units};
 
 /// What a column holds.
-pub(super) struct Kind {
+pub(crate) struct Kind {
     pub key: &'static str,
     /// Its names, in tiers. A table may have a column of each tier, and the first is taken.
-    names: &'static [&'static [&'static str]],
+    pub names: &'static [&'static [&'static str]],
 }
 
-pub(super) const TIME: Kind = Kind {
-    key: "time_s",
-    names: &[
-        &["time", "t", "seconds"],
-        &["ut", "utc", "datetime", "timestamp", "epoch"],
-        &["date"],
-    ],
-};
-
-pub(super) const TEC: Kind = Kind {
-    key: "tec_tecu",
-    names: &[&["tec", "stec", "vtec", "tecu"]],
-};
-
 #[derive(Clone, Copy)]
-pub(super) struct Column {
+pub(in crate::typed) struct Column {
     pub key: &'static str,
     pub index: usize,
     /// The unit of a bare number, if the table gives one.
@@ -40,8 +26,10 @@ pub(super) struct Column {
 fn unit_of(spelling: &str, key: &str) -> Option<&'static str> {
     let spelling = fold(spelling).replace('²', "2");
     let unit = match spelling.as_str() {
-        "" | "ut" | "utc" | "iso" | "iso8601" | "hhmm" | "hhmmss" if key == TIME.key => "",
-        "" => "",
+        "" | "ut" | "utc" | "iso" | "iso8601" | "hhmm" | "hhmmss" if key.ends_with("_s") => "",
+        "" | "no" | "nr" | "number" => "",
+        "deg" | "degrees" => "deg",
+        "db" | "dbm" | "dbw" | "dbfs" => "dB",
         "s" | "sec" | "secs" | "seconds" => "s",
         "ms" => "ms",
         "us" | "µs" | "μs" => "us",
@@ -85,7 +73,7 @@ impl Column {
         }
         let whole = fold(heading);
         let (name, unit) = if whole == fold(kind.key) {
-            kind.key.split_once('_')?
+            kind.key.rsplit_once('_').unwrap_or((kind.key, ""))
         } else if whole == "datetime" {
             ("datetime", "")
         } else {
@@ -121,12 +109,12 @@ impl Column {
         })
     }
 
-    pub(super) fn refuse(&self, problem: impl std::fmt::Display) -> Error {
+    pub fn refuse(&self, problem: impl std::fmt::Display) -> Error {
         Error::new(format!("{}: {problem}", self.key))
     }
 
     /// A cell's number, in the key's unit.
-    pub(super) fn read(&self, cell: &str, mark: Option<Mark>) -> Result<f64, Error> {
+    pub fn read(&self, cell: &str, mark: Option<Mark>) -> Result<f64, Error> {
         if cell.is_empty() {
             return Err(self.refuse("the cell is empty; fill it in or remove the row"));
         }

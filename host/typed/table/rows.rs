@@ -70,6 +70,8 @@ impl<'a> Rows<'a> {
     }
 
     pub(super) fn is_comment(&self) -> bool {
-        self.cells().next().is_some_and(|c| c.starts_with('#'))
+        self.cells()
+            .next()
+            .is_some_and(|c| c.starts_with('#') || c.starts_with("```"))
     }
 }

@@ -1,7 +1,7 @@
 //! The page for one run of a recording.
 
 use tritone_model::format::level_dbfs;
-use tritone_model::{Estimate, Flags, TONE_NAMES};
+use tritone_model::{Estimate, Flags, Plan, TONE_NAMES};
 
 use super::chart::{Axis, COLOURS, Chart, INK, MAX_SERIES, Mark, Series};
 use super::page::Page;
@@ -93,7 +93,10 @@ impl RunReport {
             }
             None => page.lead(&self.conclusion(job)),
         }
-        let warnings = [job.early_warnings(), job.plan().warnings(), &job.warnings()].concat();
+        let mut warnings = [job.early_warnings(), job.plan().warnings(), &job.warnings()].concat();
+        if job.reference().is_none() {
+            warnings.extend(job.plan().unreferenced_warnings());
+        }
         if !warnings.is_empty() {
             page.heading("Warnings");
             page.list(&warnings.iter().map(String::as_str).collect::<Vec<_>>());
@@ -103,7 +106,7 @@ impl RunReport {
 
         page.heading("Elements");
         page.table(&self.table(job));
-        page.paragraph("Phase and TEC are over the valid rows, and levels over all rows.");
+        page.paragraph("Phase and TEC are over the valid rows, and levels over all rows from the first valid one.");
         if self.elements.len() > MAX_SERIES {
             page.paragraph(&format!("Charts of elements show the first {MAX_SERIES}."));
         }
@@ -133,7 +136,7 @@ impl RunReport {
             (locked, all) => format!("Only {locked} of {all} elements are"),
         };
         let mut paragraphs = vec![format!(
-            "{locked} locked at the end, with {}.",
+            "The run {}. {locked} locked at the end.",
             tally.validity()
         )];
 
@@ -153,16 +156,22 @@ impl RunReport {
                 1 => "The transmit phase".to_owned(),
                 _ => format!("The least steady is element {number}. Its transmit phase"),
             };
-            let drift = figures(element.phase.fit.slope().unwrap_or(0.0));
+            let course = match element.drift(job.plan()) {
+                Some(drift) => format!(
+                    "drifts at {}°/s, and strays from that line by {}° rms",
+                    figures(drift),
+                    figures(rms)
+                ),
+                None => {
+                    let rms = element.phase.fit.rms_about_mean().unwrap_or(rms);
+                    format!("is steady, with {}° rms of noise", figures(rms))
+                }
+            };
             let tec =
                 element.tec.fit.mean().map(|mean| {
                     format!(" TEC averages {}.", counts.tec_with_noise(mean, job.plan()))
                 });
-            paragraphs.push(format!(
-                "{whose} drifts at {drift}°/s, and strays from that line by {}° rms.{}",
-                figures(rms),
-                tec.unwrap_or_default()
-            ));
+            paragraphs.push(format!("{whose} {course}.{}", tec.unwrap_or_default()));
         }
         paragraphs.extend(
             job.last_offset()
@@ -230,10 +239,12 @@ impl RunReport {
                 };
                 vec![
                     Some(number.to_string()),
-                    Some(format!("{} of {}", counts.valid, counts.rows)),
+                    Some(format!("{} of {}", counts.valid, counts.judged_rows())),
                     degrees(phase.mean().map(wrap_deg)),
                     degrees(phase.rms_about_mean()),
-                    phase.slope().map(figures),
+                    phase
+                        .slope()
+                        .map(|_| element.drift(job.plan()).map_or("none".into(), figures)),
                     degrees(phase.rms_about_line()),
                     element
                         .tec
@@ -289,7 +300,8 @@ impl RunReport {
         let flags = Flags::all().iter().map(flag_name).zip(&self.flags);
         page.figure(
             &lanes("Flags", "", flags, row_s).svg(),
-            "A bar marks rows in which any element has the flag. All but clipped and no-tec mute it.",
+            "A bar marks rows in which any element has the flag. All but clipped and no-tec mute it. \
+             Before the first lock, a search or a loop raises them as a matter of course.",
         );
         if job.plan().search_ppm() > 0.0 {
             let offset = vec![Series::nth(0, "centre tone", self.offset.line())];
@@ -319,8 +331,20 @@ impl RunReport {
 }
 
 impl Element {
+    /// In degrees a second, if it stands clear of the noise.
+    fn drift(&self, plan: &Plan) -> Option<f64> {
+        let loop_rows = plan.loop_hz().map_or(0.0, |hz| 0.5 / (hz * plan.time_s(1)));
+        (self.phase.fit).clear_slope(loop_rows.max(2.0 * f64::from(plan.average_blocks())))
+    }
+
     fn push(&mut self, time_s: f64, estimate: &Estimate) {
         let valid = estimate.valid();
+        // A sweep's levels are those of the wrong frequencies.
+        if valid && self.phase.fit.mean().is_none() {
+            self.levels
+                .iter_mut()
+                .for_each(|level| level.fit = Fit::default());
+        }
         self.phase
             .push(time_s, valid.then(|| estimate.tx_phase.degrees()));
         self.tec.push(time_s, estimate.tec_tecu().filter(|_| valid));

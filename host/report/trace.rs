@@ -171,6 +171,12 @@ impl Fit {
         (self.sums[0] > 0.0).then(|| self.sums[1] / self.sums[0])
     }
 
+    /// The slope, if it is five deviations from zero. This many values share their noise.
+    pub fn clear_slope(&self, alike: f64) -> Option<f64> {
+        let deviation = self.rms_about_line()? * (alike / self.sums[0]).sqrt();
+        (self.slope()).filter(|slope| self.count > 4.0 && slope.abs() > 5.0 * deviation)
+    }
+
     pub fn rms_about_line(&self) -> Option<f64> {
         Some(((self.sums[2] - self.slope()? * self.sums[1]).max(0.0) / self.count).sqrt())
     }

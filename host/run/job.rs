@@ -8,6 +8,7 @@ use super::cures::loop_for_motion;
 use super::diagnosis::{Case, Diagnosis};
 use super::engine::Engine;
 use super::excerpt::Excerpt;
+use super::rival::Lookout;
 use super::search::{Search, search};
 use super::sighting::offset_text;
 use super::spoiled::time_needed;
@@ -33,6 +34,7 @@ pub struct Job {
     reference: Option<usize>,
     tally: Tally,
     survey: Survey,
+    lookout: Lookout,
     /// Frames from where valid rows began.
     shown: Excerpt,
     /// The frames gone by, gaps included.
@@ -63,6 +65,7 @@ impl Job {
             tally: Tally::new(recording.elements()),
             tuned: plan.clone(),
             survey: Survey::new(recording.elements()),
+            lookout: Lookout::new(),
             shown: Excerpt::empty(recording.elements()),
             early_warnings: recording.warnings().len(),
             recording,
@@ -187,6 +190,7 @@ impl Job {
                     &self.tuned,
                     troubled,
                 );
+                (self.lookout).add(&self.tuned, self.position, samples, elements, &results.0);
                 if !self.shown.samples.is_empty() || results.0.iter().any(Estimate::valid) {
                     let frames = SHOWN_FRAMES.min(Excerpt::full(elements));
                     self.shown.extend(self.position, samples, frames);
@@ -235,6 +239,7 @@ impl Job {
                 si(self.plan.lo_hz(), "Hz")
             ));
         }
+        warnings.extend(self.lookout.warning());
         let motion = self.tally.motion_error_deg(&self.plan);
         warnings.extend(motion.filter(|&degrees| degrees > MOTION_DEG).map(|degrees| {
             format!(

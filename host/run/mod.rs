@@ -29,6 +29,7 @@ mod engine;
 mod excerpt;
 mod job;
 mod outage;
+mod rival;
 mod search;
 mod sighting;
 mod spoiled;

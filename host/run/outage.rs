@@ -10,6 +10,8 @@ use crate::words::about;
 /// The faulty rows that show the cause. Fewer are a glitch, which the flags tell well enough.
 const ONSET_ROWS: u64 = 4;
 const FADE_DB: f64 = 6.0;
+/// More than the search waits for a lost pilot, beyond `acquire_blocks`, and then looks near it.
+const WAIT_BLOCKS: u32 = 128;
 
 /// The flags that are an element's own fault.
 pub(super) fn own_faults(estimate: &Estimate) -> Flags {
@@ -34,6 +36,8 @@ pub(super) struct Outage {
     /// Whether the first had nothing wrong but its phase step.
     began_stepping: bool,
     fall_db: f64,
+    /// How far the search had to move to end it.
+    moved_hz: f64,
 }
 
 impl Outage {
@@ -57,8 +61,9 @@ impl Outage {
         }
     }
 
-    pub fn ended(self, time_s: f64) -> Self {
+    pub fn ended(self, time_s: f64, moved_hz: f64) -> Self {
         Self {
+            moved_hz,
             end_s: Some(time_s),
             ..self
         }
@@ -75,7 +80,16 @@ impl Outage {
             self.began_stepping && self.stepping >= ONSET_ROWS - 1,
             about(capture_hz(plan), "Hz"),
         );
-        let cause = if stepping && plan.search_ppm() > 0.0 {
+        let moved = (self.moved_hz.abs() > capture_hz(plan)).then(|| {
+            let ppm = 1e6 * self.moved_hz / plan.tones()[0].frequency_hz;
+            format!("{} ({ppm:+.2} ppm)", about(self.moved_hz, "Hz"))
+        });
+        // A pilot that only stepped is there to be found by the first sweep.
+        let sweep_s = plan.time_s(plan.acquire_blocks() + WAIT_BLOCKS) + plan.tolerance().lock_s;
+        let is_brief = (self.end_s).is_some_and(|end_s| end_s - self.start_s <= sweep_s);
+        let cause = if let Some(moved) = moved.as_ref().filter(|_| is_brief) {
+            format!("its frequency steps by {moved}, and the search has to find it again")
+        } else if stepping && plan.search_ppm() > 0.0 {
             format!("its frequency drifts more than {capture} from the one that the core follows")
         } else if stepping {
             // At the most, it crossed the whole range while it was held.
@@ -89,7 +103,14 @@ impl Outage {
         } else if 2 * self.overloaded >= ONSET_ROWS {
             "too many samples clip".to_owned()
         } else if self.fall_db >= FADE_DB {
-            format!("its tones fade by {:.0} dB or more", self.fall_db)
+            let rest = match moved {
+                Some(moved) => format!(", and come back {moved} away"),
+                None if self.end_s.is_none() && plan.search_ppm() > 0.0 => {
+                    ", or step to another frequency".to_owned()
+                }
+                None => String::new(),
+            };
+            format!("its tones fade by {:.0} dB or more{rest}", self.fall_db)
         } else {
             "its tones keep their level, but noise or another signal disturbs them".to_owned()
         };

@@ -10,7 +10,7 @@ use super::outage::{Outage, is_overloaded, own_faults};
 use super::sighting::needed;
 use super::statistics::Statistics;
 use crate::recording::Recording;
-use crate::words::{count, figure, flag_name};
+use crate::words::{about, count, figure, flag_name};
 
 /// A suggested gain puts the peak here.
 const HEADROOM_DBFS: f64 = -6.0;
@@ -29,6 +29,12 @@ pub struct ElementTally {
     pub valid: u64,
     /// The latest of those.
     pub last_valid: Option<Estimate>,
+    /// The time of the first.
+    locked_s: Option<f64>,
+    /// The rows before it that a search or a loop took, whose flags say nothing of the link.
+    locking: u64,
+    /// The other rows with each flag, by its bit.
+    flagged: [u64; 8],
     /// Rows with a fault of its own, and those where that may be clipping.
     pub(super) faulty: u64,
     pub(super) overloaded: u64,
@@ -46,12 +52,18 @@ impl ElementTally {
         self.statistics.run > 0
     }
 
+    /// Its rows, less those that a search or a loop took to lock.
+    pub fn judged_rows(&self) -> u64 {
+        self.rows - self.locking
+    }
+
     /// `40.1 ± 1.3 TECU`: a TEC of this element, to the digits that one row's rms noise leaves.
     ///
-    /// The noise is the rows' own scatter, or the plan's rounding and leakage if that is more.
+    /// The noise is the rows' own scatter, or the plan's rounding and leakage if that is more. A few
+    /// rows have none to give.
     pub fn tec_with_noise(&self, tecu: f64, plan: &Plan) -> String {
         let noise = match self.statistics.tec_noise_tecu() {
-            None => return format!("{} ± ? TECU", figure(tecu, 0)),
+            None => return format!("{} TECU", figure(tecu, 1)),
             // The reference is exact against itself.
             Some(0.0) if tecu == 0.0 => return "0 TECU".to_owned(),
             Some(scatter) => scatter.max(plan.tec_error_tecu()),
@@ -70,8 +82,7 @@ pub struct Tally {
     pub frames: u64,
     pub(super) gaps: u64,
     pub(super) dropped: u64,
-    /// Rows with each flag, by its bit.
-    flagged: [u64; 8],
+    clipped_rows: u64,
     /// The strongest tone of any valid row.
     strongest: Option<Level>,
 }
@@ -83,13 +94,20 @@ impl Tally {
             frames: 0,
             gaps: 0,
             dropped: 0,
-            flagged: [0; 8],
+            clipped_rows: 0,
             strongest: None,
         }
     }
 
     pub(super) fn add(&mut self, time_s: f64, estimate: &Estimate, plan: &Plan, referenced: bool) {
         let element = &mut self.elements[estimate.element];
+        if estimate.valid() && element.valid == 0 {
+            element.locked_s = Some(time_s);
+            if plan.search_ppm() > 0.0 || plan.loop_hz().is_some() {
+                (element.locking, element.flagged) = (element.rows, [0; 8]);
+                (element.faulty, element.overloaded) = (0, 0);
+            }
+        }
         element.rows += 1;
         element.mutes += u64::from(element.is_locked() && !estimate.valid());
         element.statistics.add(estimate, plan, referenced);
@@ -97,18 +115,20 @@ impl Tally {
         element.overloaded += u64::from(is_overloaded(estimate));
         if estimate.valid() {
             element.valid += 1;
-            element.last_valid = Some(*estimate);
+            let before = element.last_valid.replace(*estimate).unwrap_or(*estimate);
             let outage = std::mem::take(&mut element.outage);
             if outage.rows > element.longest_outage.rows {
-                element.longest_outage = outage.ended(time_s);
+                let moved_hz = plan.offset_hz(estimate) - plan.offset_hz(&before);
+                element.longest_outage = outage.ended(time_s, moved_hz);
             }
             self.strongest = self.strongest.max(estimate.levels.into_iter().max());
         } else if let Some(before) = &element.last_valid {
             element.outage.add(time_s, estimate, before, element.valid);
         }
         for flag in estimate.flags {
-            self.flagged[bit(flag)] += 1;
+            element.flagged[bit(flag)] += 1;
         }
+        self.clipped_rows += u64::from(estimate.flags.contains(Flags::CLIPPED));
     }
 
     /// The rms error that motion gives the transmit samples of the worst element, in degrees.
@@ -133,7 +153,8 @@ impl Tally {
     /// An element other than `troubled` that was mostly free of faults of its own.
     pub(super) fn sound_element(&self, troubled: usize) -> Option<usize> {
         let is_sound = |&number: &usize| {
-            number != troubled && 2 * self.elements[number].faulty < self.elements[number].rows
+            number != troubled
+                && 2 * self.elements[number].faulty < self.elements[number].judged_rows()
         };
         (0..self.elements.len()).find(is_sound)
     }
@@ -141,7 +162,9 @@ impl Tally {
     /// The element that is muted most, of those that are muted again and again.
     pub(super) fn flickering(&self) -> Option<(usize, String)> {
         let flickers = |(_, element): &(usize, &ElementTally)| {
-            element.mutes >= 3 && element.faulty >= 3 && 10 * element.valid < 9 * element.rows
+            element.mutes >= 3
+                && element.faulty >= 3
+                && 10 * element.valid < 9 * element.judged_rows()
         };
         let worst = self.elements.iter().enumerate().filter(flickers);
         let (number, element) = worst.max_by_key(|(_, element)| element.faulty)?;
@@ -185,7 +208,7 @@ impl Tally {
     }
 
     fn rows(&self) -> u64 {
-        self.elements.iter().map(|element| element.rows).sum()
+        self.elements.iter().map(ElementTally::judged_rows).sum()
     }
 
     /// The valid estimates of all elements.
@@ -197,11 +220,16 @@ impl Tally {
     fn faults(&self) -> impl Iterator<Item = (Flags, u64)> {
         let muting = Flags::all().iter().filter(|flag| !flag.valid());
         muting
-            .map(|flag| (flag, self.flagged[bit(flag)]))
+            .map(|flag| {
+                (
+                    flag,
+                    self.elements.iter().map(|it| it.flagged[bit(flag)]).sum(),
+                )
+            })
             .filter(|&(_, rows)| rows > 0)
     }
 
-    /// `250 of 255 rows valid (5 acquiring)`.
+    /// `locked after 37 ms; since then, 250 of 259 rows valid (flags: 2 weak, 9 acquiring)`.
     pub fn validity(&self) -> String {
         let faults: Vec<_> = self
             .faults()
@@ -212,8 +240,21 @@ impl Tally {
         } else {
             format!(" (flags: {})", faults.join(", "))
         };
+        let locked_s = self
+            .elements
+            .iter()
+            .filter_map(|it| it.locked_s)
+            .reduce(f64::max);
+        let lock = locked_s.map_or(String::new(), |time_s| {
+            format!("locked after {}; ", about(time_s, "s"))
+        });
+        let since = if self.elements.iter().any(|it| it.locking > 0) {
+            "since then, "
+        } else {
+            ""
+        };
         format!(
-            "{} of {} valid{faults}",
+            "{lock}{since}{} of {} valid{faults}",
             self.valid(),
             count(self.rows(), "row")
         )
@@ -224,7 +265,7 @@ impl Tally {
         let quality = recording.quality();
         let peak_dbfs = 20.0 * quality.peak.log10();
         let better_gain = better_gain(recording);
-        let clipped_rows = self.flagged[bit(Flags::CLIPPED)];
+        let clipped_rows = self.clipped_rows;
         let mut warnings = Vec::new();
         if self.gaps > 0 {
             warnings.push(format!(

@@ -213,7 +213,7 @@ fn a_pilot_that_fits_both_ways_up_is_taken_as_upright_and_the_doubt_is_told() {
         &["+41.00 ppm", "ambiguous"],
     );
     let last = folder.rows("rows.csv").pop().unwrap();
-    let truth_deg = 360.0 * Path::new(5.0, 0.0).phase_turns(432.6e6);
+    let truth_deg = 360.0 * Path::new(5.0 * (1.0 + 41e-6), 0.0).phase_turns(432.6e6);
     assert!(
         last.is_valid() && wrap_deg(last.tx_phase_deg - truth_deg).abs() < 0.1,
         "{last:?}"

@@ -26,4 +26,5 @@ mod series;
 mod sigmf_python;
 mod support;
 mod toml_files;
+mod trust;
 mod wav;

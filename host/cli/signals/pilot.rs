@@ -258,7 +258,7 @@ fn receiver_offsets(seed: Option<u64>, elements: usize) -> Vec<[Complex<f64>; 3]
     (0..elements).map(|_| [gain(), gain(), gain()]).collect()
 }
 
-/// What a perfect conjugator would give.
+/// The phases that form a perfect beam.
 struct Truth<'a> {
     plan: &'a Plan,
     pilot: &'a Pilot,
@@ -283,6 +283,10 @@ impl Truth<'_> {
             let common_tecu = scene.common_tecu(time_s)?;
             let reference =
                 (self.reference).map(|element| scene.path(element, time_s, common_tecu));
+            // With no reference, the clock moves every element's true phase as it does the first's.
+            let first = scene.path(0, time_s, common_tecu);
+            let clock_turns =
+                pilot.tx_phase_turns(first, time_s) - first.phase_turns(plan.downlink_hz());
             for element in 0..scene.elements() {
                 let own = scene.path(element, time_s, common_tecu);
                 let (path, turns) = match reference {
@@ -291,7 +295,7 @@ impl Truth<'_> {
                             Path::new(own.length_m - other.length_m, own.tec_tecu - other.tec_tecu);
                         (path, path.phase_turns(plan.downlink_hz()))
                     }
-                    None => (own, pilot.tx_phase_turns(own, time_s)),
+                    None => (own, own.phase_turns(plan.downlink_hz()) + clock_turns),
                 };
                 let [before, after] = [0, 1].map(|end| {
                     let path = scene.path(element, ends_s[end], ends_tecu[end]);
@@ -350,9 +354,9 @@ fn write_samples(
             let samples =
                 pilot.record_with(scene.elements(), STEP, |element, time_s, tones_after| {
                     let path = scene.path(element, time_s, start_tecu + slope * (time_s - start_s));
-                    let mut tones = tones_after(path);
+                    let mut tones = tones_after(scene.heard(path, time_s));
                     if let Some((amplitude, path)) = scene.echo(element, time_s, path) {
-                        let echoes = tones_after(path);
+                        let echoes = tones_after(scene.heard(path, time_s));
                         tones = [0, 1, 2].map(|tone| tones[tone] + amplitude * echoes[tone]);
                     }
                     tones

@@ -65,6 +65,10 @@ impl Args {
             ]);
         }
 
+        if self.reference.is_none() {
+            warn(job.plan().unreferenced_warnings());
+        }
+
         let out = if self.out == Path::new("-") {
             Path::new(STDOUT)
         } else {

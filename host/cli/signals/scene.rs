@@ -163,6 +163,8 @@ struct Element {
 
 pub struct Scene {
     elements: Vec<Element>,
+    /// The speed and the acceleration that all paths share, which are taken as the source's.
+    source: [f64; 3],
     /// The echo's amplitude, against the direct pilot's.
     echo: Option<f64>,
     orbit: Option<Orbit>,
@@ -227,7 +229,13 @@ impl SceneArgs {
                 echo_m: [echo, echo_velocity],
             }
         };
+        let shared = |list: &[f64]| {
+            let [low, high] =
+                [f64::min, f64::max].map(|end| list.iter().copied().fold(list[0], end));
+            0f64.clamp(low, high)
+        };
         let scene = Scene {
+            source: [0.0, shared(&self.velocity), shared(&self.acceleration)],
             elements: (0..elements).map(element).collect(),
             echo: self.echo.map(|db| 10f64.powf(db / 20.0)),
             orbit: self.orbit.build(duration_s)?,
@@ -390,14 +398,26 @@ impl Scene {
 
     /// An element's path, given [`Self::common_tecu`] for that time.
     pub fn path(&self, element: usize, time_s: f64, common_tecu: f64) -> Path {
-        let Element {
-            length_m, tec_tecu, ..
-        } = self.elements[element];
-        let orbit_m = (self.orbit.as_ref()).map_or(0.0, |orbit| orbit.length_m(time_s));
+        let [tecu, rate] = self.elements[element].tec_tecu;
         Path::new(
-            length_m[0] + (length_m[1] + length_m[2] * time_s / 2.0) * time_s + orbit_m,
-            tec_tecu[0] + tec_tecu[1] * time_s + common_tecu,
+            self.length_m(self.elements[element].length_m, time_s),
+            tecu + rate * time_s + common_tecu,
         )
+    }
+
+    fn length_m(&self, motion: [f64; 3], time_s: f64) -> f64 {
+        let [start, speed, acceleration] = motion;
+        let orbit_m = (self.orbit.as_ref()).map_or(0.0, |orbit| orbit.length_m(time_s));
+        start + (speed + acceleration * time_s / 2.0) * time_s + orbit_m
+    }
+
+    /// The path of the wave that arrives by `path`. It passed element 0 a little earlier, when a
+    /// moving source was somewhere else, and so Doppler scales the difference between two paths.
+    pub fn heard(&self, path: Path, time_s: f64) -> Path {
+        let further_m = path.length_m - self.length_m(self.elements[0].length_m, time_s);
+        let [then_m, now_m] = [time_s - further_m / SPEED_OF_LIGHT, time_s]
+            .map(|time_s| self.length_m(self.source, time_s));
+        Path::new(path.length_m + (then_m - now_m), path.tec_tecu)
     }
 
     /// The amplitude and the path of an element's echo, given its direct path.

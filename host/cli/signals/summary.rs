@@ -33,7 +33,7 @@ pub fn summary(job: &Job, elapsed: Duration, written: &[PathBuf]) -> String {
             let tec = (element.last_valid.and_then(|last| last.tec_tecu()))
                 .map(|tecu| element.tec_with_noise(tecu, job.plan()));
             let [phase, tec] = [phase, tec].map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
-            let percent = 100.0 * element.valid as f64 / element.rows as f64;
+            let percent = 100.0 * element.valid as f64 / element.judged_rows() as f64;
             lines.push(format!("{number:>7} {percent:>7.1}% {phase:>15} {tec:>25}"));
         }
         lines.extend(

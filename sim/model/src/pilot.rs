@@ -67,7 +67,8 @@ impl Pilot {
         self
     }
 
-    /// Makes every frequency of the pilot this much high, by the receiver's clock.
+    /// Makes every frequency of the pilot this much high, by the receiver's clock. Each path is
+    /// then that many more wavelengths long.
     pub fn with_clock_error(mut self, ppm: f64) -> Self {
         self.clock_error = 1e-6 * ppm;
         self
@@ -126,11 +127,19 @@ impl Pilot {
         let knots = time_s * self.plan.sample_rate_hz() / FINE as f64;
         let ends = [0, 1].map(|ahead| self.wander_m((knots as u64).saturating_add(ahead)));
         let clock_m = between(ends, knots.fract()) - self.clock_error * SPEED_OF_LIGHT * time_s;
-        Path::new(path.length_m + clock_m, path.tec_tecu)
+        self.scaled(path, clock_m)
     }
 
-    /// The true transmit phase of an element on this path, whole turns included. Against a
-    /// reference it is the difference of two, in which the clock cancels.
+    /// The path that gives the plan's frequencies the lag that `path` gives the pilot's own.
+    fn scaled(&self, path: Path, extra_m: f64) -> Path {
+        let scale = 1.0 + self.clock_error;
+        Path::new(scale * path.length_m + extra_m, path.tec_tecu / scale)
+    }
+
+    /// The transmit phase that a perfect conjugator gives on this path, whole turns included.
+    ///
+    /// The clock cancels in the difference of two, but for the scale that it gives their paths. So
+    /// judge a beam by [`Path::phase_turns`] of the difference between the paths.
     pub fn tx_phase_turns(&self, path: Path, time_s: f64) -> f64 {
         self.apparent(path, time_s)
             .phase_turns(self.plan.downlink_hz())
@@ -142,7 +151,7 @@ impl Pilot {
     }
 
     /// The next `count` samples of each element, interleaved. `path` takes the element and the
-    /// time in seconds.
+    /// time in seconds, and gives the path of the wave that arrives then.
     pub fn record(
         &mut self,
         elements: usize,
@@ -218,7 +227,7 @@ impl Pilot {
             let time_s = k as f64 / self.plan.sample_rate_hz();
             for (element, latest) in latest.iter().enumerate() {
                 let after = |path: Path| {
-                    let path = Path::new(path.length_m + wander_m, path.tec_tecu);
+                    let path = self.scaled(path, wander_m);
                     let (known, lags) = &mut *latest.borrow_mut();
                     if known.replace(path) != Some(path) {
                         for (slot, line) in lags.iter_mut().zip(&lines) {

@@ -34,6 +34,9 @@ pub struct ProposeArgs {
     /// The element's own downlink at its converter, against the pilot [default: -20]
     #[arg(long, value_name = "DB", conflicts_with = "plan", value_parser = quantity("db"), allow_hyphen_values = true)]
     leak: Option<f64>,
+    /// The most that an element's path differs from the reference's
+    #[arg(long, value_name = "M", conflicts_with = "plan", value_parser = quantity("m"), allow_hyphen_values = true)]
+    baseline: Option<f64>,
     /// The converter gives real samples. Its passband then starts at the LO
     #[arg(long, conflicts_with = "plan")]
     real: bool,
@@ -64,6 +67,7 @@ impl ProposeArgs {
             radio.acceleration_m_s2 = pass.top_acceleration_m_s2();
         }
         (radio.cn0_dbhz, radio.leak_db, radio.adc_bits) = (self.cn0, self.leak, self.adc_bits);
+        radio.baseline_m = self.baseline;
         if self.real {
             radio.sampling = Sampling::Real;
         }
@@ -87,6 +91,7 @@ fn flag(key: &str) -> &str {
         "acceleration_m_s2" => "--acceleration",
         "cn0_dbhz" => "--cn0",
         "leak_db" => "--leak",
+        "baseline_m" => "--baseline",
         "adc_bits" => "--adc-bits",
         other => other,
     }

@@ -51,6 +51,10 @@ pub struct Report<'a> {
     proposal: Option<&'a Proposal>,
     registers: Vec<Register>,
     warnings: Vec<String>,
+    notes: &'a [String],
+    /// At `baseline_m`, if the plan gives it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baseline_error_deg: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -103,6 +107,8 @@ impl<'a> Report<'a> {
             proposal: None,
             registers: writes.into_iter().map(register).collect(),
             warnings: plan.warnings().to_vec(),
+            notes: plan.notes(),
+            baseline_error_deg: plan.spec().baseline_m.map(|_| plan.baseline_error_deg()),
         }
     }
 
@@ -114,6 +120,9 @@ impl<'a> Report<'a> {
     /// judged at the end of its search, since a clock error is then motion too.
     pub fn with_motion(mut self, speed_m_s: Option<f64>, referenced: bool) -> Self {
         let (plan, tolerance) = (self.checked, self.tolerance);
+        if !referenced {
+            self.warnings.extend(plan.unreferenced_warnings());
+        }
         let (speed_m_s, cause) = match speed_m_s.map(f64::abs) {
             Some(speed_m_s) => (speed_m_s, format!("at {}", about(speed_m_s, "m/s"))),
             None if plan.search_ppm() > 0.0 && !referenced => (
@@ -296,6 +305,23 @@ impl<'a> Report<'a> {
                 acceleration(most)
             )?;
         }
+        if let Some(per_deg) = t.baseline_m_per_deg {
+            writeln!(
+                f,
+                "baseline      at the end of the search, paths may differ by {} for 1° and {} for 10°",
+                about(per_deg, "m"),
+                about(10.0 * per_deg, "m")
+            )?;
+        }
+        if let (Some(baseline_m), Some(error_deg)) = (self.plan.baseline_m, self.baseline_error_deg)
+        {
+            writeln!(
+                f,
+                "error budget  paths that differ by {} take {}° of the 10°, which leaves less for noise",
+                about(baseline_m, "m"),
+                figure(error_deg, 1)
+            )?;
+        }
         if let (Some(loop_hz), Some(most)) = (t.loop_hz, t.loop_acceleration_m_s2) {
             let (wide, most) = (about(loop_hz, "Hz"), acceleration(most));
             writeln!(
@@ -338,6 +364,9 @@ impl Display for Report<'_> {
         } in &self.registers
         {
             writeln!(f, "{address:#05x}    {value:#010x}  {name}")?;
+        }
+        for note in self.notes {
+            write!(f, "\nnote: {note}")?;
         }
         for warning in &self.warnings {
             write!(f, "\nwarning: {warning}")?;

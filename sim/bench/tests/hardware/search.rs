@@ -175,3 +175,26 @@ fn a_compressed_low_orbit_pass_has_the_error_of_noise_alone() {
     let speed_m_s = |it: &Estimate| -1e-6 * offset_ppm(&plan, it) * SPEED_OF_LIGHT;
     assert!(speed_m_s(&locked[0]) < -7100.0 && speed_m_s(locked.last().unwrap()) > 7100.0);
 }
+
+#[test]
+fn a_locked_core_stays_on_its_pilot_when_a_stronger_one_appears() {
+    let plan = searching(quick_spec("harmonic", Mode::Direct, 256), 2500.0);
+    let ours = Pilot::new(&plan).with_level(-28.0).with_noise(50.0, 1);
+    let mut samples = ours.with_clock_error(-900.0).record(2, 700 * 256, path);
+    // 6 dB stronger, 7.9 turns a block away, and from another direction.
+    let mut theirs = Pilot::new(&plan).with_level(-22.0).with_clock_error(2070.0);
+    let theirs = theirs.record(2, 300 * 256, |element, _| {
+        Path::new(-0.3 * element as f64, 0.0)
+    });
+    for (sample, other) in samples[2 * 400 * 256..].iter_mut().zip(theirs) {
+        *sample += other;
+    }
+    let (estimates, _) = run(&plan, PAIR, 2, &samples);
+    let after = &estimates[2 * 398..];
+    assert!(valid_share(after) > 0.95 && rms(&referred_errors_deg(&plan, after, path)) < 8.0);
+    assert!(
+        after
+            .iter()
+            .all(|it| (offset_ppm(&plan, it) + 900.0).abs() < 5.0)
+    );
+}

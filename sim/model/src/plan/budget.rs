@@ -11,6 +11,10 @@ use crate::physics::wrap_turns;
 
 /// The pilot's level that the accuracy is stated at.
 pub(crate) const NOMINAL_DBFS: f64 = -16.0;
+/// The budget of the transmit phase, which costs 3% of the beam's power.
+pub(super) const BUDGET_DEG: f64 = 10.0;
+/// The most of that which a baseline may take: half of its square.
+pub(super) const MOST_BASELINE_DEG: f64 = BUDGET_DEG / SQRT_2;
 /// The CORDIC's rms error, in radians.
 const CORDIC_RAD: f64 = 3e-6;
 /// An NCO's rms error on one sample, from its table and its truncated phase, in radians.

@@ -106,6 +106,7 @@ pub struct Plan {
     lo_hz: f64,
     coefficients: Coefficients,
     warnings: Vec<String>,
+    notes: Vec<String>,
 }
 
 impl Plan {
@@ -116,7 +117,7 @@ impl Plan {
         plan.check_tracking()?;
         review::check_band(&plan)?;
         review::check_spectrum(&plan)?;
-        plan.warnings = warnings::warnings(&plan);
+        (plan.warnings, plan.notes) = warnings::warnings_and_notes(&plan);
         Ok(plan)
     }
 
@@ -132,6 +133,7 @@ impl Plan {
                 .pm_index_rad
                 .map_or(coefficients, |index_rad| coefficients.modulated(index_rad)),
             warnings: Vec::new(),
+            notes: Vec::new(),
             spec,
         })
     }
@@ -151,9 +153,19 @@ impl Plan {
         &self.spec
     }
 
-    /// Where it falls short of the stated accuracy or range, and what would mend that.
+    /// What can take a real part of the transmit phase's 10° budget, and what would mend that.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The further warnings that hold for a core with no reference.
+    pub fn unreferenced_warnings(&self) -> Vec<String> {
+        warnings::unreferenced(self)
+    }
+
+    /// Where it falls short of the stated accuracy or range by too little to warn of.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The exact coefficients and the TEC range.

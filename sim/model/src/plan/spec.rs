@@ -95,6 +95,9 @@ pub struct PlanSpec {
     /// The element's own downlink in its receive samples, against the pilot. The default is −20 dB.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub leak_db: Option<f64>,
+    /// The most that an element's path differs from the reference's. The default is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline_m: Option<f64>,
 }
 
 fn default_mode() -> Mode {
@@ -135,6 +138,7 @@ impl PlanSpec {
             dc_db: None,
             image_db: None,
             leak_db: None,
+            baseline_m: None,
         }
     }
 

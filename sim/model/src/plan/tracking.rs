@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use serde::Serialize;
 
+use super::budget::BUDGET_DEG;
 use super::wording::{engineering, plain};
 use super::{DividerStart, Plan, PlanError};
 use crate::config::{Mode, Reference};
@@ -68,12 +69,16 @@ pub struct Tolerance {
     pub lock_s: f64,
     /// From the loss of the pilot until every element is mute, at any SNR.
     pub mute_s: f64,
-    /// The SNR at which one element with no reference has 10° rms. A reference needs 3 dB more.
+    /// The SNR at which one element with no reference has 10° rms, with the error of
+    /// `baseline_m`. A reference needs 3 dB more.
     pub snr_db: f64,
     /// The same as C/N₀.
     pub cn0_dbhz: f64,
     /// The loop's noise bandwidth, which is the nearest to `loop_hz` that its gains can give.
     pub loop_hz: Option<f64>,
+    /// How far a path may differ from the reference's for 1° of error, with the pilot at the end of
+    /// the search. The error grows in proportion.
+    pub baseline_m_per_deg: Option<f64>,
 }
 
 impl Plan {
@@ -105,12 +110,7 @@ impl Plan {
     /// The clock error, motion and noise that it works with, and how soon it locks and mutes.
     pub fn tolerance(&self) -> Tolerance {
         let (rate_hz, gains) = (self.block_rate_hz(), self.loop_gains());
-        let tone = usize::from(self.mode() != Mode::SingleTone);
-        let turn_m = SPEED_OF_LIGHT / self.tones()[tone].frequency_hz;
-        // At the limit of a quarter turn, noise would fail half of a faint pilot's readings.
-        let step = if gains.is_some() { 0.125 } else { 0.25 };
-        let parting_speed_m_s = step * turn_m * rate_hz;
-        let speed_m_s = parting_speed_m_s.max(1e-6 * self.search_ppm() * SPEED_OF_LIGHT);
+        let (turn_m, speed_m_s) = (self.turn_m(), self.speed_m_s());
 
         let needed = self.mode().tones_needed().into_iter().filter(|&it| it);
         let readings = needed.count() as f64;
@@ -131,12 +131,16 @@ impl Plan {
         };
         let lock = 3.0 + search.unwrap_or(0.0) + vouching + f64::from(narrowing + settling);
 
-        let snr_db = 20.0 * (self.noise_deg(0.0) / 10.0).log10();
+        // A baseline that leaves the noise next to nothing is warned of.
+        let left_deg = (BUDGET_DEG.powi(2) - self.baseline_error_deg().powi(2))
+            .max(1.0)
+            .sqrt();
+        let snr_db = 20.0 * (self.noise_deg(0.0) / left_deg).log10();
         let per_block2_m_s2 = turn_m * rate_hz * rate_hz;
         Tolerance {
             clock_ppm: 1e6 * speed_m_s / SPEED_OF_LIGHT,
             speed_m_s,
-            parting_speed_m_s,
+            parting_speed_m_s: self.parting_speed_m_s(),
             // The tracker pulls in from half a turn a block, and the best step is within 3/16.
             acceleration_m_s2: search.map(|blocks| 0.25 / (blocks + vouching) * per_block2_m_s2),
             loop_acceleration_m_s2: gains.map(|gains| gains.beta() / 90.0 * per_block2_m_s2),
@@ -147,7 +151,37 @@ impl Plan {
             snr_db,
             cn0_dbhz: snr_db + 10.0 * rate_hz.log10(),
             loop_hz: gains.map(|gains| gains.bandwidth() * rate_hz),
+            baseline_m_per_deg: search.map(|_| self.baseline_m_per_deg()),
         }
+    }
+
+    /// The error of an element whose path is `baseline_m` from the reference's, at the most clock
+    /// error and Doppler that the plan follows. Either scales the pilot, and not the downlink.
+    pub fn baseline_error_deg(&self) -> f64 {
+        self.spec.baseline_m.unwrap_or(0.0) / self.baseline_m_per_deg()
+    }
+
+    fn baseline_m_per_deg(&self) -> f64 {
+        SPEED_OF_LIGHT / self.downlink_hz() / 360.0 * SPEED_OF_LIGHT / self.speed_m_s()
+    }
+
+    /// The wavelength of the highest tone that the mode needs.
+    fn turn_m(&self) -> f64 {
+        SPEED_OF_LIGHT / self.tones()[usize::from(self.mode() != Mode::SingleTone)].frequency_hz
+    }
+
+    fn parting_speed_m_s(&self) -> f64 {
+        // At the limit of a quarter turn, noise would fail half of a faint pilot's readings.
+        let step = if self.loop_hz().is_some() {
+            0.125
+        } else {
+            0.25
+        };
+        step * self.turn_m() * self.block_rate_hz()
+    }
+
+    fn speed_m_s(&self) -> f64 {
+        (self.parting_speed_m_s()).max(1e-6 * self.search_ppm() * SPEED_OF_LIGHT)
     }
 
     /// About the SNR at which elements start to mute.

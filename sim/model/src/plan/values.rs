@@ -99,6 +99,7 @@ pub(super) fn check_values(spec: &PlanSpec) -> Result<(), PlanError> {
         ("pm_index_rad", spec.pm_index_rad, 0.05, 2.0),
         ("dc_db", spec.dc_db, -200.0, 90.0),
         ("image_db", spec.image_db, -200.0, 0.0),
+        ("baseline_m", spec.baseline_m, 0.0, 1e7),
         ("leak_db", spec.leak_db, -200.0, 90.0),
     ] {
         let rule = format!("it must be from {low} to {high}");

@@ -1,18 +1,70 @@
 //! Where an accepted plan falls short. Only what moves the transmit phase in the plan's own mode
-//! is warned of.
+//! counts, and only what matters against its budget is warned of.
 
-use super::budget::{Output, period};
+use super::budget::{BUDGET_DEG, MOST_BASELINE_DEG, Output, period};
 use super::neighbours::neighbours;
 use super::remedy::improvement;
-use super::wording::{engineering, figure, with_prefix};
+use super::wording::{engineering, figure, plain, two_digits, with_prefix};
 use super::{DividerStart, Plan, fit};
 use crate::config::{Mode, divider_states};
 
-pub(super) fn warnings(plan: &Plan) -> Vec<String> {
-    [accuracy, grid, tec_window, seed]
-        .into_iter()
-        .filter_map(|warning| warning(plan))
-        .collect()
+/// An error that is worth a warning: a tenth of the budget.
+const NOTABLE_DEG: f64 = BUDGET_DEG / 10.0;
+/// Under this a link is a cable or a room, since the ionosphere may not let it through.
+const LOWEST_SKY_HZ: f64 = 30e6;
+
+pub(super) fn warnings_and_notes(plan: &Plan) -> (Vec<String>, Vec<String>) {
+    let is_notable = || Output::phase(plan).error(plan, &neighbours(plan)) > NOTABLE_DEG;
+    let (mut warnings, mut notes) = (Vec::new(), Vec::new());
+    for (finding, matters) in [
+        (accuracy(plan), is_notable()),
+        (grid(plan), true),
+        (tec_window(plan), plan.downlink_hz() >= LOWEST_SKY_HZ),
+        (seed(plan), true),
+        (baseline(plan), true),
+    ] {
+        if matters { &mut warnings } else { &mut notes }.extend(finding);
+    }
+    (warnings, notes)
+}
+
+/// A reference is as far off as its element in both of these, so the error cancels.
+pub(super) fn unreferenced(plan: &Plan) -> Vec<String> {
+    let searches = plan.search_ppm() > 0.0;
+    let sidelobe = (plan.loop_hz().is_some() && !searches).then(|| {
+        format!(
+            "with a loop, no search and no reference, a noisy pilot that is {} or more from its place can pass \
+             for a faint one in a sidelobe, and is then wrong on the air; give search_ppm, or use a reference",
+            with_prefix(0.75 / plan.time_s(1), "Hz")
+        )
+    });
+    let constant = (searches && uses_direct(plan) && plan.path_range_m().is_some()).then(|| {
+        format!(
+            "off the downlink's grid, with a search and no reference, each element's phase has an unknown constant, \
+             so they form no beam; use a reference, or offset_hz = {}",
+            engineering(plan.downlink_hz() / f64::from(plan.spec.n))
+        )
+    });
+    sidelobe.into_iter().chain(constant).collect()
+}
+
+fn uses_direct(plan: &Plan) -> bool {
+    plan.mode() == Mode::Direct || plan.divider() == DividerStart::Seeded
+}
+
+/// A smaller error only raises the SNR that the plan asks for.
+fn baseline(plan: &Plan) -> Option<String> {
+    let (error_deg, baseline_m) = (plan.baseline_error_deg(), plan.spec.baseline_m?);
+    (error_deg > MOST_BASELINE_DEG).then(|| {
+        format!(
+            "at {} ppm of clock error or Doppler, paths that differ by {} are valid but {}° off; \
+             keep baseline_m under {}, or bring the pilot nearer its frequency and lower search_ppm",
+            figure(plan.tolerance().clock_ppm, 2),
+            with_prefix(baseline_m, "m"),
+            figure(error_deg, 1),
+            plain(two_digits(baseline_m * MOST_BASELINE_DEG / error_deg, f64::floor))
+        )
+    })
 }
 
 fn accuracy(plan: &Plan) -> Option<String> {
@@ -65,9 +117,8 @@ fn accuracy(plan: &Plan) -> Option<String> {
 
 /// An offset that misses the grid by a little was most likely meant to be on it.
 fn grid(plan: &Plan) -> Option<String> {
-    let uses_direct = plan.mode() == Mode::Direct || plan.divider() == DividerStart::Seeded;
     let (range_m, a) = (plan.path_range_m()?, plan.coefficients.a);
-    (uses_direct && a.round() != 0.0 && (a - a.round()).abs() < 0.02).then(|| {
+    (uses_direct(plan) && a.round() != 0.0 && (a - a.round()).abs() < 0.02).then(|| {
         format!(
             "the offset is just off the downlink's grid, so a path must be within {} of the \
              reference's; offset_hz = {} is on the grid, and has no such limit",

@@ -81,12 +81,13 @@ fn so_does_any_plan_accepted_without_a_warning() {
         let mut spec =
             PlanSpec::new(downlink_hz, n, offset_hz, Mode::Direct).with_receiver(rate, lo_hz);
         spec.sampling = rng.random_bool(0.3).then_some(Sampling::Real);
+        let is_exact = |plan: &Plan| plan.warnings().is_empty() && plan.notes().is_empty();
         let Some(plan) = Plan::new(spec)
             .ok()
-            .filter(|plan| plan.warnings().is_empty() && plan.tec_error_tecu() <= 0.1)
+            .filter(|plan| is_exact(plan) && plan.tec_error_tecu() <= 0.1)
             .filter(|plan| {
                 plan.with_mode(Mode::Chernoff)
-                    .is_ok_and(|plan| plan.warnings().is_empty())
+                    .is_ok_and(|plan| is_exact(&plan))
             })
         else {
             continue;

@@ -86,7 +86,7 @@ fn any_plan(rng: &mut ChaCha8Rng) -> Plan {
             let k = plan.coefficients();
             let weight = if mode == Mode::Chernoff { k.g } else { 4.0 };
             360.0 * weight * plan.tec_error_tecu() / k.tec_range_tecu < 10.0
-                && !plan.warnings().iter().any(|it| it.contains("search"))
+                && !(plan.warnings().iter().chain(plan.notes())).any(|it| it.contains("search"))
         };
         if let Some(plan) = Plan::new(spec).ok().filter(is_safe) {
             return plan;

@@ -34,7 +34,7 @@ fn a_modulated_pilot_is_a_carrier_with_a_sine_in_its_phase() {
         assert_samples(
             &pilot.record(1, 5000, |_, _| Path::new(3.0, 0.0)),
             |time_s| {
-                let sent_s = time_s * (1.0 - 37e-6) - 3.0 / SPEED_OF_LIGHT;
+                let sent_s = (time_s - 3.0 / SPEED_OF_LIGHT) * (1.0 - 37e-6);
                 let carrier = 2.603125e9 * sent_s - 2.602e9 * time_s;
                 Complex::cis(TAU * carrier + index_rad * (TAU * 76.5625e6 * sent_s).sin())
             },

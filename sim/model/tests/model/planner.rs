@@ -138,7 +138,7 @@ fn a_bad_value_is_refused_by_its_key() {
 }
 
 #[test]
-fn a_plan_that_falls_short_is_warned_of() {
+fn a_plan_that_falls_short_is_told_so() {
     type Edit = fn(&mut PlanSpec);
     let edits: [(&str, Edit); 5] = [
         ("TEC reads correctly only", |spec| spec.offset_hz = 121e6),
@@ -155,12 +155,10 @@ fn a_plan_that_falls_short_is_warned_of() {
         let mut spec = paper();
         edit(&mut spec);
         let plan = Plan::new(spec).unwrap();
+        let told = [plan.warnings(), plan.notes()].concat();
         assert!(
-            plan.warnings()
-                .iter()
-                .any(|warning| warning.contains(expected)),
-            "{expected}: {:?}",
-            plan.warnings()
+            told.iter().any(|it| it.contains(expected)),
+            "{expected}: {told:?}"
         );
     }
 }

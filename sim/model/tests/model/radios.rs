@@ -135,7 +135,7 @@ fn a_good_narrow_plan_draws_no_warning_and_a_mistyped_offset_is_told_of_the_grid
     );
 
     let chernoff = Plan::new(narrow().with_mode(Mode::Chernoff)).unwrap();
-    assert!(chernoff.warnings()[0].ends_with("mode = \"direct\" magnifies it less"));
+    assert!(chernoff.notes()[0].ends_with("mode = \"direct\" magnifies it less"));
 }
 
 #[test]
@@ -220,8 +220,8 @@ fn the_further_lines_of_a_modulated_pilot_are_neighbours() {
 fn advice_on_the_block_keeps_the_loop_within_reach() {
     let mut spec = harmonic();
     spec.block = 256;
-    assert!(Plan::new(spec.clone()).unwrap().warnings()[0].contains("try block = "));
+    assert!(Plan::new(spec.clone()).unwrap().notes()[0].contains("try block = "));
     // At any longer block, this is wider than the widest loop.
     spec.loop_hz = Some(55e3);
-    assert!(!Plan::new(spec).unwrap().warnings()[0].contains("try block = "));
+    assert!(!Plan::new(spec).unwrap().notes()[0].contains("try block = "));
 }

@@ -49,7 +49,7 @@ fn no_pilot_shows_these_and_they_cost_what_the_manual_says() {
             .for_each(|tone| *tone *= Complex::cis(1f64.to_radians()));
         tones.iter().sum()
     };
-    let faults: [(&str, Fault, [f64; 4]); 4] = [
+    let faults: [(&str, Fault, [f64; 4]); 5] = [
         (
             "all tones 1°",
             &|pilot, _| turned(pilot(PATH), 0..3),
@@ -74,6 +74,15 @@ fn no_pilot_shows_these_and_they_cost_what_the_manual_says() {
                 pilot(PATH).iter().sum::<Complex<f64>>() + gain * echo.iter().sum::<Complex<f64>>()
             },
             [0.054, 0.057, 14.6, 0.38],
+        ),
+        (
+            "crosstalk 40 dB down",
+            &|pilot, part| {
+                let other = pilot(Path::new(PATH.length_m - 1.874, PATH.tec_tecu));
+                let gain = Complex::from_polar(0.01, TAU * part);
+                pilot(PATH).iter().sum::<Complex<f64>>() + gain * other.iter().sum::<Complex<f64>>()
+            },
+            [0.54, 0.57, 146.0, 3.8],
         ),
         (
             "20 dB under 1 dB of compression",

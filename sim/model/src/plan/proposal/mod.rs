@@ -47,6 +47,8 @@ pub struct Radio {
     pub cn0_dbhz: Option<f64>,
     /// The element's own downlink in its receive samples, as in [`PlanSpec::leak_db`].
     pub leak_db: Option<f64>,
+    /// The most that an element's path differs from the reference's.
+    pub baseline_m: Option<f64>,
 }
 
 /// A plan in `direct` that fits a radio and draws no warning. It displays as a plan file.
@@ -87,6 +89,7 @@ impl Radio {
             acceleration_m_s2: 0.0,
             cn0_dbhz: None,
             leak_db: None,
+            baseline_m: None,
         }
     }
 
@@ -130,6 +133,7 @@ impl Radio {
             sampling: Some(self.sampling).filter(|&sampling| sampling == Sampling::Real),
             adc_bits: self.adc_bits,
             leak_db: self.leak_db,
+            baseline_m: self.baseline_m,
             search_ppm: (search_ppm > 0.0).then(|| two_digits(search_ppm.max(0.01), f64::ceil)),
             ..PlanSpec::new(self.downlink_hz, 2, self.downlink_hz, Mode::Direct)
         }
@@ -146,6 +150,17 @@ impl Radio {
     /// through is blamed, with how much of it can be met.
     fn obstacle(&self) -> String {
         let mut eased = self.clone();
+        let limit = most(self.baseline_m.unwrap_or(0.0), |metres| {
+            eased.baseline_m = Some(metres);
+            tracking::choose(&eased).is_some()
+        });
+        if let Some(limit) = limit {
+            return format!(
+                "clock error and Doppler scale the difference between paths, which takes too much of the 10° budget; \
+                 paths may differ by {} m, and by more with less clock error",
+                plain(limit)
+            );
+        }
         if let Some(cn0_dbhz) = eased.cn0_dbhz.take()
             && let Some(needed) = self.least_cn0_dbhz(&eased)
         {
@@ -233,12 +248,11 @@ fn snr_db(plan: &Plan, cn0_dbhz: f64) -> f64 {
     10.0 * (plan.block() as f64 / (noise + step * step / 3.0)).log10()
 }
 
-/// The error of one element against another, from the noise and the arithmetic of both.
+/// The error of one element against another, from the noise and the arithmetic of both, and from
+/// the baseline between them.
 fn rms_deg(plan: &Plan, cn0_dbhz: f64) -> f64 {
-    2f64.sqrt()
-        * plan
-            .noise_deg(snr_db(plan, cn0_dbhz))
-            .hypot(noiseless_deg(plan))
+    let each_deg = (plan.noise_deg(snr_db(plan, cn0_dbhz))).hypot(noiseless_deg(plan));
+    (2f64.sqrt() * each_deg).hypot(plan.baseline_error_deg())
 }
 
 fn noiseless_deg(plan: &Plan) -> f64 {

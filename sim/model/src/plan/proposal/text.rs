@@ -158,6 +158,16 @@ impl Proposal {
             )?;
             key(f, "search_ppm", plan.search_ppm())?;
         }
+        if let Some(baseline_m) = radio.baseline_m {
+            comment(
+                f,
+                &format!(
+                    "Clock error and Doppler put paths that differ by this much up to {}° off, which the phase above allows for.",
+                    up(plan.baseline_error_deg())
+                ),
+            )?;
+            key(f, "baseline_m", baseline_m)?;
+        }
         match (plan.loop_hz(), tolerance.loop_acceleration_m_s2) {
             (Some(loop_hz), Some(m_s2)) => {
                 comment(

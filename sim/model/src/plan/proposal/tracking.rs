@@ -3,11 +3,10 @@
 use std::cell::LazyCell;
 
 use super::{Radio, noiseless_deg, rms_deg, snr_db, tones};
+use crate::plan::budget::BUDGET_DEG;
 use crate::plan::wording::two_digits;
 use crate::plan::{Plan, PlanSpec, fit};
 
-/// The budget of the transmit phase, which costs 3% of the beam's power.
-const BUDGET_DEG: f64 = 10.0;
 /// The most that neighbours may add at the ends of a search that nearly fills the band.
 const CROWDED_DEG: f64 = 0.5;
 /// How far a pilot is to be above the level at which elements start to mute.
@@ -96,7 +95,7 @@ fn with_loops(radio: &Radio, plan: &Plan) -> impl Iterator<Item = Plan> {
             })
             .ok()
         })
-        .filter(|plan| plan.warnings().is_empty())
+        .filter(|plan| plan.warnings().is_empty() && plan.notes().is_empty())
 }
 
 fn meets(radio: &Radio, plan: &Plan, aim: &Aim) -> bool {

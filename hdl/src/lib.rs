@@ -9,7 +9,7 @@ pub mod ip;
 #[doc(hidden)]
 pub mod leaf;
 mod prelude;
-mod radio;
+pub mod radio;
 pub mod registers;
 
 pub use leaf::Target;

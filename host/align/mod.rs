@@ -33,7 +33,7 @@ mod solve;
 use std::path::PathBuf;
 
 pub use meter::Meter;
-pub use schedule::{Drive, MAX_ELEMENTS, Schedule, Step};
+pub use schedule::{Drive, MAX_ELEMENTS, Schedule, Step, amplitudes};
 pub use solve::{Aligned, BadReadings, Solution, solve};
 
 /// Why there are no steps or no readings.

@@ -1,5 +1,7 @@
 //! What is on the air for each reading.
 
+use tritone_model::Trim;
+
 use super::Error;
 
 /// The most elements that one schedule aligns.
@@ -7,6 +9,12 @@ pub const MAX_ELEMENTS: usize = 10_000;
 /// The reference is read alone after this many steps with another element.
 const BETWEEN_CHECKS: usize = 5;
 const LONE: &str = "only one element transmits, so there is nothing to align";
+
+/// Each element's amplitude, as a fraction of full scale.
+pub fn amplitudes(trims: &[Trim]) -> Vec<f64> {
+    let fraction = |trim: &Trim| f64::from(trim.amplitude) / f64::from(Trim::FULL_AMPLITUDE);
+    (trims.iter().map(|it| (fraction(it) * 1e6).round() / 1e6)).collect()
+}
 
 /// One element on the air.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,11 +1,12 @@
-//! What a board's core says of itself: its search, and why it is mute.
+//! What a core says of itself: its search, and why it is mute.
 
 use std::fmt;
 
 use tritone_hdl::registers::{self, FREQUENCY_OFFSET, SEARCH_STATE, STATUS};
 use tritone_model::format::Offset;
 
-use super::{Board, BoardError, Transport};
+use super::BoardError;
+use super::bus::Bus;
 
 /// Where the search for the pilot stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,18 +42,18 @@ pub struct Condition {
     pub stalled: bool,
 }
 
-impl<T: Transport> Board<T> {
-    /// Reads the core's condition. It is an error if the core has refused its settings.
-    pub fn condition(&mut self) -> Result<Condition, BoardError> {
+impl Condition {
+    /// Reads a core's condition. It is an error if the core has refused its settings.
+    pub(super) fn read(bus: &mut dyn Bus) -> Result<Condition, BoardError> {
         // Registers and bits that a bitstream lacks read as 0.
-        let words = self.read(&[STATUS, SEARCH_STATE, FREQUENCY_OFFSET])?;
+        let words = bus.read_table(&[STATUS, SEARCH_STATE, FREQUENCY_OFFSET])?;
         let shows = |bit: u32| words.get(STATUS) as u32 & bit != 0;
         let refusals = [
             (registers::OUT_OF_RANGE, "one is out of its range"),
             (registers::CONTRADICTORY, "they contradict each other"),
         ];
         if let Some((_, reason)) = refusals.into_iter().find(|(bit, _)| shows(*bit)) {
-            let port = self.link.name().to_owned();
+            let port = bus.name().to_owned();
             return Err(BoardError::Settings { port, reason });
         }
         Ok(Condition {

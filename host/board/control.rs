@@ -1,22 +1,24 @@
 //! Identifying and configuring a board.
 
-use std::collections::BTreeMap;
-
-use tritone_hdl::board::map::{self, LAGS_BASE, MEMORY_BASE, MEMORY_SAMPLES, Source};
+use tritone_hdl::board::map::{self, LAGS_BASE, MEMORY_BASE, MEMORY_SAMPLES, Role, Source};
 use tritone_hdl::registers::{self, Access, Register};
-use tritone_model::format::{MAX_CORE_ELEMENTS, Offset};
-use tritone_model::{Config, Core, Flags, Plan, Reference, Trim};
+use tritone_model::format::Offset;
+use tritone_model::link::{self, State};
+use tritone_model::{Config, Estimate, Flags, Plan, Reference, Trim};
 
+use super::bus::{Bus, Words};
 use super::feed::{self, Feed};
 use super::gateware::check_adc;
+use super::identity::Identity;
+use super::node::Node;
 use super::{BoardError, Condition, Link, Transport};
 
 /// A board with Tritone's bitstream in it.
 pub struct Board<T = Box<dyn serialport::SerialPort>> {
     pub(super) link: Link<T>,
-    elements: usize,
+    pub(super) identity: Identity,
+    role: Option<Role>,
     clock_hz: f64,
-    revision: u32,
     features: u32,
 }
 
@@ -40,6 +42,10 @@ pub struct Status {
     pub held: bool,
     /// Frames that the board has discarded since its reset.
     pub bad_frames: u32,
+    /// The state of its end of the link, if it is a board of an array.
+    pub link: Option<State>,
+    /// Times that the link has fallen out of step since its reset.
+    pub link_faults: u32,
 }
 
 impl Status {
@@ -49,75 +55,22 @@ impl Status {
     }
 }
 
-/// Words by their byte address.
-#[derive(Clone, Default)]
-pub(super) struct Words(BTreeMap<u16, u32>);
-
-impl Words {
-    pub(super) fn set(&mut self, register: Register, value: u64) {
-        self.0.insert(register.address, value as u32);
-        if register.width > 32 {
-            self.0.insert(register.address + 4, (value >> 32) as u32);
-        }
-    }
-
-    pub(super) fn get(&self, register: Register) -> u64 {
-        let high = if register.width > 32 {
-            self.at(register.address + 4)
-        } else {
-            0
-        };
-        u64::from(high) << 32 | u64::from(self.at(register.address))
-    }
-
-    fn at(&self, address: u16) -> u32 {
-        self.0.get(&address).copied().unwrap_or_default()
-    }
-
-    fn fill(&mut self, base: u16, words: impl IntoIterator<Item = u32>) {
-        self.0.extend((base..).step_by(4).zip(words));
-    }
-
-    fn set_core(&mut self, config: &Config, trims: &[Trim]) {
-        let writes = registers::writes(config, trims);
-        self.0
-            .extend(writes.iter().map(|write| (write.address, write.value)));
-    }
-}
-
 impl<T: Transport> Board<T> {
     /// Checks that the far end is a Tritone bitstream of a version that this library drives.
-    pub fn new(link: Link<T>) -> Result<Board<T>, BoardError> {
-        let port = link.name().to_owned();
-        let mut board = Board {
+    pub fn new(mut link: Link<T>) -> Result<Board<T>, BoardError> {
+        let identity = Identity::read(&mut link)?;
+        let build = link.read_table(&[map::CLOCK_RATE, map::FEATURES, map::LINK_ROLE])?;
+        Ok(Board {
             link,
-            elements: 0,
-            clock_hz: 0.0,
-            revision: 0,
-            features: 0,
-        };
-        let core = board.read(&[registers::ID, registers::VERSION, registers::ELEMENTS])?;
-        if core.get(registers::ID) != u64::from(registers::CORE_ID) {
-            return Err(BoardError::Foreign { port });
-        }
-        let theirs = core.get(registers::VERSION) as u32;
-        if theirs != registers::MAP_VERSION {
-            return Err(BoardError::Version {
-                port,
-                part: "register map",
-                theirs,
-                ours: registers::MAP_VERSION,
-            });
-        }
-        board.elements = core.get(registers::ELEMENTS) as usize;
-        if !(1..=MAX_CORE_ELEMENTS).contains(&board.elements) {
-            return Err(BoardError::Foreign { port });
-        }
-        board.revision = board.read(&[registers::REVISION])?.get(registers::REVISION) as u32;
-        let build = board.read(&[map::CLOCK_RATE, map::FEATURES])?;
-        board.clock_hz = build.get(map::CLOCK_RATE) as f64;
-        board.features = build.get(map::FEATURES) as u32;
-        Ok(board)
+            identity,
+            role: match build.get(map::LINK_ROLE) {
+                0 => None,
+                1 => Some(Role::Leader),
+                _ => Some(Role::Follower),
+            },
+            clock_hz: build.get(map::CLOCK_RATE) as f64,
+            features: build.get(map::FEATURES) as u32,
+        })
     }
 
     /// The link, for registers that no method here covers.
@@ -127,13 +80,23 @@ impl<T: Transport> Board<T> {
 
     /// The number of elements in the bitstream.
     pub fn elements(&self) -> usize {
-        self.elements
+        self.identity.elements
     }
 
     /// How often registers had been added to the map when the bitstream was built. Release 1's
     /// gives 0.
     pub fn revision(&self) -> u32 {
-        self.revision
+        self.identity.revision
+    }
+
+    /// Whether the plan is compiled into the bitstream.
+    pub fn is_fixed(&self) -> bool {
+        self.identity.is_fixed
+    }
+
+    /// The board's part in an array, if it was built for one.
+    pub fn role(&self) -> Option<Role> {
+        self.role
     }
 
     /// The core's clock.
@@ -151,38 +114,10 @@ impl<T: Transport> Board<T> {
         self.features & map::HAS_MODULATOR != 0
     }
 
-    /// Checks that the bitstream has the registers that these settings need.
-    fn check_revision(&self, config: &Config) -> Result<(), BoardError> {
-        let needs = [
-            ("search_ppm", config.has_search()),
-            ("loop_hz", config.has_loop()),
-            ("pm_index_rad", config.lower_inverted),
-        ];
-        let keys = Vec::from_iter(needs.iter().filter(|it| it.1).map(|it| it.0));
-        if self.revision > 0 || keys.is_empty() {
-            return Ok(());
-        }
-        Err(BoardError::Unsuitable(format!(
-            "{}: the bitstream is from release 1, and has no registers for the plan's {}; build \
-             and flash it again",
-            self.link.name(),
-            keys.join(" or ")
-        )))
-    }
-
     /// Reads the settings and the state of every element.
     pub fn status(&mut self) -> Result<Status, BoardError> {
         let condition = self.condition()?;
-        let mut words = self.read(registers::PLAN)?;
-        let mut flags = Vec::new();
-        for element in 0..self.elements {
-            let base = registers::element_address(element, registers::ELEMENT[0]);
-            let own = self.read_from(base, registers::ELEMENT)?;
-            let latest = own.at(registers::element_address(element, registers::FLAGS));
-            flags.push(Flags::from_bits_retain(latest as u8));
-            words.0.extend(own.0);
-        }
-        let (config, trims) = registers::read_back(self.elements, |address| words.at(address))?;
+        let (config, trims, flags) = self.identity.settings(&mut self.link)?;
         let own = self.read(map::BOARD)?;
         Ok(Status {
             config,
@@ -197,7 +132,19 @@ impl<T: Transport> Board<T> {
             sample_rate_hz: f64::from_bits(own.get(map::SAMPLE_RATE)),
             held: own.get(map::HOLD) != 0,
             bad_frames: own.get(map::BAD_FRAMES) as u32,
+            link: self.link_state(&own),
+            link_faults: own.get(map::LINK_FAULTS) as u32,
         })
+    }
+
+    fn link_state(&self, words: &Words) -> Option<State> {
+        self.role
+            .and(State::from_code(words.get(map::LINK_STATE) as u8))
+    }
+
+    /// Reads the core's condition. It is an error if the core has refused its settings.
+    pub fn condition(&mut self) -> Result<Condition, BoardError> {
+        Condition::read(&mut self.link)
     }
 
     /// Mutes the board, gives it a plan, a calibration and a source, and starts it from sample 0.
@@ -208,44 +155,42 @@ impl<T: Transport> Board<T> {
         trims: &[Trim],
         feed: &Feed,
     ) -> Result<(), BoardError> {
-        let words = self.settings(plan, reference, trims, feed)?;
+        let words = self.prepare(plan, reference, trims, feed, trims)?;
         self.restart_with(&words)?;
         self.condition().map(drop)
     }
 
     /// Chooses the element whose transmitter drives the DAC. `configure` chooses element 0.
     pub fn route_to_dac(&mut self, element: usize) -> Result<(), BoardError> {
-        if element >= self.elements {
+        if element >= self.elements() {
             return Err(BoardError::Unsuitable(format!(
                 "there is no element {element} to put on the DAC: there are {}, counted from 0",
-                self.elements
+                self.elements()
             )));
         }
         self.write(map::TAP_ELEMENT, element as u32)
     }
 
-    /// Every word that [`configure`](Self::configure) writes.
+    /// Every setting of a board that runs alone.
     pub(super) fn settings(
-        &self,
+        &mut self,
         plan: &Plan,
         reference: Reference,
         trims: &[Trim],
         feed: &Feed,
     ) -> Result<Words, BoardError> {
+        let elements = self.elements();
         let one_each = |what: &str, count: usize| {
-            let elements = self.elements;
             (count == elements).then_some(()).ok_or_else(|| {
                 BoardError::Unsuitable(format!("{count} {what} for {elements} elements"))
             })
         };
         one_each("trims", trims.len())?;
         let config = plan.config(reference);
-        Core::check_hardware(&config, trims)?;
-        self.check_revision(&config)?;
+        self.identity
+            .check(&mut self.link, plan, reference, trims)?;
 
-        let mut words = Words::default();
-        words.set_core(&config, trims);
-        own_settings().for_each(|register| words.set(register, 0));
+        let mut words = cleared(&config, trims);
         let settings = map::settings(plan, feed.source(), self.clock_hz);
         for (register, value) in settings.into_iter().chain(map::modulation(plan)) {
             words.set(register, value);
@@ -261,11 +206,9 @@ impl<T: Transport> Board<T> {
                 words.set(map::PILOT_CENTRE_STEP, centre_step);
                 words.set(map::PILOT_OFFSET_STEP, offset_step);
                 words.set(map::NOISE_MASK, (1 << noise_bits) - 1);
-                let lags = paths.iter().map(|path| feed::lags(plan, path));
-                words.fill(
-                    LAGS_BASE,
-                    lags.flat_map(|[c, u, l]| [c, u, l, 0].map(u32::from)),
-                );
+                words.set_lags(&Vec::from_iter(
+                    paths.iter().map(|path| feed::lags(plan, path)),
+                ));
             }
             Feed::Memory(samples) if (1..=MEMORY_SAMPLES).contains(&samples.len()) => {
                 words.set(map::MEMORY_LAST, samples.len() as u64 - 1);
@@ -293,7 +236,7 @@ impl<T: Transport> Board<T> {
         let mut words = Words::default();
         words.set_core(&status.config, &status.trims);
         own_settings().for_each(|register| words.set(register, own.get(register)));
-        words.fill(LAGS_BASE, vec![0; 4 * self.elements]);
+        words.set_lags(&vec![[0; 3]; self.elements()]);
         Ok(Some(words))
     }
 
@@ -306,41 +249,93 @@ impl<T: Transport> Board<T> {
     /// held, so it never transmits on half a plan.
     pub(super) fn restart_with(&mut self, words: &Words) -> Result<(), BoardError> {
         self.hold()?;
-        let mut words = words.clone();
-        words.set(map::RESULTS_FREED, 0);
-        let sorted: Vec<(u16, u32)> = words.0.into_iter().collect();
-        for run in sorted.chunk_by(|a, b| a.0 + 4 == b.0) {
-            let values: Vec<u32> = run.iter().map(|(_, value)| *value).collect();
-            self.link.write(run[0].0.into(), &values)?;
-        }
-        self.write(registers::CONTROL, registers::COMMIT)?;
-        self.write(map::HOLD, 0)
+        self.load(words)?;
+        self.start()
     }
 
     pub(super) fn write(&mut self, register: Register, value: u32) -> Result<(), BoardError> {
-        self.link.write(register.address.into(), &[value])
+        self.link.set(register, value)
     }
 
-    /// Reads these registers, and all between them, in one request.
     pub(super) fn read(&mut self, table: &[Register]) -> Result<Words, BoardError> {
-        self.read_from(0, table)
+        self.link.read_table(table)
+    }
+}
+
+impl<T: Transport> Node for Board<T> {
+    fn bus(&mut self) -> &mut dyn Bus {
+        &mut self.link
     }
 
-    fn read_from(&mut self, base: u16, table: &[Register]) -> Result<Words, BoardError> {
-        let end = |register: &Register| register.address + 4 * register.width.div_ceil(32) as u16;
-        let first = table
-            .iter()
-            .map(|register| register.address)
-            .min()
-            .unwrap_or(0);
-        let count = (table.iter().map(end).max().unwrap_or(0) - first) / 4;
-        let mut words = Words::default();
-        words.fill(
-            base + first,
-            self.link.read((base + first).into(), count.into())?,
-        );
+    fn identity(&self) -> Identity {
+        self.identity
+    }
+
+    fn radiating(&self) -> usize {
+        1
+    }
+
+    fn prepare(
+        &mut self,
+        plan: &Plan,
+        reference: Reference,
+        trims: &[Trim],
+        feed: &Feed,
+        whole: &[Trim],
+    ) -> Result<Words, BoardError> {
+        let mut words = self.settings(plan, reference, trims, feed)?;
+        if self.role.is_some() {
+            let short = |error| BoardError::Unsuitable(format!("{}: {error}", self.link.name()));
+            link::check(&plan.config(reference)).map_err(short)?;
+            words.set(map::LINK_KEY, map::link_key(whole).into());
+        }
         Ok(words)
     }
+
+    fn silence(&mut self) -> Result<(), BoardError> {
+        self.hold()
+    }
+
+    fn load(&mut self, words: &Words) -> Result<(), BoardError> {
+        let mut words = words.clone();
+        words.set(map::RESULTS_FREED, 0);
+        self.link.write_words(&words.in_order())?;
+        self.write(registers::CONTROL, registers::COMMIT)
+    }
+
+    fn start(&mut self) -> Result<(), BoardError> {
+        self.write(map::HOLD, 0)
+    }
+
+    fn trouble(&mut self) -> Result<Option<String>, BoardError> {
+        let words = self.read(&[map::LINK_STATE])?;
+        let state = self.link_state(&words).filter(|it| *it != State::InStep);
+        Ok(state.map(|state| format!("its link says: {state}")))
+    }
+
+    fn follow(&mut self, go_on: &mut dyn FnMut(&[Estimate]) -> bool) -> Result<(), BoardError> {
+        let mut results = self.results(1)?;
+        while go_on(&results.poll()?) {}
+        Ok(())
+    }
+}
+
+impl Words {
+    /// Sets the lags of each element's on-chip pilot.
+    pub(super) fn set_lags(&mut self, lags: &[[u16; 3]]) {
+        let words = lags
+            .iter()
+            .flat_map(|&[c, u, l]| [c, u, l, 0].map(u32::from));
+        self.fill(LAGS_BASE, words);
+    }
+}
+
+/// The words for these settings of the core, with the board's own at zero.
+pub(super) fn cleared(config: &Config, trims: &[Trim]) -> Words {
+    let mut words = Words::default();
+    words.set_core(config, trims);
+    own_settings().for_each(|register| words.set(register, 0));
+    words
 }
 
 /// The board's own settings, apart from `HOLD`.

@@ -90,7 +90,17 @@ impl Feed {
                 paths,
                 noise_bits,
                 clock_ppm,
-            } => Some(pilot(plan, paths, *noise_bits, *clock_ppm, count)),
+            } => {
+                let lags = Vec::from_iter(paths.iter().map(|path| lags(plan, path)));
+                let modulation = map::modulation(plan).map(|(_, value)| value);
+                Some(pilot(
+                    steps(plan, *clock_ppm),
+                    modulation,
+                    &lags,
+                    *noise_bits,
+                    count,
+                ))
+            }
             Feed::Memory(stored) => {
                 let at = |k: usize| stored[k % stored.len()];
                 let frame = |k: usize| (0..elements).map(move |e| k.checked_sub(e).map(at));
@@ -138,14 +148,19 @@ pub(super) fn word(sample: &Sample) -> u32 {
     u32::from(sample.im as u16) << 16 | u32::from(sample.re as u16)
 }
 
-fn pilot(plan: &Plan, paths: &[Path], noise_bits: u32, ppm: f64, count: usize) -> Vec<Sample> {
-    let [centre_step, offset_step] = steps(plan, ppm);
-    let [(_, side_gain), (_, modulated)] = map::modulation(plan);
+/// The on-chip pilot's samples, from the values of its registers.
+pub(super) fn pilot(
+    [centre_step, offset_step]: [u64; 2],
+    [side_gain, modulated]: [u64; 2],
+    lags: &[[u16; 3]],
+    noise_bits: u32,
+    count: usize,
+) -> Vec<Sample> {
     let mut dither = DITHER_SEED;
-    let mut elements: Vec<_> = (paths.iter().enumerate())
-        .map(|(element, path)| (lags(plan, path), noise_seed(element)))
+    let mut elements: Vec<_> = (lags.iter().enumerate())
+        .map(|(element, lags)| (lags, noise_seed(element)))
         .collect();
-    let mut samples = Vec::with_capacity(count * paths.len());
+    let mut samples = Vec::with_capacity(count * lags.len());
     for k in 0..count as u64 {
         let phase = |step: u64| (step.wrapping_mul(k) >> 32) as u16;
         let centre = phase(centre_step).wrapping_add(dither as u16 % 64);

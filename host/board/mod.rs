@@ -17,27 +17,40 @@
 //! # Ok::<(), tritone::board::BoardError>(())
 //! ```
 
+mod align;
+mod array;
+mod bus;
+mod calibrate;
 mod condition;
 mod control;
 mod description;
 mod feed;
 mod gateware;
+mod identity;
 mod link;
 mod multipliers;
+mod node;
+mod radio;
 mod results;
 mod selftest;
+mod shell;
 mod simulated;
 #[cfg(unix)]
 mod terminal;
+mod waiting;
 
+pub use align::Beam;
+pub use array::{Array, check_roles};
 pub use condition::{Condition, Search};
 pub use control::{Board, Status};
 pub use description::Description;
 pub use feed::Feed;
 pub use gateware::Gateware;
 pub use link::{Link, Transport};
+pub use radio::{Radio, RadioStatus};
 pub use results::Results;
 pub use selftest::{Afterwards, Check};
+pub use shell::Shell;
 pub use simulated::SimulatedBoard;
 #[cfg(unix)]
 pub use terminal::PseudoTerminal;
@@ -145,6 +158,47 @@ pub enum BoardError {
         cause: Box<BoardError>,
         /// Whether the board could be stopped.
         muted: bool,
+    },
+    /// The core has its plan compiled in, and this is another.
+    #[error(
+        "{port}: the core is fixed to {fixed}, and this plan differs from it in {differences}; give \
+         the plan that it was built with, or build it again"
+    )]
+    #[non_exhaustive]
+    Fixed {
+        /// The port.
+        port: String,
+        /// What is known of its plan.
+        fixed: String,
+        /// The registers that differ.
+        differences: String,
+    },
+    /// A radio's shell, or `devmem` in it, did not do as asked.
+    #[error("{port}: {problem}")]
+    Shell {
+        /// The shell's command.
+        port: String,
+        /// What happened, and the cure.
+        problem: String,
+    },
+    /// An element has no lock, or the readings of a measurement cannot be trusted.
+    #[error("{0}")]
+    Failed(String),
+    /// The meter gave no reading, or the elements cannot be aligned.
+    #[error(transparent)]
+    Align(#[from] crate::align::Error),
+    /// Work on an array broke off, and it has been muted as far as it could be reached.
+    #[error("{cause}; {}", if live.is_empty() {
+        "the array is mute until `tritone board configure`".to_owned()
+    } else {
+        format!("{} could not be muted and may still transmit, so switch it off", live.join(" and "))
+    })]
+    #[non_exhaustive]
+    Abandoned {
+        /// Why.
+        cause: Box<BoardError>,
+        /// The ports that may still be on the air.
+        live: Vec<String>,
     },
     /// A board that had answered has stopped, or has been reset.
     #[error("{port}: lost the board: {reason}")]

@@ -9,6 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 static CRITICAL: Mutex<()> = Mutex::new(());
 static DEFERRED: AtomicBool = AtomicBool::new(false);
+static FIRM: AtomicBool = AtomicBool::new(false);
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 
 fn lock<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
@@ -42,7 +43,9 @@ fn watch_signals() {
     };
     std::thread::spawn(move || {
         for signal in &mut signals {
-            if DEFERRED.load(Ordering::SeqCst) && !REQUESTED.swap(true, Ordering::SeqCst) {
+            if DEFERRED.load(Ordering::SeqCst)
+                && (!REQUESTED.swap(true, Ordering::SeqCst) || FIRM.load(Ordering::SeqCst))
+            {
                 continue;
             }
             let _critical = hold();
@@ -105,6 +108,13 @@ impl StopRequest {
         Self(())
     }
 
+    /// Listens for a job that must tidy up, as one that has a transmitter on the air: no number of
+    /// interrupts ends the process. Each of the job's waits needs a time limit.
+    pub fn listen_firmly() -> Self {
+        FIRM.store(true, Ordering::SeqCst);
+        Self::listen()
+    }
+
     /// Whether the user has asked to stop.
     pub fn made(&self) -> bool {
         REQUESTED.load(Ordering::SeqCst)
@@ -114,5 +124,6 @@ impl StopRequest {
 impl Drop for StopRequest {
     fn drop(&mut self) {
         DEFERRED.store(false, Ordering::SeqCst);
+        FIRM.store(false, Ordering::SeqCst);
     }
 }

@@ -98,9 +98,13 @@ fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
     }
     let report = board.run(0, "selftest");
     assert!(
-        report.contains("all 7 checks equal the golden model"),
+        report.contains("all 8 checks equal the golden model"),
         "{report}"
     );
+    let tracking = report
+        .lines()
+        .find(|line| line.contains("search and loops"));
+    assert!(!tracking.unwrap().contains("(0 valid)"), "{report}");
     assert_eq!(board.run(0, "info"), before);
 }
 
@@ -217,7 +221,10 @@ fn an_interrupted_selftest_restores_the_plan_and_says_so() {
     let mut selftest = command.spawn().unwrap();
     let first_byte = selftest.stdout.as_mut().unwrap().read_exact(&mut [0]);
     first_byte.unwrap();
-    interrupt(&selftest);
+    // An impatient user, whose signals are too far apart to merge.
+    for _ in 0..3 {
+        interrupt(&selftest);
+    }
     let said = ends_with(1, selftest.wait_with_output());
     assert!(said.contains("interrupted after"), "{said}");
     assert!(said.contains("has its plan, calibration and source again"));

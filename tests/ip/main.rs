@@ -5,6 +5,8 @@ mod core;
 mod export;
 mod proofs;
 mod radio;
+mod radio_shell;
+mod radio_simulated;
 mod registers;
 
 use std::path::{Path, PathBuf};

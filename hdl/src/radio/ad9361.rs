@@ -25,7 +25,7 @@ pub(crate) struct Ad9361 {
     /// 12 signed bits, in the lowest.
     adc_data_i: Vec<Signal<In, Bits<16>>>,
     adc_data_q: Vec<Signal<In, Bits<16>>>,
-    /// A request for a sample, when all are high.
+    /// A request for a sample. If only some are high, it is served with silence.
     dac_valid_i: Vec<Signal<In, Bit>>,
     dac_valid_q: Vec<Signal<In, Bit>>,
     /// Signed, from the clock after a request. The radio sends the highest 12 bits.
@@ -67,7 +67,14 @@ pub(crate) struct Ad9361 {
     channels_i: Vec<Channel>,
     channels_q: Vec<Channel>,
     received: Signal<Local, Bit>,
+    overrun: Signal<Local, Bit>,
+    /// Whether any channel asks for a sample, and whether all do.
     requested: Signal<Local, Bit>,
+    all_requested: Signal<Local, Bit>,
+    /// Only some channels received, or asked, last time. So does a radio that is set to one channel.
+    few_receive: DFF<Bit>,
+    few_request: DFF<Bit>,
+    one_channel: Signal<Local, Bit>,
     core: TritoneAxi,
     playout: Playout,
 }
@@ -156,7 +163,9 @@ impl Logic for Ad9361 {
 
         // Samples. With its transmit stream never stalled, the core takes every one.
         self.received.next = true;
-        self.requested.next = true;
+        self.overrun.next = false;
+        self.requested.next = false;
+        self.all_requested.next = true;
         for e in 0..self.tx_enable.len() {
             self.channels_i[e].clock.next = self.l_clk.val();
             self.channels_q[e].clock.next = self.l_clk.val();
@@ -167,9 +176,22 @@ impl Logic for Ad9361 {
             self.received.next = self.received.val()
                 & self.channels_i[e].has_sample.val()
                 & self.channels_q[e].has_sample.val();
+            self.overrun.next = self.overrun.val()
+                | self.channels_i[e].overrun.val()
+                | self.channels_q[e].overrun.val();
             self.requested.next =
-                self.requested.val() & self.dac_valid_i[e].val() & self.dac_valid_q[e].val();
+                self.requested.val() | self.dac_valid_i[e].val() | self.dac_valid_q[e].val();
+            self.all_requested.next =
+                self.all_requested.val() & self.dac_valid_i[e].val() & self.dac_valid_q[e].val();
         }
+        dff_setup!(self, l_clk, few_receive, few_request);
+        self.few_receive.d.next =
+            (self.few_receive.q.val() | self.overrun.val()) & !self.received.val();
+        if self.requested.val() {
+            self.few_request.d.next = !self.all_requested.val();
+        }
+        self.one_channel.next = self.few_receive.q.val() | self.few_request.q.val();
+        self.tritone_crossing.reply.next.one_channel = self.one_channel.val();
         for e in 0..self.tx_enable.len() {
             self.channels_i[e].taken.next = self.received.val();
             self.channels_q[e].taken.next = self.received.val();
@@ -179,13 +201,14 @@ impl Logic for Ad9361 {
             self.playout.answers[e].next = self.core.m_axis_tx_tdata[e].val();
             self.dac_data_i[e].next = self.playout.data[e].val().get_bits::<16>(0);
             self.dac_data_q[e].next = self.playout.data[e].val().get_bits::<16>(16);
-            self.tx_enable[e].next = self.core.tx_enable[e].val();
+            self.tx_enable[e].next = self.core.tx_enable[e].val() & !self.one_channel.val();
         }
         self.core.s_axis_rx_tvalid.next = self.received.val();
         self.core.m_axis_tx_tready.next = true;
         self.playout.received.next = self.received.val();
         self.playout.answer_valid.next = self.core.m_axis_tx_tvalid.val();
         self.playout.request.next = self.requested.val();
+        self.playout.silent.next = !self.all_requested.val();
         self.dac_dunf.next = self.playout.slipped.val();
         ReferenceIn::link(&mut self.ref_in, &mut self.core.ref_in);
         ReferenceOut::link(&mut self.ref_out, &mut self.core.ref_out);

@@ -24,6 +24,8 @@ pub(super) struct Errand {
 pub(super) struct Outcome {
     pub read_data: Bits<32>,
     pub write_response: Bits<2>,
+    /// The radio serves only some of the channels.
+    pub one_channel: Bit,
     pub has_result: Bit,
     /// The result is the last element's.
     pub is_last: Bit,

@@ -3,8 +3,10 @@
 //! `docs/ad9361.md` describes the ports and the wiring.
 
 mod ad9361;
+mod capture;
 mod crossing;
 mod errand;
+pub mod map;
 mod processor;
 mod samples;
 

@@ -1,15 +1,16 @@
+use super::capture::Capture;
 use super::errand::{Errand, Outcome};
+use super::map::RADIO_STATUS;
 use crate::ip::AxiLitePort;
 use crate::prelude::*;
 
-/// The one register on this side. Its bit 0 is set while the radio's clock runs.
-const RADIO_STATUS: u16 = 0x800;
 const SLVERR: u8 = 2;
 
 /// The processor's side: AXI4-Lite and the result stream, as one errand after another.
 ///
 /// When an errand has been away for 4,096 clocks, the radio's clock is taken to have stopped. The
 /// access under way then gets SLVERR, and so does every other, at once, until the errand is back.
+/// The 16 words from `RADIO_STATUS` on are on this side, and always answer.
 #[derive(Default, LogicBlock)]
 pub(super) struct ProcessorSide {
     pub clock: Signal<In, Clock>,
@@ -26,7 +27,7 @@ pub(super) struct ProcessorSide {
     pub answered: Signal<In, Bit>,
     pub outcome: Signal<In, Outcome>,
 
-    radio_status: Parameter<Bits<10>>,
+    own_page: Parameter<Bits<6>>,
     slverr: Parameter<Bits<2>>,
     /// Clocks since an errand came back. It stays at 4,096.
     silence: DFF<Bits<13>>,
@@ -47,10 +48,16 @@ pub(super) struct ProcessorSide {
     data: DFF<Bits<32>>,
     strobes: DFF<Bits<4>>,
     response: DFF<Bits<2>>,
-    is_for_status: Signal<Local, Bit>,
+    is_own: Signal<Local, Bit>,
+    own_word: Signal<Local, Bits<4>>,
     may_leave: Signal<Local, Bit>,
 
+    one_channel: DFF<Bit>,
+    capture: Capture,
+    /// The errand under way may bring a result, and the stream has room for it.
     result_asked: DFF<Bit>,
+    has_room: DFF<Bit>,
+    has_result: Signal<Local, Bit>,
     offering: DFF<Bit>,
     offered: DFF<Bits<256>>,
     offered_last: DFF<Bit>,
@@ -59,7 +66,7 @@ pub(super) struct ProcessorSide {
 impl ProcessorSide {
     pub fn new() -> Self {
         Self {
-            radio_status: Parameter::new((RADIO_STATUS / 4).to_bits()),
+            own_page: Parameter::new((RADIO_STATUS.address / 64).to_bits()),
             slverr: Parameter::new(SLVERR.to_bits()),
             ..Self::default()
         }
@@ -73,21 +80,23 @@ impl Logic for ProcessorSide {
         dff_setup!(self, clock, taking, waiting, away, answering);
         dff_setup!(self, clock, is_write, address, data, strobes, response);
         dff_setup!(self, clock, result_asked, offering, offered, offered_last);
+        dff_setup!(self, clock, one_channel, has_room);
 
         self.stopped.next = self.silence.q.val().get_bit(12);
         if self.answered.val() {
             self.silence.d.next = 0.into();
+            self.one_channel.d.next = self.outcome.val().one_channel;
         } else if !self.stopped.val() {
             self.silence.d.next = self.silence.q.val() + 1;
         }
 
-        self.is_for_status.next = !self.is_write.q.val()
-            & (self.address.q.val().get_bits::<10>(2) == self.radio_status.val());
-        self.may_leave.next =
-            self.waiting.q.val() & !self.is_for_status.val() & self.reset_sent.q.val();
+        self.is_own.next = self.address.q.val().get_bits::<6>(6) == self.own_page.val();
+        self.own_word.next = self.address.q.val().get_bits::<4>(2);
+        self.may_leave.next = self.waiting.q.val() & !self.is_own.val() & self.reset_sent.q.val();
         self.errand.next.reset = !self.reset_sent.q.val();
         self.errand.next.restart = self.restart_owed.q.val() & self.reset_sent.q.val();
-        self.errand.next.wants_result = !self.offering.q.val() & self.reset_sent.q.val();
+        self.errand.next.wants_result =
+            (!self.offering.q.val() | self.capture.is_on.val()) & self.reset_sent.q.val();
         self.errand.next.read = self.may_leave.val() & !self.is_write.q.val();
         self.errand.next.write = self.may_leave.val() & self.is_write.q.val();
         self.errand.next.address = self.address.q.val();
@@ -97,9 +106,23 @@ impl Logic for ProcessorSide {
             self.reset_sent.d.next = true;
             self.restart_owed.d.next = false;
             self.result_asked.d.next = self.reset_sent.q.val();
+            self.has_room.d.next = !self.offering.q.val();
         } else if self.stopped.val() {
             self.restart_owed.d.next = true;
         }
+
+        clock!(self, clock, capture);
+        self.capture.reset.next = self.reset.val();
+        self.capture.word.next = self.own_word.val();
+        self.capture.write.next = self.waiting.q.val()
+            & self.is_own.val()
+            & self.is_write.q.val()
+            & self.strobes.q.val().all();
+        self.capture.write_data.next = self.data.q.val().get_bits::<2>(0);
+        self.has_result.next =
+            self.answered.val() & self.result_asked.q.val() & self.outcome.val().has_result;
+        self.capture.valid.next = self.has_result.val();
+        self.capture.result.next = self.outcome.val().result;
 
         if self.taking.q.val() {
             self.taking.d.next = false;
@@ -109,10 +132,16 @@ impl Logic for ProcessorSide {
             self.answering.d.next = true;
             self.waiting.d.next = false;
             self.away.d.next = false;
-            if self.is_for_status.val() {
-                self.data.d.next = 1.into();
-                if self.stopped.val() {
-                    self.data.d.next = 0.into();
+            if self.is_own.val() {
+                self.data.d.next = self.capture.read_data.val();
+                if !self.own_word.val().any() & !self.stopped.val() {
+                    self.data.d.next = 1.into();
+                    if self.one_channel.q.val() {
+                        self.data.d.next = 3.into();
+                    }
+                }
+                if self.is_write.q.val() & !self.strobes.q.val().all() {
+                    self.response.d.next = self.slverr.val();
                 }
             } else if self.away.q.val() & self.answered.val() {
                 self.data.d.next = self.outcome.val().read_data;
@@ -150,7 +179,7 @@ impl Logic for ProcessorSide {
             self.address.d.next = self.axi.araddr.val();
         }
 
-        if self.answered.val() & self.result_asked.q.val() & self.outcome.val().has_result {
+        if self.has_result.val() & self.has_room.q.val() {
             self.offering.d.next = true;
             self.offered.d.next = self.outcome.val().result;
             self.offered_last.d.next = self.outcome.val().is_last;

@@ -18,6 +18,8 @@ pub(super) struct Channel {
     /// The 12 bits in the highest, as the core takes them.
     pub sample: Signal<Out, Bits<16>>,
     pub taken: Signal<In, Bit>,
+    /// A second sample has come before the first was taken.
+    pub overrun: Signal<Out, Bit>,
     full: DFF<Bit>,
     held: DFF<Bits<16>>,
 }
@@ -27,6 +29,7 @@ impl Logic for Channel {
     fn update(&mut self) {
         clock!(self, clock, full, held);
         self.has_sample.next = self.valid.val() | self.full.q.val();
+        self.overrun.next = self.valid.val() & self.full.q.val();
         self.full.d.next = self.has_sample.val() & !self.taken.val();
         self.sample.next = self.held.q.val();
         if self.valid.val() {
@@ -50,6 +53,8 @@ pub(super) struct Playout {
     pub answer_valid: Signal<In, Bit>,
     pub answers: Vec<Signal<In, Bits<32>>>,
     pub request: Signal<In, Bit>,
+    /// This request is to be served with zero.
+    pub silent: Signal<In, Bit>,
     pub data: Vec<Signal<Out, Bits<32>>>,
     /// Requests and samples have not taken turns, so one answer was left out or made zero.
     pub slipped: Signal<Out, Bit>,
@@ -104,7 +109,7 @@ impl Logic for Playout {
 
             self.served[e].clock.next = self.clock.val();
             self.served[e].d.next = self.served[e].q.val();
-            if self.request.val() & self.is_due.q.val() {
+            if self.request.val() & self.is_due.q.val() & !self.silent.val() {
                 self.served[e].d.next = self.rings[e].q.val();
             } else if self.request.val() {
                 self.served[e].d.next = 0.into();

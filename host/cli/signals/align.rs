@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use tritone::align::{self, MAX_ELEMENTS, Schedule, Solution};
+use tritone::align::{self, MAX_ELEMENTS, Schedule, Solution, amplitudes};
 use tritone::calibration::Calibration;
 use tritone::model::Trim;
 use tritone::output::Outputs;
@@ -58,12 +58,6 @@ impl Command {
             Self::Solve(solve) => solve.run(),
         }
     }
-}
-
-/// Each element's amplitude, as a fraction of full scale.
-pub fn amplitudes(trims: &[Trim]) -> Vec<f64> {
-    let fraction = |trim: &Trim| f64::from(trim.amplitude) / f64::from(Trim::FULL_AMPLITUDE);
-    (trims.iter().map(|it| (fraction(it) * 1e6).round() / 1e6)).collect()
 }
 
 impl Steps {

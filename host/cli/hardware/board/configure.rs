@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 use tritone::board::{Feed, MEMORY_SAMPLES};
 use tritone::model::{Plan, Sample, physics};
+use tritone::output::StopRequest;
 use tritone::plans::Draft;
 use tritone::recording::{Options, Recording};
+use tritone_hdl::board::map::suits_converter;
 
-use super::PortArgs;
+use super::connect::{Rig, RigArgs, name_plan};
 use crate::cli::Outcome;
 use crate::cli::hardware::design::{CoreArgs, slow_motion};
 use crate::cli::signals::console::{about, count, say, warn};
@@ -20,20 +22,21 @@ enum Source {
     Pilot,
     /// The samples of --samples, round and round
     Memory,
-    /// The AN108's ADC
+    /// The AN108's ADC, or a radio's receivers
     Adc,
 }
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    port: PortArgs,
+    rig: RigArgs,
     #[command(flatten)]
     core: CoreArgs,
-    /// Where the samples come from [default: memory with --samples, else pilot]
+    /// Where the samples come from [default: memory with --samples; adc for a radio, and for boards
+    /// of an array on a plan at their ADC's rate; else pilot]
     #[arg(long, value_enum, ignore_case = true)]
     source: Option<Source>,
-    /// The element whose transmitter drives the DAC
+    /// The element of each board whose transmitter drives its DAC
     #[arg(long, value_name = "ELEMENT", default_value_t = 0)]
     dac: usize,
     /// A recording of one channel. Its first 4,096 samples go into the memory
@@ -57,20 +60,40 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let mut board = self.port.connect()?;
-        let elements = board.elements();
+        // An array is never left with some boards on one plan and some on another.
+        let _stop = StopRequest::listen_firmly();
+        let mut rig = self.rig.connect_or_mute()?;
+        let elements = rig.array()?.elements();
         let (plan, reference, trims) = self.core.load(elements)?;
-        ensure!(
-            self.dac < elements,
-            "--dac {}: the board has {}, counted from 0",
-            self.dac,
-            count(elements, "element")
-        );
-        warn(slow_motion(&plan, board.clock_hz()));
-        let (feed, words) = self.feed(&plan, elements)?;
+        let mut hears_air = true;
+        if let Rig::Boards(boards) = &rig {
+            let fewest = boards
+                .iter()
+                .map(|board| board.elements())
+                .min()
+                .unwrap_or(0);
+            ensure!(
+                self.dac < fewest,
+                "--dac {}: the board has {}, counted from 0",
+                self.dac,
+                count(fewest, "element")
+            );
+            let (first, clock_hz) = (&boards[0], boards[0].clock_hz());
+            warn(slow_motion(&plan, clock_hz));
+            hears_air =
+                first.role().is_some() && first.has_converter() && suits_converter(&plan, clock_hz);
+        }
+        let (feed, words) = self.feed(&plan, elements, hears_air)?;
         let feed = feed.with_clock_error(self.clock_error.unwrap_or(0.0));
-        board.configure(&plan, reference, &trims, &feed)?;
-        board.route_to_dac(self.dac)?;
+        let configured = rig.array()?.configure(&plan, reference, &trims, &feed);
+        configured.map_err(|error| name_plan(error, &self.core.plan))?;
+        if let (Rig::Boards(boards), 1..) = (&mut rig, self.dac)
+            && let Err(error) = boards
+                .iter_mut()
+                .try_for_each(|it| it.route_to_dac(self.dac))
+        {
+            return Err(rig.array()?.abandon(error).into());
+        }
         let elements = count(elements, "element");
         say(format_args!(
             "{elements} in {} mode, on {words}",
@@ -80,17 +103,17 @@ impl Args {
     }
 
     /// The feed, and a description of it.
-    fn feed(&self, plan: &Plan, elements: usize) -> Result<(Feed, String)> {
-        let implied = self
-            .samples
-            .as_ref()
-            .map_or(Source::Pilot, |_| Source::Memory);
-        let source = self.source.unwrap_or(implied);
+    fn feed(&self, plan: &Plan, elements: usize, hears_air: bool) -> Result<(Feed, String)> {
+        let shapes_pilot = !(self.path.is_empty()
+            && self.tec.is_empty()
+            && self.snr.or(self.clock_error).is_none());
+        let source = self.source.unwrap_or(match self.samples {
+            Some(_) => Source::Memory,
+            None if hears_air && !shapes_pilot => Source::Adc,
+            None => Source::Pilot,
+        });
         ensure!(
-            source == Source::Pilot
-                || (self.path.is_empty()
-                    && self.tec.is_empty()
-                    && self.snr.or(self.clock_error).is_none()),
+            source == Source::Pilot || !shapes_pilot,
             "--path, --tec, --snr and --clock-error are for --source pilot"
         );
         Ok(match (source, &self.samples) {
@@ -128,7 +151,7 @@ impl Args {
 fn each(flag: &str, values: &[f64], elements: usize) -> Result<impl Iterator<Item = f64>> {
     ensure!(
         values.len() <= 1 || values.len() == elements,
-        "{flag} has {} values, and the board has {}; give one, or one each",
+        "{flag} has {} values, and there are {}; give one, or one each",
         values.len(),
         count(elements, "element")
     );

@@ -4,13 +4,13 @@ pub(crate) use rust_hdl_core::prelude::*;
 pub(crate) use rust_hdl_widgets::prelude::{DFF, dff_setup};
 
 pub(crate) use crate::datapath::util::{
-    Alarm, Comparator, Delay, Idling, Lag, LongDelay, Parameter, PhaseAccumulator, Rota, Sleeper,
-    schedule, several,
+    Alarm, Build, Comparator, Delay, Lag, LongDelay, Optional, Parameter, PhaseAccumulator, Rota,
+    Sleeper, schedule, several,
 };
 pub(crate) use crate::datapath::words::{
     Age, Clips, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Load, Mode, Motion,
     Order, Phase, Reading, ReferenceWord, Settings, Source, Steered, Sum, Tones, Word, low_bits,
     phase,
 };
-pub(crate) use crate::leaf::{Multiplier, Ram, Replica, Rom, Target};
+pub(crate) use crate::leaf::{BlockRam, Multiplier, Ram, Replica, Rom, Target};
 pub(crate) use crate::registers::Resize;

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use tritone_bench::RtlCore;
 use tritone_bench::simulator::TraceFormat;
-use tritone_model::{Config, Core, Estimate, Reference, Sample, Trim};
+use tritone_model::{Config, Core, Estimate, Plan, Reference, Sample, Trim};
 
 use super::Error;
 
@@ -43,6 +43,20 @@ impl Engine {
             reference: config.reference,
             elements: trims.len(),
             core: Kind::Rtl(Box::new(RtlCore::new(&config, &trims, trace)?)),
+        })
+    }
+
+    /// The same Verilog with the plan compiled in.
+    pub fn fixed(
+        plan: &Plan,
+        reference: Reference,
+        trims: Vec<Trim>,
+        trace: Option<(File, TraceFormat)>,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            reference,
+            elements: trims.len(),
+            core: Kind::Rtl(Box::new(RtlCore::fixed(plan, reference, &trims, trace)?)),
         })
     }
 

@@ -32,7 +32,13 @@ pub struct BackEnd {
     pub load: Signal<Out, Load>,
     /// A bit for each element whose next block is to be a fault.
     pub doubted: Signal<Out, Bits<16>>,
-    phase_loop: PhaseLoop,
+    phase_loop: Optional<PhaseLoop>,
+    /// These stand in for it, as it would for a plan with no loop.
+    passed: DFF<Bit>,
+    unfiltered: DFF<Entry>,
+    lone: Parameter<Bit>,
+    ready: Signal<Local, Bit>,
+    filtered: Signal<Local, Entry>,
     absence: Absence,
     forget: DFF<Bit>,
     late_forget: Lag<Bit>,
@@ -50,13 +56,19 @@ impl BackEnd {
     pub const LATENCY: usize =
         PhaseLoop::BYPASS_LATENCY + SecondDifference::LATENCY + Conjugator::LATENCY;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target,
+            elements,
+            features,
+        } = build;
         Self {
-            phase_loop: PhaseLoop::new(target, elements),
+            phase_loop: Optional::new(features.loops, PhaseLoop::new(build)),
+            lone: Parameter::new(build.is_lone()),
             absence: Absence::new(target, elements),
             late_forget: Lag::new(SecondDifference::LATENCY, elements),
-            second_difference: SecondDifference::new(target, elements),
-            conjugator: Conjugator::new(target, elements),
+            second_difference: SecondDifference::new(build),
+            conjugator: Conjugator::new(build),
             with_delta: Lag::new(SecondDifference::LATENCY, elements),
             with_result: Lag::new(Conjugator::LATENCY, elements),
             late_tec: Lag::new(
@@ -74,30 +86,43 @@ impl Logic for BackEnd {
         clock!(self, clock, second_difference, conjugator);
         clock!(self, clock, with_delta, with_result, late_tec);
         clock!(self, clock, phase_loop, absence, forget, late_forget);
+        clock!(self, clock, passed, unfiltered);
 
         self.phase_loop.flush.next = self.flush.val();
         self.phase_loop.settings.next = self.settings.val();
         self.phase_loop.start.next = self.start.val();
         self.phase_loop.entry.next = self.entry.val();
+        self.passed.d.next = self.start.val() & !self.flush.val();
+        self.unfiltered.d.next = self.entry.val();
+        if self.phase_loop.built.val() {
+            self.ready.next = self.phase_loop.done.val();
+            self.filtered.next = self.phase_loop.filtered.val();
+        } else {
+            self.ready.next = self.passed.q.val();
+            self.filtered.next = self.unfiltered.q.val();
+            if self.lone.val() {
+                self.filtered.next = self.entry.val();
+            }
+        }
         self.absence.settings.next = self.settings.val();
-        self.absence.start.next = self.phase_loop.done.val();
-        self.absence.element.next = self.phase_loop.filtered.val().element;
-        self.absence.age.next = self.phase_loop.filtered.val().age;
-        self.absence.fresh.next = self.phase_loop.filtered.val().fresh;
+        self.absence.start.next = self.ready.val();
+        self.absence.element.next = self.filtered.val().element;
+        self.absence.age.next = self.filtered.val().age;
+        self.absence.fresh.next = self.filtered.val().fresh;
 
         self.second_difference.forget.next = self.absence.forget.val();
         self.second_difference.flush.next = self.flush.val();
         self.second_difference.settings.next = self.settings.val();
-        self.second_difference.start.next = self.phase_loop.done.val();
-        self.second_difference.element.next = self.phase_loop.filtered.val().element;
-        self.second_difference.age.next = self.phase_loop.filtered.val().age;
-        self.second_difference.phases.next = self.phase_loop.filtered.val().phases;
+        self.second_difference.start.next = self.ready.val();
+        self.second_difference.element.next = self.filtered.val().element;
+        self.second_difference.age.next = self.filtered.val().age;
+        self.second_difference.phases.next = self.filtered.val().phases;
         self.late_tec.start.next = self.second_difference.tec_done.val();
         self.late_tec.d.next = self.second_difference.tec.val();
-        self.with_delta.start.next = self.phase_loop.done.val();
-        self.with_delta.d.next = self.phase_loop.filtered.val();
+        self.with_delta.start.next = self.ready.val();
+        self.with_delta.d.next = self.filtered.val();
         // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
-        self.late_forget.start.next = self.phase_loop.done.val();
+        self.late_forget.start.next = self.ready.val();
         self.forget.d.next = self.absence.forget.val() | self.second_difference.tied.val();
         self.late_forget.d.next = self.forget.q.val();
 

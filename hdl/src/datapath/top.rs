@@ -1,3 +1,5 @@
+use tritone_model::Features;
+use tritone_model::format::MAX_CORE_ELEMENTS;
 use tritone_model::timing::{
     LOOP_CLOCKS, MEASUREMENT_INTERVAL, REFERENCE_CLOCKS, RESULT_CLOCKS, RESULT_INTERVAL,
     TRANSMIT_CLOCKS,
@@ -12,18 +14,28 @@ use super::tracker::{Stage, Tracker};
 use super::transmitter::{Transmitter, Watchdog};
 use crate::prelude::*;
 
-/// The framer takes no shorter.
-const SHORTEST_BLOCK: usize = 256;
+const SHORTEST_BLOCK: usize = 1 << Features::ALL.block_log2[0];
 /// From an element's first reading to the back end.
 const PHASED: usize = Monitor::LATENCY + Phasing::LATENCY;
 
 const _: () = assert!(
     TonePhaseExtractor::LATENCY + PHASED + BackEnd::LATENCY == RESULT_CLOCKS
-        && TonePhaseExtractor::LATENCY + Monitor::LATENCY + 1 == REFERENCE_CLOCKS
+        && TonePhaseExtractor::LATENCY + Monitor::LATENCY + Phasing::REFERENCE_LATENCY
+            == REFERENCE_CLOCKS
         && PhaseLoop::LATENCY - PhaseLoop::BYPASS_LATENCY == LOOP_CLOCKS
         && Transmitter::LATENCY == TRANSMIT_CLOCKS,
     "the latencies differ from those in tritone_model::timing"
 );
+
+// A block keeps its number while sixteen elements wait for a reference, and until a lone one is done.
+const _: () = {
+    let (wait, renumbered) = (
+        SHORTEST_BLOCK / 2,
+        SHORTEST_BLOCK + TonePhaseExtractor::RENUMBERED,
+    );
+    assert!(REFERENCE_CLOCKS + MEASUREMENT_INTERVAL * MAX_CORE_ELEMENTS + wait < renumbered);
+    assert!(RESULT_CLOCKS + LOOP_CLOCKS + wait + RESULT_INTERVAL < renumbered);
+};
 
 schedule! { SampleSteps { here = 1, sent = 1 + Transmitter::LATENCY, } }
 
@@ -78,10 +90,9 @@ pub struct Datapath {
     /// They have in this one.
     pub stalling: Signal<Out, Bit>,
     extractor: TonePhaseExtractor,
-    alarm: Alarm,
+    alarm: Optional<Alarm>,
     monitor: Sleeper<Monitor>,
-    tracker: Sleeper<Tracker>,
-    searching: DFF<Bit>,
+    tracker: Optional<Sleeper<Tracker>>,
     /// No element may transmit on this window.
     held: DFF<Bit>,
     checked: Signal<Local, Flags>,
@@ -94,7 +105,7 @@ pub struct Datapath {
     /// The lowest bit of the number of blocks that have ended, by the end of this clock and the next.
     odd: DFF<Bit>,
     odd_next: Signal<Local, Bit>,
-    /// With few elements, even the latest result comes within its block.
+    /// With a long block, even the latest result comes within its block.
     may_be_overdue: Parameter<Bit>,
     overdue: DFF<Bit>,
     watchdog: Watchdog,
@@ -103,18 +114,24 @@ pub struct Datapath {
 }
 
 impl Datapath {
-    /// A datapath of 1 to 16 elements.
-    pub fn new(elements: usize, target: Target, idling: Idling) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target,
+            elements,
+            features,
+        } = build;
         let last_turn = PHASED + PhaseLoop::LATENCY + RESULT_INTERVAL * elements;
         // The tracker works while the back end does, and orders each block before it begins.
         assert!(Tracker::LATENCY < last_turn + BackEnd::LATENCY);
+        let block = 1 << features.block_log2[0];
         let latest_result = RESULT_CLOCKS
             + LOOP_CLOCKS
             + (MEASUREMENT_INTERVAL + RESULT_INTERVAL) * (elements - 1)
-            + SHORTEST_BLOCK / 2;
+            + block / 2;
+        let sleeps = build.sleeps();
         Self {
-            may_be_overdue: Parameter::new(latest_result >= SHORTEST_BLOCK),
-            calibrator: Calibrator::new().into(),
+            may_be_overdue: Parameter::new(latest_result >= block),
+            calibrator: Sleeper::new(sleeps, Calibrator::new(build)),
             amplitudes: several(elements, Signal::default),
             rx_i: several(elements, Signal::default),
             rx_q: several(elements, Signal::default),
@@ -122,17 +139,20 @@ impl Datapath {
             tx_q: several(elements, Signal::default),
             tx_enable: several(elements, Signal::default),
             tx_phase: several(elements, Signal::default),
-            extractor: TonePhaseExtractor::new(target, idling, elements),
+            extractor: TonePhaseExtractor::new(build),
             alarm: Alarm::new(
-                idling,
+                build,
                 last_turn + SecondDifference::LATENCY + Conjugator::BUSY,
             ),
-            monitor: Monitor::new(target, elements).into(),
-            tracker: Tracker::new(elements).into(),
+            monitor: Sleeper::new(sleeps, Monitor::new(target, elements)),
+            tracker: Optional::new(
+                features.search,
+                Sleeper::new(sleeps, Tracker::new(elements)),
+            ),
             watchdog: Watchdog::new(),
-            phasing: Phasing::new(target, elements).into(),
-            back_end: BackEnd::new(target, elements).into(),
-            transmitters: several(elements, || Transmitter::new(target, elements)),
+            phasing: Sleeper::new(sleeps, Phasing::new(build)),
+            back_end: Sleeper::new(sleeps, BackEnd::new(build)),
+            transmitters: several(elements, || Transmitter::new(build)),
             ..Self::default()
         }
     }
@@ -143,9 +163,7 @@ impl Logic for Datapath {
     fn update(&mut self) {
         clock!(self, clock, extractor, alarm, monitor, calibrator, phasing);
         clock!(self, clock, back_end, carrier, samples);
-        clock!(
-            self, clock, tracker, searching, held, odd, overdue, watchdog
-        );
+        clock!(self, clock, tracker, held, odd, overdue, watchdog);
 
         self.extractor.sync.next = self.sync.val();
         self.extractor.restart.next = self.restart.val();
@@ -162,7 +180,7 @@ impl Logic for Datapath {
         self.alarm.ring.next = self.extractor.awake.val()
             | self.sync.val()
             | self.restart.val()
-            | (self.settings.val().reference_source == Source::External);
+            | self.settings.val().is_external;
         self.monitor.clock_enable.next = self.alarm.awake.val();
         self.tracker.clock_enable.next = self.alarm.awake.val();
         self.calibrator.clock_enable.next = self.alarm.awake.val();
@@ -194,10 +212,9 @@ impl Logic for Datapath {
         self.extractor.ordered.next = self.tracker.done.val();
         self.stage.next = self.tracker.stage.val();
 
-        self.searching.d.next = self.settings.val().search_steps.any();
         self.held.d.next = self.refused.val()
             | self.watchdog.interrupted.val()
-            | (self.searching.q.val() & !self.extractor.steered.val().following);
+            | (self.settings.val().searching & !self.extractor.steered.val().following);
         self.checked.next = self.monitor.flags.val();
         self.checked.next.acquiring = self.held.q.val();
         self.phasing.steered.next = self.extractor.steered.val();
@@ -205,7 +222,6 @@ impl Logic for Datapath {
         self.offset.next = self.phasing.offset.val();
         self.phasing.flush.next = self.extractor.flush.val();
         self.phasing.settings.next = self.settings.val();
-        self.phasing.block_mask.next = self.extractor.block_mask.val();
         self.phasing.start.next = self.extractor.done.val();
         self.phasing.element.next = self.extractor.element.val();
         self.phasing.block.next = self.extractor.block.val();

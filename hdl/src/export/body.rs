@@ -17,6 +17,7 @@ use super::fields::{self, Named};
 use super::hierarchy::{Instance, Net};
 use super::names::{Names, words};
 use super::statement::{Assignment, Statement, cut, parse, print};
+use super::unbuilt::without_unbuilt;
 use super::versions::separate;
 
 /// How an array of ports appears.
@@ -42,6 +43,7 @@ pub(super) fn write(
         Verilog::Combinatorial(code) => parse(code)?,
         _ => Vec::new(),
     };
+    statements = without_unbuilt(&statements, &instance.nets);
     let versions = separate(&mut statements);
     let mut module = Module::new(instance, &statements, &versions, arrays);
     let mut modules = Vec::new();

@@ -20,6 +20,7 @@ mod package;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod unbuilt;
 mod unroll;
 mod versions;
 

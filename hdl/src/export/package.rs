@@ -6,7 +6,7 @@ use tritone_model::{Config, Core, Plan, Reference, Trim};
 use super::body::Arrays;
 use super::{ExportError, check_name, design, on_large_stack};
 use crate::Target;
-use crate::ip::{TritoneAxi, TritoneCore};
+use crate::ip::{Blueprint, Latencies, TritoneAxi, TritoneCore};
 use crate::radio::Ad9361;
 use crate::registers::{c_header, svd, writes};
 
@@ -34,9 +34,7 @@ pub enum Wrapper {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Export {
-    config: Config,
-    trims: Vec<Trim>,
-    target: Target,
+    blueprint: Blueprint,
     prefix: String,
     command: Option<String>,
     wrapper: Option<Wrapper>,
@@ -47,11 +45,24 @@ pub struct Export {
 impl Export {
     /// A core with one element for each trim, which has these settings after a reset.
     pub fn new(config: &Config, trims: &[Trim], target: Target) -> Result<Self, ExportError> {
-        Core::check_hardware(config, trims)?;
+        Self::of(Blueprint::programmable(config, trims, target))
+    }
+
+    /// The same with the plan compiled in, and only the hardware that it needs. The reference and
+    /// the trims can still be written.
+    pub fn fixed(
+        plan: &Plan,
+        reference: Reference,
+        trims: &[Trim],
+        target: Target,
+    ) -> Result<Self, ExportError> {
+        Self::of(Blueprint::fixed(plan, reference, trims, target))
+    }
+
+    fn of(blueprint: Blueprint) -> Result<Self, ExportError> {
+        Core::check_hardware(&blueprint.config, &blueprint.trims)?;
         Ok(Self {
-            config: config.clone(),
-            trims: trims.to_vec(),
-            target,
+            blueprint,
             prefix: "tritone".to_owned(),
             command: None,
             wrapper: None,
@@ -80,8 +91,9 @@ impl Export {
 
     /// Adds this top module and its timing constraints to the files.
     pub fn with_wrapper(self, wrapper: Wrapper) -> Result<Self, ExportError> {
-        if self.trims.len() > Ad9361::MOST_ELEMENTS {
-            return Err(ExportError::TooManyElements(self.trims.len()));
+        let elements = self.blueprint.trims.len();
+        if elements > Ad9361::MOST_ELEMENTS {
+            return Err(ExportError::TooManyElements(elements));
         }
         let wrapper = Some(wrapper);
         Ok(Self { wrapper, ..self })
@@ -95,7 +107,7 @@ impl Export {
 
     /// The self-contained Verilog of `tritone_core`.
     pub fn core(&self) -> String {
-        self.verilog(TritoneCore::new, "core", Arrays::Packed)
+        self.verilog(TritoneCore::of, "core", Arrays::Packed)
     }
 
     /// The self-contained Verilog of `tritone_axi`, which has a core of its own inside.
@@ -105,7 +117,11 @@ impl Export {
 
     fn bench(&self, plan: &str) -> String {
         let bench = include_str!("templates/bench.py").replace("@PLAN@", plan);
-        match self.config.reference {
+        let bench = match self.blueprint.is_fixed() {
+            true => bench.replace("FIXED = False", "FIXED = True"),
+            false => bench,
+        };
+        match self.blueprint.config.reference {
             Reference::Local(element) => bench.replace("None = None", &format!("None = {element}")),
             Reference::None | Reference::External => bench,
         }
@@ -114,9 +130,9 @@ impl Export {
     /// The name and text of every file: both tops, an example, the FuseSoC core file, the C
     /// header, the SVD file, and any bench and wrapper.
     pub fn files(&self) -> Vec<(String, String)> {
-        let Self { prefix, trims, .. } = self;
+        let (prefix, Blueprint { config, trims, .. }) = (&self.prefix, &self.blueprint);
         let origin = self.origin();
-        let settings = writes(&self.config, trims);
+        let settings = writes(config, trims);
         let fill = |template: &str| {
             (template.replace("@PREFIX@", prefix))
                 .replace("@ELEMENTS@", &trims.len().to_string())
@@ -130,7 +146,10 @@ impl Export {
             (".core", fill(include_str!("templates/fusesoc.yaml"))),
             (
                 "_registers.h",
-                format!("// {origin}\n\n{}", c_header(prefix, &settings)),
+                format!(
+                    "// {origin}\n\n{}",
+                    c_header(prefix, &settings, &self.latencies().named())
+                ),
             ),
             (".svd", svd(prefix, &origin, trims.len(), &settings)),
         ];
@@ -157,21 +176,29 @@ impl Export {
         )
     }
 
-    fn verilog<B: Block>(
-        &self,
-        new: fn(&Config, &[Trim], Target) -> B,
-        kind: &str,
-        arrays: Arrays,
-    ) -> String {
+    fn verilog<B: Block>(&self, new: fn(&Blueprint) -> B, kind: &str, arrays: Arrays) -> String {
         let name = format!("{}_{kind}", self.prefix);
-        let write = || {
-            design::write(
-                &mut new(&self.config, &self.trims, self.target),
-                &name,
-                arrays,
-            )
-        };
+        let write = || design::write(&mut new(&self.blueprint), &name, arrays);
         let modules = on_large_stack(write).expect("Tritone's design is sound");
-        format!("// {}\n{modules}", self.origin())
+        format!("// {}\n{}\n{modules}", self.origin(), self.summary())
+    }
+
+    fn latencies(&self) -> Latencies {
+        Latencies::of(&self.blueprint.config, self.blueprint.trims.len())
+    }
+
+    /// Lines of comment that say what kind of core it is, and how soon it answers.
+    fn summary(&self) -> String {
+        let kind = match self.blueprint.is_fixed() {
+            true => "The plan is compiled in. Latencies at the core's ports, in clocks:",
+            false => {
+                "The plan can be rewritten. Latencies of the exported one at the core's ports, in clocks:"
+            }
+        };
+        let line = |(_, meaning, clocks)| format!("// {clocks:>6}  {meaning}\n");
+        format!(
+            "//\n// {kind}\n{}",
+            String::from_iter(self.latencies().named().map(line))
+        )
     }
 }

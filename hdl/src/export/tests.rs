@@ -200,7 +200,7 @@ fn a_clock_enable_reaches_every_flip_flop_inside_its_block_and_no_other() {
 
 #[test]
 fn a_clock_enable_inside_another_is_an_error() {
-    let error = module(&mut Sleeper::from(HalfAsleep::default()), "top").unwrap_err();
+    let error = module(&mut Sleeper::new(true, HalfAsleep::default()), "top").unwrap_err();
     assert!(
         error.to_string().contains("sleeping.clock_enable"),
         "{error}"

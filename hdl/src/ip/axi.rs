@@ -1,13 +1,12 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 use tritone_model::timing::TRANSMIT_CLOCKS;
-use tritone_model::{Config, Trim};
 
 use super::axi_lite::{AxiLite, AxiLitePort};
+use super::blueprint::Blueprint;
 use super::core::TritoneCore;
 use super::queue::{DEPTH, Queue};
 use super::{INPUT_CLOCKS, ResultRecord};
-use crate::Target;
 use crate::datapath::util::{Parameter, several};
 use crate::registers::Resize;
 
@@ -92,8 +91,8 @@ pub(crate) struct TritoneAxi {
 }
 
 impl TritoneAxi {
-    pub fn new(config: &Config, trims: &[Trim], target: Target) -> Self {
-        let count = trims.len();
+    pub fn new(blueprint: &Blueprint) -> Self {
+        let (count, target) = (blueprint.trims.len(), blueprint.target);
         Self {
             s_axis_rx_tdata: several(count, Default::default),
             m_axis_tx_tdata: several(count, Default::default),
@@ -102,7 +101,7 @@ impl TritoneAxi {
             last_element: Parameter::new((count - 1).to_bits()),
             most_queued: Parameter::new((DEPTH - IN_FLIGHT).to_bits()),
             all_ones: Parameter::new(Bits::mask()),
-            core: TritoneCore::new(config, trims, target),
+            core: TritoneCore::of(blueprint),
             result_queue: Queue::new(1, target),
             tx_queue: Queue::new(count, target),
             ..Self::default()

@@ -1,5 +1,8 @@
 use crate::prelude::*;
-use crate::registers::{COMMIT, RESTART, STEER, SYNC};
+use crate::registers::{
+    AMPLITUDE, COMMIT, ELEMENT_BASE, ELEMENT_STRIDE, PLAN, REFERENCE_ELEMENT, REFERENCE_SOURCE,
+    RESTART, Register, Request, STEER, SYNC, TX_OFFSET, element_address,
+};
 
 /// A write to the CONTROL register, on the clock that it acts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -8,16 +11,6 @@ pub(super) struct Command {
     pub sync: Bit,
     pub restart: Bit,
     pub steer: Bit,
-}
-
-/// The STATUS register.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Status {
-    pub pending: Bit,
-    pub modified: Bit,
-    pub out_of_range: Bit,
-    pub contradictory: Bit,
-    pub stalled: Bit,
 }
 
 impl From<Bits<4>> for Command {
@@ -41,14 +34,11 @@ impl From<Bits<4>> for Command {
 #[derive(Default, LogicBlock)]
 pub(super) struct Control {
     pub clock: Signal<In, Clock>,
-    pub reset: Signal<In, Bit>,
+    /// A write to a setting changes it two clocks later.
+    pub bus: Signal<In, Request>,
     pub sync: Signal<In, Bit>,
     pub restart: Signal<In, Bit>,
     pub command: Signal<In, Command>,
-    /// A write to a setting begins. The setting changes two clocks later.
-    pub edit: Signal<In, Bit>,
-    /// It is one that a `steer` takes.
-    pub steerable: Signal<In, Bit>,
     /// A block's last sample is at the core's ports on this clock.
     pub block_ends: Signal<In, Bit>,
     pub load: Signal<Out, Bit>,
@@ -58,6 +48,17 @@ pub(super) struct Control {
     pub datapath_restart: Signal<Out, Bit>,
     pub is_pending: Signal<Out, Bit>,
     pub is_modified: Signal<Out, Bit>,
+    /// `datapath_sync` or `datapath_restart`, a clock later.
+    pub forget: Signal<Out, Bit>,
+    /// The settings are those from this address up, and the two that choose the reference.
+    first_setting: Parameter<Bits<12>>,
+    reference: [Parameter<Bits<12>>; 2],
+    /// The bits of an address that name a register within its element, and two such registers.
+    within_element: Parameter<Bits<12>>,
+    steerable: [Parameter<Bits<12>>; 2],
+    address: Signal<Local, Bits<12>>,
+    is_setting: Signal<Local, Bit>,
+    forgetting: DFF<Bit>,
     syncs: Signal<Local, Bit>,
     syncing: DFF<Bit>,
     restarting: DFF<Bit>,
@@ -75,20 +76,42 @@ pub(super) struct Control {
     modified_steerable: DFF<Bit>,
 }
 
+impl Control {
+    /// A `fixed` core takes a write to its plan for no edit, as it changes nothing.
+    pub fn new(fixed: bool) -> Self {
+        let at = |address: u16| Parameter::new(address.to_bits());
+        Self {
+            first_setting: at(if fixed { ELEMENT_BASE } else { PLAN[0].address }),
+            reference: [REFERENCE_SOURCE, REFERENCE_ELEMENT].map(|it| at(it.address)),
+            within_element: at(0xffc & !(0xf * ELEMENT_STRIDE)),
+            steerable: [TX_OFFSET, AMPLITUDE].map(|it: Register| at(element_address(0, it))),
+            ..Self::default()
+        }
+    }
+}
+
 impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, modified, modified_steerable);
         clock!(self, clock, steering, editing_steerable, steers);
-        self.editing_steerable.d.next = self.steerable.val();
         clock!(self, clock, syncing, restarting, loading, editing, pending);
-        self.editing.d.next = self.edit.val() & !self.reset.val();
+        clock!(self, clock, forgetting);
+        self.address.next = self.bus.val().address & 0xffc;
+        self.is_setting.next = ((self.address.val() >= self.first_setting.val())
+            & !self.address.val().get_bit(11))
+            | (self.address.val() == self.reference[0].val())
+            | (self.address.val() == self.reference[1].val());
+        self.editing.d.next = self.bus.val().write & self.is_setting.val() & !self.bus.val().reset;
+        self.editing_steerable.d.next = ((self.address.val() & self.within_element.val())
+            == self.steerable[0].val())
+            | ((self.address.val() & self.within_element.val()) == self.steerable[1].val());
 
         self.still_pending.next = self.pending.q.val() & !self.loading.q.val();
         if self.loading.q.val() {
             self.modified.d.next = false;
         }
-        if self.reset.val() {
+        if self.bus.val().reset {
             self.still_pending.next = true;
         } else if self.editing.q.val() {
             self.still_pending.next = false;
@@ -104,7 +127,7 @@ impl Logic for Control {
         if self.steering.q.val() {
             self.modified_steerable.d.next = false;
         }
-        if self.editing.q.val() & !self.reset.val() {
+        if self.editing.q.val() & !self.bus.val().reset {
             self.still_steers.next = false;
             if self.editing_steerable.q.val() {
                 self.modified_steerable.d.next = true;
@@ -113,7 +136,7 @@ impl Logic for Control {
         self.steers.d.next = self.still_steers.val();
 
         // Each of these reaches hundreds of flip-flops, so each comes straight from one.
-        self.syncs.next = self.sync.val() | self.command.val().sync | self.reset.val();
+        self.syncs.next = self.sync.val() | self.command.val().sync | self.bus.val().reset;
         self.loads.next = self.still_pending.val() & (self.syncs.val() | self.block_ends.val());
         self.loading.d.next = self.loads.val();
         self.steering.d.next = self.loads.val()
@@ -124,6 +147,8 @@ impl Logic for Control {
         self.load_steerable.next = self.steering.q.val();
         self.datapath_sync.next = self.syncing.q.val();
         self.datapath_restart.next = self.restarting.q.val();
+        self.forgetting.d.next = self.syncing.q.val() | self.restarting.q.val();
+        self.forget.next = self.forgetting.q.val();
 
         // With `commit` counted in, even a read on the clock after the write sees it pending.
         self.is_pending.next = self.pending.q.val()

@@ -1,23 +1,19 @@
-use tritone_model::{Config, Trim};
+use tritone_model::{Config, Plan, Reference, Trim};
 
-use super::control::{Control, Status};
-use super::element::ElementSettings;
-use super::lone_offsets::LoneOffsets;
-use super::offsets::Offsets;
-use super::refusal::Refusal;
+use super::answer::Answer;
+use super::blueprint::Blueprint;
+use super::control::Control;
+use super::dashboard::Dashboard;
+use super::plan::PlanSettings;
+use super::read_back::ReadBack;
+use super::trims::Trims;
 use crate::datapath::Datapath;
-use crate::datapath::tracker::Stage;
 use crate::prelude::*;
-use crate::registers::settings::PlanSettings;
-use crate::registers::{
-    AMPLITUDE, CORE_ID, CoreRegisters, ELEMENT, ELEMENT_STRIDE, MAP_REVISION, MAP_VERSION, PLAN,
-    RX_OFFSET_CENTRE, RX_OFFSET_LOWER, RX_OFFSET_UPPER, Request, TX_OFFSET, element_address,
-};
+use crate::registers::Request;
 
 /// `tritone_core`: the datapath and its registers, on a simple bus.
 ///
-/// The samples and the reference pass one register first. `rx_valid` goes straight to some clock
-/// enables, so drive it from a register. The bus takes one access a clock, and is never busy.
+/// The samples and the reference pass one register first. The bus takes one access a clock, and is never busy.
 #[derive(Default, LogicBlock)]
 pub struct TritoneCore {
     /// Everything happens on its rising edge.
@@ -112,47 +108,22 @@ pub struct TritoneCore {
     /// The word read. It is 0 on other clocks, and where there is no register.
     pub bus_read_data: Signal<Out, Bits<32>>,
 
-    core_id: Parameter<Bits<32>>,
-    map_version: Parameter<Bits<16>>,
-    map_revision: Parameter<Bits<8>>,
-    /// The bits of an address that name a register within its element, and two such registers.
-    within_element: Parameter<Bits<12>>,
-    steerable: [Parameter<Bits<12>>; 2],
-    element_count: Parameter<Bits<5>>,
-    first_setting: Parameter<Bits<12>>,
-    element_base: Vec<Parameter<Bits<12>>>,
-
     datapath: Datapath,
     control: Control,
-    sleepless: Parameter<Bit>,
-    refusal: Sleeper<Refusal>,
-    status: Signal<Local, Status>,
-    searching: DFF<Bit>,
-    search_state: DFF<Bits<2>>,
-    registers: CoreRegisters,
     plan: PlanSettings,
-    elements: Vec<ElementSettings>,
-    /// The three receive offsets, and then the transmit offset.
-    offsets: Vec<Offsets>,
-    /// With one element, this stands in for those.
-    lone_offsets: Vec<LoneOffsets>,
-    offsets_in_use: [Signal<Local, Phase>; 4],
+    trims: Trims,
+    dashboard: Dashboard,
+    read_back: ReadBack,
+    answer: Answer,
 
     bus: Signal<Local, Request>,
     phases: Signal<Local, Tones>,
     levels: Signal<Local, Levels>,
+    locked: Signal<Local, Bits<16>>,
     sample_i: Vec<DFF<Bits<16>>>,
     sample_q: Vec<DFF<Bits<16>>>,
     reference_valid: DFF<Bit>,
     reference: DFF<ReferenceWord>,
-    forget: DFF<Bit>,
-    locked: Signal<Local, Bits<16>>,
-    latest_block: DFF<Bits<32>>,
-    dropping: DFF<Bit>,
-    dropped: DFF<Bits<32>>,
-    reading: DFF<Bits<3>>,
-    answers: Signal<Local, Bits<32>>,
-    answer: DFF<Bits<32>>,
 }
 
 impl TritoneCore {
@@ -160,19 +131,16 @@ impl TritoneCore {
     ///
     /// [`Core::check_hardware`](tritone_model::Core::check_hardware) must accept them.
     pub fn new(config: &Config, trims: &[Trim], target: Target) -> Self {
-        let count = trims.len();
-        let base = |element| Parameter::new(element_address(element, ELEMENT[0]).to_bits());
-        let registers = [
-            RX_OFFSET_CENTRE,
-            RX_OFFSET_UPPER,
-            RX_OFFSET_LOWER,
-            TX_OFFSET,
-        ];
-        let in_ram = |register| Offsets::new(register, trims, target);
-        let (offsets, lone_offsets) = match trims {
-            [trim] => (Vec::new(), vec![LoneOffsets::new(registers, trim)]),
-            _ => (registers.map(in_ram).into(), Vec::new()),
-        };
+        Self::of(&Blueprint::programmable(config, trims, target))
+    }
+
+    /// The same with the plan compiled in, and only the hardware that it needs.
+    pub fn fixed(plan: &Plan, reference: Reference, trims: &[Trim], target: Target) -> Self {
+        Self::of(&Blueprint::fixed(plan, reference, trims, target))
+    }
+
+    pub(crate) fn of(blueprint: &Blueprint) -> Self {
+        let count = blueprint.trims.len();
         Self {
             rx_i: several(count, Default::default),
             rx_q: several(count, Default::default),
@@ -182,22 +150,12 @@ impl TritoneCore {
             tx_enable: several(count, Default::default),
             sample_i: several(count, Default::default),
             sample_q: several(count, Default::default),
-            core_id: Parameter::new(CORE_ID.to_bits()),
-            map_version: Parameter::new(MAP_VERSION.to_bits()),
-            map_revision: Parameter::new(MAP_REVISION.to_bits()),
-            within_element: Parameter::new((0xffc & !(0xf * ELEMENT_STRIDE)).to_bits()),
-            steerable: [TX_OFFSET, AMPLITUDE]
-                .map(|register| Parameter::new(element_address(0, register).to_bits())),
-            sleepless: Parameter::new(Idling::of_export(target) == Idling::StayAwake),
-            refusal: Refusal::new(count).into(),
-            element_count: Parameter::new(count.to_bits()),
-            first_setting: Parameter::new(PLAN[0].address.to_bits()),
-            element_base: (0..count).map(base).collect(),
-            datapath: Datapath::new(count, target, Idling::of_export(target)),
-            plan: PlanSettings::new(config),
-            elements: trims.iter().map(ElementSettings::new).collect(),
-            offsets,
-            lone_offsets,
+            datapath: Datapath::new(blueprint.build()),
+            control: Control::new(blueprint.is_fixed()),
+            plan: PlanSettings::new(blueprint),
+            trims: Trims::new(&blueprint.trims, blueprint.build()),
+            dashboard: Dashboard::new(count, blueprint.is_fixed()),
+            read_back: ReadBack::new(blueprint),
             ..Self::default()
         }
     }
@@ -206,15 +164,13 @@ impl TritoneCore {
 impl Logic for TritoneCore {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, reference, latest_block, dropped);
-        clock!(self, clock, datapath, control, registers, plan);
-        clock!(self, clock, reference_valid, forget);
-        clock!(self, clock, dropping, reading, answer);
-        clock!(self, clock, refusal, searching, search_state);
+        clock!(self, clock, datapath, control, plan, trims, dashboard);
+        clock!(self, clock, read_back, answer, reference_valid);
+        dff_setup!(self, clock, reference);
 
         // Samples and references in.
         self.datapath.rx_coming.next = self.rx_valid.val();
-        for i in 0..self.elements.len() {
+        for i in 0..self.rx_i.len() {
             self.sample_i[i].clock.next = self.clock.val();
             self.sample_q[i].clock.next = self.clock.val();
             self.sample_i[i].d.next = self.rx_i[i].val();
@@ -235,7 +191,7 @@ impl Logic for TritoneCore {
 
         // Samples, results and references out.
         self.tx_valid.next = self.datapath.tx_valid.val();
-        for i in 0..self.elements.len() {
+        for i in 0..self.rx_i.len() {
             self.tx_i[i].next = self.datapath.tx_i[i].val();
             self.tx_q[i].next = self.datapath.tx_q[i].val();
             self.tx_phase[i].next = self.datapath.tx_phase[i].val();
@@ -262,131 +218,64 @@ impl Logic for TritoneCore {
         self.ref_out_phase_upper.next = self.datapath.ref_out.val().upper;
         self.ref_out_phase_lower.next = self.datapath.ref_out.val().lower;
 
-        // Commit, sync and restart.
-        self.control.reset.next = self.reset.val();
-        self.control.command.next = self.registers.control.val().into();
-        self.control.sync.next = self.sync.val();
-        self.control.restart.next = self.restart.val();
-        self.control.edit.next = self.bus_write.val()
-            & (self.bus_address.val() >= self.first_setting.val())
-            & !self.bus_address.val().get_bit(11);
-        self.control.steerable.next = ((self.bus_address.val() & self.within_element.val())
-            == self.steerable[0].val())
-            | ((self.bus_address.val() & self.within_element.val()) == self.steerable[1].val());
-        self.control.block_ends.next = self.datapath.block_ends_next.val();
-        self.datapath.sync.next = self.control.datapath_sync.val();
-        self.datapath.restart.next = self.control.datapath_restart.val();
-        self.forget.d.next = self.control.datapath_sync.val() | self.control.datapath_restart.val();
-        self.refusal.clock_enable.next = self.sleepless.val() | self.refusal.busy.val();
-        self.refusal.start.next = self.forget.q.val();
-        self.refusal.settings.next = self.plan.settings.val();
-        self.datapath.refused.next =
-            self.refusal.out_of_range.val() | self.refusal.contradictory.val();
-
-        // Status.
-        self.status.next.pending = self.control.is_pending.val();
-        self.status.next.modified = self.control.is_modified.val();
-        self.status.next.out_of_range = self.refusal.out_of_range.val();
-        self.status.next.contradictory = self.refusal.contradictory.val();
-        self.status.next.stalled = self.datapath.stalled.val();
-        self.searching.d.next = self.plan.settings.val().search_steps.any();
-        if !self.searching.q.val() {
-            self.search_state.d.next = 0.into();
-        } else if self.datapath.stage.val() == Stage::Follow {
-            self.search_state.d.next = 3.into();
-        } else if (self.datapath.stage.val() == Stage::Pull)
-            | (self.datapath.stage.val() == Stage::Verify)
-        {
-            self.search_state.d.next = 2.into();
-        } else {
-            self.search_state.d.next = 1.into();
-        }
-        if self.forget.q.val() {
-            self.latest_block.d.next = 0.into();
-        } else if self.result_valid.val() {
-            self.latest_block.d.next = self.result_block.val();
-        }
-        self.dropping.d.next = self.result_dropped.val() & !self.reset.val();
-        if self.reset.val() {
-            self.dropped.d.next = 0.into();
-        } else if self.dropping.q.val() {
-            self.dropped.d.next = self.dropped.q.val() + 1;
-        }
-        self.locked.next = 0.into();
-        for i in 0..self.elements.len() {
-            self.locked.next = self.locked.val().replace_bit(i, self.tx_enable[i].val());
-        }
-        self.registers.id.next = self.core_id.val();
-        self.registers.version.next = self.map_version.val();
-        self.registers.elements.next = self.element_count.val();
-        self.registers.revision.next = self.map_revision.val();
-        self.registers.status.next = self.status.val().into();
-        self.registers.search_state.next = self.search_state.q.val();
-        self.registers.frequency_offset.next = self.datapath.offset.val();
-        self.registers.locked.next = self.locked.val();
-        self.registers.latest_block.next = self.latest_block.q.val();
-        self.registers.dropped_results.next = self.dropped.q.val();
-
-        // The bus. Each bank answers 0 unless it is read.
+        // The bus. Each block answers 0 unless it is read.
         self.bus.next.reset = self.reset.val();
         self.bus.next.address = self.bus_address.val();
         self.bus.next.write = self.bus_write.val();
         self.bus.next.write_data = self.bus_write_data.val();
         self.bus.next.read = self.bus_read.val();
-        self.registers.bus.next = self.bus.val();
+        self.read_back.bus.next = self.bus.val();
+        self.answer.bus.next = self.bus.val();
+        self.answer.words.next = self.dashboard.read_data.val()
+            | self.read_back.read_data.val()
+            | self.trims.read_data.val();
+        self.bus_read_data.next = self.answer.data.val();
+        self.bus_read_valid.next = self.answer.valid.val();
+
+        self.control.bus.next = self.bus.val();
+        self.control.command.next = self.dashboard.command.val();
+        self.control.sync.next = self.sync.val();
+        self.control.restart.next = self.restart.val();
+        self.control.block_ends.next = self.datapath.block_ends_next.val();
+        self.datapath.sync.next = self.control.datapath_sync.val();
+        self.datapath.restart.next = self.control.datapath_restart.val();
+
         self.plan.bus.next = self.bus.val();
         self.plan.load.next = self.control.load.val();
+        self.plan.check.next = self.control.forget.val();
         self.datapath.settings.next = self.plan.settings.val();
-        self.answers.next = self.registers.read_data.val() | self.plan.read_data.val();
-        for i in 0..self.elements.len() {
-            self.elements[i].clock.next = self.clock.val();
-            self.elements[i].bus.next = self.bus.val();
-            self.elements[i].base.next = self.element_base[i].val();
-            self.elements[i].load.next = self.control.load_steerable.val();
-            self.elements[i].forget.next = self.forget.q.val() | self.datapath.stalling.val();
-            self.elements[i].reported.next = self.datapath.result_for.val().get_bit(i);
-            self.elements[i].flags.next = self.result_flags.val();
-            self.elements[i].tx_phase.next = self.tx_phase[i].val();
-            self.datapath.amplitudes[i].next = self.elements[i].amplitude.val();
-            self.answers.next = self.answers.val() | self.elements[i].read_data.val();
+        self.datapath.refused.next = self.plan.out_of_range.val() | self.plan.contradictory.val();
+
+        self.trims.bus.next = self.bus.val();
+        self.trims.load.next = self.control.load.val();
+        self.trims.load_steerable.next = self.control.load_steerable.val();
+        self.trims.forget.next = self.control.forget.val() | self.datapath.stalling.val();
+        self.trims.reported.next = self.datapath.result_for.val();
+        self.trims.flags.next = self.result_flags.val();
+        self.trims.rx_element.next = self.datapath.rx_element.val();
+        self.trims.tx_element.next = self.datapath.tx_element.val();
+        self.datapath.rx_offsets.next = self.trims.rx_offsets.val();
+        self.datapath.tx_offset.next = self.trims.tx_offset.val();
+        self.locked.next = 0.into();
+        for i in 0..self.rx_i.len() {
+            self.trims.tx_phases[i].next = self.tx_phase[i].val();
+            self.datapath.amplitudes[i].next = self.trims.amplitudes[i].val();
+            self.locked.next = self.locked.val().replace_bit(i, self.tx_enable[i].val());
         }
-        for k in 0..self.offsets.len() {
-            self.offsets[k].clock.next = self.clock.val();
-            self.offsets[k].bus.next = self.bus.val();
-            self.answers.next = self.answers.val() | self.offsets[k].read_data.val();
-            self.offsets[k].load.next = self.control.load.val();
-            self.offsets[k].element.next = self.datapath.rx_element.val();
-            self.offsets_in_use[k].next = self.offsets[k].offset.val();
-        }
-        for k in 3..self.offsets.len() {
-            self.offsets[k].load.next = self.control.load_steerable.val();
-            self.offsets[k].element.next = self.datapath.tx_element.val();
-        }
-        for i in 0..self.lone_offsets.len() {
-            self.lone_offsets[i].clock.next = self.clock.val();
-            self.lone_offsets[i].bus.next = self.bus.val();
-            self.answers.next = self.answers.val() | self.lone_offsets[i].read_data.val();
-            self.lone_offsets[i].load.next = self.control.load.val();
-            self.lone_offsets[i].load_steerable.next = self.control.load_steerable.val();
-            self.offsets_in_use[0].next = self.lone_offsets[i].centre.val();
-            self.offsets_in_use[1].next = self.lone_offsets[i].upper.val();
-            self.offsets_in_use[2].next = self.lone_offsets[i].lower.val();
-            self.offsets_in_use[3].next = self.lone_offsets[i].transmit.val();
-        }
-        self.datapath.rx_offsets.next.centre = self.offsets_in_use[0].val();
-        self.datapath.rx_offsets.next.upper = self.offsets_in_use[1].val();
-        self.datapath.rx_offsets.next.lower = self.offsets_in_use[2].val();
-        self.datapath.tx_offset.next = self.offsets_in_use[3].val();
-        self.answer.d.next = self.answers.val();
-        self.reading.d.next =
-            (self.reading.q.val() << 1) | bit_cast::<3, 1>(self.bus_read.val().into());
-        if self.reset.val() | !self.reading.q.val().get_bit(1) {
-            self.answer.d.next = 0.into();
-        }
-        if self.reset.val() {
-            self.reading.d.next = 0.into();
-        }
-        self.bus_read_data.next = self.answer.q.val();
-        self.bus_read_valid.next = self.reading.q.val().get_bit(2);
+
+        self.dashboard.bus.next = self.bus.val();
+        self.dashboard.status.next.pending = self.control.is_pending.val();
+        self.dashboard.status.next.modified = self.control.is_modified.val();
+        self.dashboard.status.next.out_of_range = self.plan.out_of_range.val();
+        self.dashboard.status.next.contradictory = self.plan.contradictory.val();
+        self.dashboard.status.next.stalled = self.datapath.stalled.val();
+        self.dashboard.locked.next = self.locked.val();
+        self.dashboard.searching.next = self.plan.settings.val().searching;
+        self.dashboard.stage.next = self.datapath.stage.val();
+        self.dashboard.frequency_offset.next = self.datapath.offset.val();
+        self.dashboard.forget.next = self.control.forget.val();
+        self.dashboard.result_valid.next = self.result_valid.val();
+        self.dashboard.result_block.next = self.result_block.val();
+        self.dashboard.result_dropped.next = self.result_dropped.val();
     }
 }

@@ -2,20 +2,25 @@
 //!
 //! `docs/integration.md` describes the ports and their timing.
 
+mod answer;
 mod axi;
 mod axi_lite;
+mod blueprint;
 mod control;
 mod core;
-mod element;
-mod lone_offsets;
-mod offsets;
+mod dashboard;
+mod latencies;
+mod plan;
 mod queue;
-mod refusal;
+mod read_back;
+mod trims;
 
 pub use self::core::TritoneCore;
 pub use crate::registers::ResultRecord;
 pub(crate) use axi::{ReferenceIn, ReferenceOut, STREAM_CLOCKS, TritoneAxi};
 pub(crate) use axi_lite::AxiLitePort;
+pub(crate) use blueprint::Blueprint;
+pub use latencies::Latencies;
 
 /// The register stage that [`TritoneCore`] puts before the datapath. It adds to each latency in
 /// [`tritone_model::timing`] that begins at a sample.

@@ -3,11 +3,13 @@
 //! Each has a Rust twin in `update`, and gives the same results on the same clocks for every
 //! [`Target`].
 
+mod block_ram;
 mod multiplier;
 mod ram;
 mod replica;
 mod rom;
 
+pub use block_ram::BlockRam;
 pub use multiplier::Multiplier;
 pub use ram::Ram;
 pub use replica::Replica;

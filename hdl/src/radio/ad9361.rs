@@ -1,10 +1,8 @@
-use tritone_model::{Config, Trim};
-
 use super::crossing::Crossing;
 use super::errand::{Errand, Outcome};
 use super::processor::ProcessorSide;
 use super::samples::{Channel, Playout};
-use crate::ip::{AxiLitePort, ReferenceIn, ReferenceOut, TritoneAxi};
+use crate::ip::{AxiLitePort, Blueprint, ReferenceIn, ReferenceOut, TritoneAxi};
 use crate::prelude::*;
 use crate::registers::Resize;
 
@@ -83,8 +81,8 @@ impl Ad9361 {
     /// The radio has two receivers and two transmitters.
     pub const MOST_ELEMENTS: usize = 2;
 
-    pub fn new(config: &Config, trims: &[Trim], target: Target) -> Self {
-        let count = trims.len();
+    pub fn new(blueprint: &Blueprint) -> Self {
+        let (count, target) = (blueprint.trims.len(), blueprint.target);
         Self {
             adc_valid_i: several(count, Signal::default),
             adc_valid_q: several(count, Signal::default),
@@ -98,7 +96,7 @@ impl Ad9361 {
             processor: ProcessorSide::new(),
             channels_i: several(count, Channel::default),
             channels_q: several(count, Channel::default),
-            core: TritoneAxi::new(config, trims, target),
+            core: TritoneAxi::new(blueprint),
             playout: Playout::new(count, target),
             ..Self::default()
         }

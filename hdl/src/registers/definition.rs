@@ -31,7 +31,7 @@ pub struct Register {
 
 /// One 32-bit word of a register.
 #[derive(Clone, Debug)]
-pub(super) struct Word {
+pub(crate) struct Word {
     pub name: String,
     pub address: u16,
     pub width: usize,
@@ -40,7 +40,7 @@ pub(super) struct Word {
 }
 
 impl Register {
-    pub(super) fn words(&self) -> impl Iterator<Item = Word> {
+    pub(crate) fn words(&self) -> impl Iterator<Item = Word> {
         let suffixes: &[&str] = if self.width > 32 {
             &["_LO", "_HI"]
         } else {

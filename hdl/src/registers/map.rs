@@ -8,7 +8,7 @@ pub const CORE_ID: u32 = 0x5452_4933;
 /// What [`VERSION`] holds.
 pub const MAP_VERSION: u32 = 1;
 /// What [`REVISION`] holds.
-pub const MAP_REVISION: u32 = 1;
+pub const MAP_REVISION: u32 = 2;
 /// The address of element 0's registers.
 pub const ELEMENT_BASE: u16 = 0x400;
 /// The bytes from one element's registers to the next one's.
@@ -55,6 +55,8 @@ register_file! {
         0x024 search_state: 2,
         /// The centre tone's offset in the latest results. Signed, in 2^-16 turn a block.
         0x028 frequency_offset: 32,
+        /// 1 if the plan is compiled in. Its registers then ignore writes, but for the two that choose the reference.
+        0x02c fixed: 1,
     }
     commands {
         /// Each bit acts once when 1 is written to it.

@@ -5,8 +5,8 @@ use std::ops::{Deref, DerefMut};
 use rust_hdl_core::prelude::*;
 use tritone_model::{Config, CoreError, Reference};
 
-pub(crate) use super::map::generated::PlanSettings;
 pub use super::map::generated::Settings;
+pub(crate) use super::map::generated::Shadow;
 
 /// The values of MODE: `tritone_model::Mode`.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -43,8 +43,31 @@ impl From<Bits<2>> for Source {
     }
 }
 
+/// The fields of [`Settings`] that are no registers, as the programmable core's decoder gives them.
+pub(super) fn decoded(config: &Config) -> Settings {
+    use tritone_model::Mode::{Chernoff, Direct, SingleTone, TwoTone};
+    Settings {
+        searching: config.has_search(),
+        looping: config.has_loop(),
+        tracking: config.has_search() || config.has_loop(),
+        is_two_tone: config.mode == TwoTone,
+        is_chernoff: config.mode == Chernoff,
+        is_direct: config.mode == Direct,
+        needs_sides: config.mode != SingleTone,
+        is_three_tone: config.mode.is_three_tone(),
+        divides: matches!(config.mode, SingleTone | Chernoff),
+        seeding: config.is_seeding(),
+        states: config.divider_states().to_bits(),
+        block_mask: (config.block() - 1).to_bits(),
+        referring: config.reference != Reference::None,
+        is_local: matches!(config.reference, Reference::Local(_)),
+        is_external: config.reference == Reference::External,
+        ..Settings::default()
+    }
+}
+
 /// A [`Config`] in which every register has a field of its own name.
-pub(super) struct Fields {
+pub(crate) struct Fields {
     config: Config,
     pub reference_source: u8,
     pub reference_element: u8,
@@ -110,12 +133,12 @@ macro_rules! settings {
         #[allow(clippy::useless_conversion, missing_docs)]
         pub(super) mod generated {
             use rust_hdl_core::prelude::*;
-            use rust_hdl_widgets::prelude::*;
             use tritone_model::Config;
 
             use super::PlanRegisters;
+            use $crate::datapath::util::Parameter;
             use $crate::registers::field::Field;
-            use $crate::registers::settings::{Fields, Mode, Source, settings};
+            use $crate::registers::settings::{Fields, Mode, Source, decoded, settings};
             use $crate::registers::{Register, Request};
 
             /// The settings in use, which all elements share.
@@ -124,6 +147,33 @@ macro_rules! settings {
             #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
             pub struct Settings {
                 $($(#[doc = $doc])+ pub $name: settings!(@type $width $($type)?),)*
+                /// This and the rest are decoded from the registers, once for all blocks. There is a search.
+                pub searching: Bit,
+                /// There are phase loops.
+                pub looping: Bit,
+                /// There is either.
+                pub tracking: Bit,
+                /// The mode.
+                pub is_two_tone: Bit,
+                pub is_chernoff: Bit,
+                pub is_direct: Bit,
+                /// The mode needs the side tones.
+                pub needs_sides: Bit,
+                /// It needs all three.
+                pub is_three_tone: Bit,
+                /// It uses the divider.
+                pub divides: Bit,
+                /// The divider waits for a seed.
+                pub seeding: Bit,
+                /// The divider's states.
+                pub states: Bits<17>,
+                /// Samples per block, less one.
+                pub block_mask: Bits<16>,
+                /// There is a reference.
+                pub referring: Bit,
+                /// It is an element of this core, or it comes from another.
+                pub is_local: Bit,
+                pub is_external: Bit,
             }
 
             impl From<&Config> for Settings {
@@ -131,6 +181,7 @@ macro_rules! settings {
                     let fields = Fields::of(config);
                     Self {
                         $($name: bits::<$width>(fields.$name.get() % (1 << $width)).into(),)*
+                        ..decoded(config)
                     }
                 }
             }
@@ -151,40 +202,33 @@ macro_rules! settings {
                 }
             }
 
-            /// The shared settings: those on the bus, and the copy in use.
+            /// The shared settings as the bus has written them. No field is decoded.
             #[derive(Default, LogicBlock)]
-            pub(crate) struct PlanSettings {
+            pub(crate) struct Shadow {
                 pub clock: Signal<In, Clock>,
                 pub bus: Signal<In, Request>,
-                pub read_data: Signal<Out, Bits<32>>,
-                /// Takes the copy.
-                pub load: Signal<In, Bit>,
                 pub settings: Signal<Out, Settings>,
-                shadow: PlanRegisters,
-                active: DFF<Settings>,
+                nothing: Parameter<Settings>,
+                registers: PlanRegisters,
             }
 
-            impl PlanSettings {
+            impl Shadow {
                 pub fn new(config: &Config) -> Self {
                     let fields = Fields::of(config);
                     Self {
-                        shadow: PlanRegisters::new(|register| fields.get(register)),
+                        registers: PlanRegisters::new(|register| fields.get(register)),
                         ..Self::default()
                     }
                 }
             }
 
-            impl Logic for PlanSettings {
+            impl Logic for Shadow {
                 #[hdl_gen]
                 fn update(&mut self) {
-                    dff_setup!(self, clock, active);
-                    clock!(self, clock, shadow);
-                    self.shadow.bus.next = self.bus.val();
-                    self.read_data.next = self.shadow.read_data.val();
-                    if self.load.val() {
-                        $(self.active.d.next.$name = self.shadow.$name.val().into();)*
-                    }
-                    self.settings.next = self.active.q.val();
+                    clock!(self, clock, registers);
+                    self.registers.bus.next = self.bus.val();
+                    self.settings.next = self.nothing.val();
+                    $(self.settings.next.$name = self.registers.$name.val().into();)*
                 }
             }
         }

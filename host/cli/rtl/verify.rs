@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use rayon::prelude::*;
+use tritone::model::format::MAX_CORE_ELEMENTS;
 use tritone::output::Outputs;
 use tritone::typed::read_text;
-use tritone_bench::verify::{Check, Report, block_names};
+use tritone_bench::verify::{Check, FIXED_PLANS, Report, block_names};
 
 use super::verilog::{Cells, quoted};
 use crate::cli::Outcome;
@@ -16,6 +17,10 @@ use crate::cli::signals::console::say;
 
 /// The cores that are checked unless `--only` names others, and each one's share of the samples.
 const CORES: [(&str, f64); 3] = [("core-16", 0.03), ("core-4", 0.17), ("core-1", 0.8)];
+const SAMPLES: u64 = 20_000_000;
+/// The element counts that fixed cores take in turn, and the samples for each of those cores.
+const FIXED_CORES: [usize; 5] = [1, 2, 1, 3, 4];
+const FIXED_SAMPLES: u64 = 200_000;
 /// Cases for each block on its own: enough to meet every mode and reference several times.
 const BLOCK_CASES: u64 = 40;
 
@@ -24,14 +29,23 @@ pub struct Args {
     /// Seeds every plan and stimulus
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Samples to put through the cores, all told
-    #[arg(long, value_name = "COUNT", default_value_t = 20_000_000)]
-    samples: u64,
+    /// Samples to put through the cores, all told [default: 20000000, or with --fixed 200000 for
+    /// each plan]
+    #[arg(long, value_name = "COUNT")]
+    samples: Option<u64>,
     /// Which Verilog to check. `ecp5` is what goes into bitstreams, on Tritone's own models of its
-    /// cells
-    #[arg(long, value_enum, default_value_t = Cells::Generic, ignore_case = true)]
-    target: Cells,
-    /// Run only these checks: blocks by name, or `core-E` for a core with E elements
+    /// cells [default: generic, or with --fixed each in turn]
+    #[arg(long, value_enum, ignore_case = true)]
+    target: Option<Cells>,
+    /// Check cores that have a plan compiled in, each on a plan of its own with other features
+    #[arg(long, conflicts_with = "verilog")]
+    fixed: bool,
+    /// How many such plans. 112 have every combination of features on both targets
+    #[arg(long, value_name = "COUNT", default_value_t = 6, requires = "fixed")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=100_000))]
+    plans: u64,
+    /// Run only these checks: blocks by name, or `core-E` for a core with E elements. With --fixed,
+    /// `core-E`, or `core-E-plan-N` for one plan
     #[arg(long, value_name = "CHECK", value_delimiter = ',')]
     only: Vec<String>,
     /// Run only this case of each check, as a mismatch suggests
@@ -44,6 +58,37 @@ pub struct Args {
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+}
+
+/// A check to run.
+struct Job {
+    name: String,
+    cells: Cells,
+    /// Those of a core.
+    samples: Option<u64>,
+    subject: Subject,
+}
+
+enum Subject {
+    Ready(Check),
+    /// There may be many, so each is exported only when its turn comes.
+    Fixed {
+        elements: usize,
+        plan: u64,
+    },
+}
+
+/// The element count, and any plan's number, in `core-E` or `core-E-plan-N`.
+fn fixed_core(name: &str) -> Option<(usize, Option<u64>)> {
+    let name = name.strip_prefix("core-")?;
+    let (elements, plan) = match name.split_once("-plan-") {
+        Some((elements, plan)) => (elements, Some(plan.parse().ok()?)),
+        None => (name, None),
+    };
+    let elements = elements.parse().ok()?;
+    (1..=MAX_CORE_ELEMENTS)
+        .contains(&elements)
+        .then_some((elements, plan))
 }
 
 /// A check that has been run.
@@ -68,15 +113,11 @@ impl Args {
             .map(|path| outputs.create(path))
             .transpose()?;
 
-        let mut checks = Vec::new();
-        for (name, samples) in self.selection() {
-            let mut check = Check::new(&name, self.target.target())?;
-            if let Some(path) = &self.verilog {
-                check.verilog = read_text(path)?;
-            }
-            checks.push((name, samples, check));
-        }
-
+        let jobs = if self.fixed {
+            self.fixed_jobs()?
+        } else {
+            self.jobs()?
+        };
         say(format_args!(
             "Verilator against the golden model, seed {}. A design's first run compiles it.",
             self.seed
@@ -85,10 +126,9 @@ impl Args {
             "{:<18} {:>6} {:>11} {:>11}  result",
             "check", "cases", "vectors", "cycles"
         ))?;
-        let run = |(name, samples, check): &(String, Option<u64>, Check)| {
-            let finished = self
-                .run_check(name, *samples, check)
-                .with_context(|| name.clone())?;
+        let run = |job: &Job| {
+            let name = &job.name;
+            let finished = self.run_job(job).with_context(|| name.clone())?;
             let Report {
                 cases,
                 vectors,
@@ -105,12 +145,12 @@ impl Args {
             ))?;
             Ok(finished)
         };
-        let mut finished: Vec<_> = checks
+        let mut finished: Vec<_> = jobs
             .iter()
             .par_bridge()
             .map(run)
             .collect::<anyhow::Result<_>>()?;
-        finished.sort_by_key(|done| checks.iter().position(|(name, ..)| *name == done.name));
+        finished.sort_by_key(|done| jobs.iter().position(|job| job.name == done.name));
 
         if let Some(file) = junit {
             self.junit_report(&finished).serialize(file)?;
@@ -135,30 +175,78 @@ impl Args {
         Ok(Outcome::Passed)
     }
 
-    /// The checks to run, slowest first, with the samples for each that is a core.
-    fn selection(&self) -> Vec<(String, Option<u64>)> {
-        let is_core = |name: &str| name.starts_with("core-");
-        let share = |share: f64| (self.samples as f64 * share).ceil() as u64;
+    /// The checks of the programmable core and its blocks, slowest first.
+    fn jobs(&self) -> anyhow::Result<Vec<Job>> {
+        let cells = self.target.unwrap_or(Cells::Generic);
+        let job = |name: &str, share: f64| {
+            let mut check = Check::new(name, cells.target())?;
+            if let Some(path) = &self.verilog {
+                check.verilog = read_text(path)?;
+            }
+            let samples = (self.samples.unwrap_or(SAMPLES) as f64 * share).ceil() as u64;
+            Ok(Job {
+                name: name.to_owned(),
+                cells,
+                samples: name.starts_with("core-").then_some(samples),
+                subject: Subject::Ready(check),
+            })
+        };
         if self.only.is_empty() {
-            let cores = CORES.map(|(name, part)| (name.to_owned(), Some(share(part))));
-            return cores
+            let all = CORES
                 .into_iter()
-                .chain(block_names().map(|name| (name.to_owned(), None)))
-                .collect();
+                .chain(block_names().map(|name| (name, 0.0)));
+            return all.map(|(name, share)| job(name, share)).collect();
         }
-        let each = share(1.0 / self.only.iter().filter(|name| is_core(name)).count().max(1) as f64);
-        self.only
-            .iter()
-            .map(|name| (name.clone(), is_core(name).then_some(each)))
-            .collect()
+        let cores = self.only.iter().filter(|name| name.starts_with("core-"));
+        let each = 1.0 / cores.count().max(1) as f64;
+        self.only.iter().map(|name| job(name, each)).collect()
     }
 
-    fn run_check(
-        &self,
-        name: &str,
-        samples: Option<u64>,
-        check: &Check,
-    ) -> anyhow::Result<Finished> {
+    /// A check for each plan that is named, and `--plans` more on the cores that are.
+    fn fixed_jobs(&self) -> anyhow::Result<Vec<Job>> {
+        let (mut sizes, mut cores) = (Vec::new(), Vec::new());
+        for name in &self.only {
+            match fixed_core(name) {
+                Some((elements, None)) => sizes.push(elements),
+                Some((elements, Some(plan))) => cores.push((elements, plan)),
+                None => anyhow::bail!(
+                    "there is no check {name:?} with --fixed; there are core-1 to core-16, and \
+                     core-E-plan-N for one plan"
+                ),
+            }
+        }
+        if self.only.is_empty() {
+            sizes.extend(FIXED_CORES);
+        }
+        cores.extend(sizes.into_iter().cycle().zip(0..self.plans));
+        let each = (self.samples).map_or(FIXED_SAMPLES, |all| all.div_ceil(cores.len() as u64));
+        let job = |(elements, plan): (usize, u64)| {
+            // The second time round the combinations, each has the other target.
+            let in_turn =
+                [Cells::Generic, Cells::Ecp5][usize::from(plan % 2 != plan / FIXED_PLANS % 2)];
+            Job {
+                name: format!("core-{elements}-plan-{plan}"),
+                cells: self.target.unwrap_or(in_turn),
+                samples: Some(each),
+                subject: Subject::Fixed { elements, plan },
+            }
+        };
+        Ok(cores.into_iter().map(job).collect())
+    }
+
+    fn run_job(&self, job: &Job) -> anyhow::Result<Finished> {
+        let Job {
+            name,
+            cells,
+            samples,
+            ..
+        } = job;
+        let check = match job.subject {
+            Subject::Ready(ref check) => check,
+            Subject::Fixed { elements, plan } => {
+                &Check::fixed(elements, cells.target(), self.seed, plan)?
+            }
+        };
         let start = Instant::now();
         let cases = match (self.case, samples) {
             (Some(case), _) => case..case + 1,
@@ -171,9 +259,11 @@ impl Args {
                 .verilog
                 .as_ref()
                 .map(|path| format!(" --verilog {}", quoted(path)));
-            let target = match self.target {
-                Cells::Generic => "",
-                Cells::Ecp5 => " --target ecp5",
+            let target = match (cells, self.fixed) {
+                (Cells::Generic, false) => "",
+                (Cells::Generic, true) => " --fixed --target generic",
+                (Cells::Ecp5, false) => " --target ecp5",
+                (Cells::Ecp5, true) => " --fixed --target ecp5",
             };
             let command = format!(
                 "tritone verify --seed {}{target} --only {name} --case {case}{}",

@@ -26,6 +26,10 @@ pub struct Args {
     /// Which cells the Verilog may use; both give the same results on the same clocks
     #[arg(long, value_enum, default_value_t = Cells::Generic, ignore_case = true)]
     target: Cells,
+    /// Compile the plan in, and leave out the hardware that it does not use. The reference and
+    /// the calibration can still be written
+    #[arg(long)]
+    fixed: bool,
     /// The phase reference: an element counted from 0, or `external` for the ref_in ports
     #[arg(long, value_name = "ELEMENT", value_parser = reference)]
     reference: Option<Reference>,
@@ -43,7 +47,7 @@ pub struct Args {
     out: PathBuf,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum Cells {
     /// No vendor's cells
     Generic,
@@ -90,11 +94,13 @@ impl Args {
                  element's own offsets remain"
             );
         }
-        let config = plan.config(self.reference.unwrap_or(Reference::None));
+        let reference = self.reference.unwrap_or(Reference::None);
         let target = self.target.target();
-        let mut export = Export::new(&config, &trims, target)?
-            .with_prefix(&self.prefix)?
-            .with_bench(&plan);
+        let export = match self.fixed {
+            true => Export::fixed(&plan, reference, &trims, target)?,
+            false => Export::new(&plan.config(reference), &trims, target)?,
+        };
+        let mut export = export.with_prefix(&self.prefix)?.with_bench(&plan);
         if let Some(Radio::Ad9361) = self.wrapper {
             export = export.with_wrapper(Wrapper::Ad9361)?;
             if plan.adc_bits() > 12 {
@@ -125,6 +131,9 @@ impl Args {
             self.elements,
             target.get_name()
         );
+        if self.fixed {
+            command += " --fixed";
+        }
         match self.reference {
             Some(Reference::Local(element)) => command += &format!(" --reference {element}"),
             Some(Reference::External) => command += " --reference external",

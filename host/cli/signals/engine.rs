@@ -8,6 +8,8 @@ use tritone_bench::simulator::TraceFormat;
 
 use super::console::busy;
 
+pub const COMPILING: &str = "compiling the Verilog, unless it is in the cache";
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
     /// The bit-exact golden model
@@ -27,7 +29,7 @@ impl Kind {
         match self {
             Self::Model => Engine::model(config, trims),
             Self::Rtl => {
-                let _spinner = busy("compiling the Verilog, unless it is in the cache");
+                let _spinner = busy(COMPILING);
                 Engine::rtl(config, trims, trace)
             }
         }

@@ -10,11 +10,11 @@ use tritone::model::Reference;
 use tritone::output::{Outputs, StopRequest};
 use tritone::recording::{Header, Writer};
 use tritone::report::RunReport;
-use tritone::run::{Job, Step};
+use tritone::run::{Engine, Job, Step};
 use tritone_bench::simulator::TraceFormat;
 
-use super::console::{say, si, warn};
-use super::engine::Kind;
+use super::console::{busy, say, si, warn};
+use super::engine::{COMPILING, Kind};
 use super::input::{InputArgs, trims};
 use super::rows::Rows;
 use super::status::Status;
@@ -33,6 +33,9 @@ pub struct Args {
     /// What computes the estimates; both write the same bytes
     #[arg(long, value_enum, default_value_t = Kind::Model, ignore_case = true)]
     engine: Kind,
+    /// With --engine rtl, simulate the core that has the plan compiled in
+    #[arg(long)]
+    fixed: bool,
     /// Give phase and TEC relative to this element, counted from 0
     #[arg(long, value_name = "ELEMENT")]
     reference: Option<usize>,
@@ -55,6 +58,10 @@ impl Args {
         ensure!(
             self.trace.is_none() || self.engine == Kind::Rtl,
             "--trace shows the Verilog's signals, so it needs --engine rtl"
+        );
+        ensure!(
+            !self.fixed || self.engine == Kind::Rtl,
+            "--fixed chooses which Verilog to simulate, so it needs --engine rtl"
         );
         let mut job = self.input.open()?;
         let elements = job.recording().elements();
@@ -103,10 +110,14 @@ impl Args {
         let live = job.recording().frames().is_none();
         let _stop = live.then(StopRequest::listen);
         self.input.search(&mut job)?;
-        let config = job
-            .tuned()
-            .config(self.reference.map_or(Reference::None, Reference::Local));
-        let mut engine = self.engine.start(config, trims, trace)?;
+        let reference = self.reference.map_or(Reference::None, Reference::Local);
+        let mut engine = if self.fixed {
+            let _spinner = busy(COMPILING);
+            Engine::fixed(job.tuned(), reference, trims, trace)?
+        } else {
+            self.engine
+                .start(job.tuned().config(reference), trims, trace)?
+        };
         let mut page = page.map(|file| {
             (
                 file,

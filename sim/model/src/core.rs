@@ -11,7 +11,7 @@ use crate::blocks::transmitter::{Load, PhaseWord, transmit};
 use crate::config::{Config, Reference, Trim};
 use crate::estimate::{Estimate, Flags, ReferenceWord};
 use crate::format::{MAX_CORE_ELEMENTS, Offset, Rate, Sample, Turns};
-use crate::timing::result_clocks;
+use crate::timing::{RESULT_CLOCKS, result_clocks};
 
 /// Elements that the model takes. One hardware core takes [`MAX_CORE_ELEMENTS`].
 pub const MAX_ELEMENTS: usize = 1024;
@@ -61,6 +61,8 @@ pub struct Core {
     references_in: VecDeque<ReferenceWord>,
     references_out: Vec<ReferenceWord>,
     rates: Vec<Rate>,
+    /// [`RESULT_CLOCKS`], or that of the hardware that it stands for.
+    result_clocks: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -111,7 +113,17 @@ impl Core {
             references_in: VecDeque::new(),
             references_out: Vec::new(),
             rates: Vec::new(),
+            result_clocks: RESULT_CLOCKS,
         })
+    }
+
+    /// The same core, with results on the air when those of an older release's hardware are.
+    #[doc(hidden)]
+    pub fn with_result_clocks(self, result_clocks: usize) -> Self {
+        Self {
+            result_clocks,
+            ..self
+        }
     }
 
     /// Whether one hardware core can hold these registers.
@@ -343,7 +355,8 @@ impl Core {
                 config,
                 count.min(MAX_CORE_ELEMENTS),
                 index % MAX_CORE_ELEMENTS,
-            );
+            ) - RESULT_CLOCKS
+                + self.result_clocks;
             let edges = 1 + u32::from(clocks > config.block());
             let load = Load::new(
                 estimate.valid(),

@@ -27,6 +27,7 @@ pub mod blocks;
 mod config;
 mod core;
 mod estimate;
+mod features;
 pub mod format;
 pub mod link;
 pub mod physics;
@@ -38,6 +39,8 @@ pub use back_end::{BackEnd, Solution};
 pub use config::{Config, Mode, Reference, Trim};
 pub use core::{Core, CoreError, MAX_ELEMENTS};
 pub use estimate::{Estimate, Flags, ReferenceWord};
+#[doc(hidden)]
+pub use features::Features;
 pub use format::{Sample, Turns};
 pub use pilot::Pilot;
 pub use plan::{

@@ -19,7 +19,7 @@ use measure::{Subject, measure};
 /// The CORDIC on 18-bit inputs, as its peers are measured.
 const CORDIC_18: &str = "
 module cordic_18(input clock, input [17:0] x, y, output [23:0] angle, output [21:0] length);
-    cordic wide(.clock(clock), .coming(1'b1), .vector_0({x, 3'b0}), .vector_1({y, 3'b0}), .angle(angle), .length(length));
+    cordic wide(.clock(clock), .coming(1'b1), .tag(6'b0), .vector_0({x, 3'b0}), .vector_1({y, 3'b0}), .angle(angle), .length(length));
 endmodule
 ";
 
@@ -53,6 +53,7 @@ fn own_blocks() -> Result<Vec<Subject>> {
         Target::Ecp5,
     )?
     .core();
+    let fixed = Export::fixed(&plan, Reference::None, &[Trim::default()], Target::Ecp5)?.core();
     let cordic = module(&mut Cordic::new(usize::MAX), "cordic")? + CORDIC_18;
     let subject = |name: &str, verilog, top: &str| Subject {
         name: name.into(),
@@ -62,7 +63,8 @@ fn own_blocks() -> Result<Vec<Subject>> {
     };
     Ok(vec![
         subject("cordic", cordic, "cordic_18"),
-        subject("core", core, "tritone_core"),
+        subject("core-fixed", fixed, "tritone_core"),
+        subject("core-programmable", core, "tritone_core"),
     ])
 }
 

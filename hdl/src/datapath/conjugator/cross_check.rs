@@ -1,6 +1,6 @@
 use crate::prelude::*;
 
-schedule! { CrossCheckSteps { store = 4, done = CrossCheck::LATENCY, } }
+schedule! { CrossCheckSteps { store = 4, } }
 
 /// Whether `chernoff` stands away from `direct` on average.
 ///
@@ -18,7 +18,6 @@ pub struct CrossCheck {
     pub seeded: Signal<In, Bit>,
     /// `direct` − `chernoff`.
     pub residual: Signal<In, Phase>,
-    pub done: Signal<Out, Bit>,
     pub disagree: Signal<Out, Bit>,
     steps: CrossCheckSteps,
     ones: Signal<Local, Bits<16>>,
@@ -30,8 +29,6 @@ pub struct CrossCheck {
     wide_residual: Signal<Local, Signed<21>>,
     wide_mean: Signal<Local, Signed<21>>,
     gap: DFF<Bits<21>>,
-    /// There is no reference.
-    alone: DFF<Bit>,
     nudge: Signal<Local, Signed<20>>,
     change: DFF<Bits<20>>,
     mean: DFF<Bits<20>>,
@@ -54,10 +51,10 @@ impl Logic for CrossCheck {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, smoothed, due, means, gap, mean);
-        clock!(self, clock, alone, change, mean_size, too_far);
+        clock!(self, clock, change, mean_size, too_far);
         self.steps.start.next = self.start.val();
         self.ones.next = 0xffff.into();
-        self.looping.next = self.settings.val().loop_log2.any().into();
+        self.looping.next = self.settings.val().looping.into();
         self.smoothed.d.next = !((self.ones.val() << self.settings.val().average_log2)
             & (self.ones.val() << self.settings.val().loop_log2 << self.looping.val()));
         self.due.d.next = !(self.block.val() & self.smoothed.q.val()).any();
@@ -70,8 +67,7 @@ impl Logic for CrossCheck {
             (unsigned_cast(self.wide_residual.val()) << 4) - unsigned_cast(self.wide_mean.val());
         self.nudge.next =
             signed_bit_cast::<20, 17>(signed_cast(self.gap.q.val().get_bits::<17>(4)));
-        self.alone.d.next = self.settings.val().reference_source == Source::Absent;
-        if self.alone.q.val() {
+        if !self.settings.val().referring {
             self.nudge.next =
                 signed_bit_cast::<20, 18>(signed_cast(self.gap.q.val().get_bits::<18>(3)));
         }
@@ -93,7 +89,6 @@ impl Logic for CrossCheck {
         }
         self.too_far.value.next = self.mean_size.q.val();
         self.too_far.limit.next = self.settings.val().max_disagreement;
-        self.done.next = self.steps.done.val();
         self.disagree.next = self.too_far.over.val();
     }
 }

@@ -7,16 +7,15 @@ use crate::prelude::*;
 schedule! { DirectSteps {
     /// The last clock on which the inputs are held.
     last_input = HOLD - 1,
-    /// Both products of δ₂ are ready.
+    /// Both products of δ₂ are ready, but a lone element's second comes a scaler's turn later.
     scaled = Scaler::LATENCY,
-    geometric = Ranges::GEOMETRIC,
     /// The last clock before `base` is the next element's.
     last_base = Scaler::LATENCY + HOLD,
     sum = Direct::LATENCY - 1,
 } }
 
 // What waits for a scaler here is held for the second turn after it was formed.
-const _: () = assert!(HOLD <= Scaler::LATENCY && Scaler::LATENCY < 2 * HOLD);
+const _: () = assert!(HOLD <= Scaler::LATENCY && Scaler::LATENCY < 2 * HOLD && Scaler::TURN < HOLD);
 
 /// The estimator with no divider: φ₁ + A·(φ₁ − φ₃) + B·δ₂.
 ///
@@ -37,14 +36,15 @@ pub struct Direct {
     pub lower: Signal<In, Phase>,
     pub delta: Signal<In, Word>,
     pub phase: Signal<Out, Phase>,
-    /// `phase`, on the clock before it and with no register.
-    pub next_phase: Signal<Out, Phase>,
     steps: DirectSteps,
-    ionosphere: Scaler,
-    remainder: Scaler,
-    slope: Scaler,
+    lone: Parameter<Bit>,
+    /// C·δ₂, (B − A·C)·δ₂ and A·g.
+    scaler: Scaler,
     sound: DFF<Bit>,
-    ranges: Ranges,
+    ranges: Optional<Ranges>,
+    /// With no count of its whole turns, φ₁ − φ₃ only waits.
+    measured: DFF<Phase>,
+    spread: Signal<Local, Word>,
     late_centre: DFF<Phase>,
     geometric: DFF<Word>,
     wraps: DFF<Bit>,
@@ -57,12 +57,17 @@ pub struct Direct {
 impl Direct {
     pub const LATENCY: usize = 2 * (Scaler::LATENCY + 1);
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target,
+            elements,
+            features,
+        } = build;
+        let second = if build.is_lone() { Scaler::TURN } else { 0 };
         Self {
-            ionosphere: Scaler::new(target),
-            remainder: Scaler::new(target),
-            slope: Scaler::new(target),
-            ranges: Ranges::new(target, elements),
+            lone: Parameter::new(build.is_lone()),
+            scaler: Scaler::on_steps(target, &[0, second, Ranges::GEOMETRIC].map(Some)),
+            ranges: Optional::new(features.range_vote, Ranges::new(target, elements)),
             ..Self::default()
         }
     }
@@ -71,18 +76,16 @@ impl Direct {
 impl Logic for Direct {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, ionosphere, remainder, slope, ranges);
-        clock!(self, clock, sound);
-        dff_setup!(self, clock, late_centre, wraps);
+        clock!(self, clock, steps, scaler, ranges, sound);
+        dff_setup!(self, clock, late_centre, measured, wraps);
         dff_setup!(self, clock, geometric, base, late_base, held);
         self.steps.start.next = self.start.val();
 
-        self.ionosphere.start.next = self.start.val();
-        self.ionosphere.word.next = self.delta.val();
-        self.ionosphere.gain.next = self.settings.val().geometry_gain;
-        self.remainder.start.next = self.start.val();
-        self.remainder.word.next = self.delta.val();
-        self.remainder.gain.next = self.settings.val().direct_gain;
+        self.scaler.start.next = self.start.val();
+        self.scaler.words[0].next = self.delta.val();
+        self.scaler.gains[0].next = self.settings.val().geometry_gain;
+        self.scaler.words[1].next = self.delta.val();
+        self.scaler.gains[1].next = self.settings.val().direct_gain;
         self.ranges.settings.next = self.settings.val();
         self.ranges.motion.next = self.motion.val();
         self.ranges.start.next = self.start.val();
@@ -95,29 +98,36 @@ impl Logic for Direct {
         self.ranges.geometric.next = self.geometric.q.val();
         if self.steps.last_input.val() {
             self.late_centre.d.next = self.centre.val() + self.ranges.beyond.val();
+            self.measured.d.next = self.centre.val() - self.lower.val();
         }
 
+        if self.ranges.built.val() {
+            self.spread.next = self.ranges.spread.val();
+        } else {
+            self.spread.next = bit_cast::<32, 24>(self.measured.q.val());
+        }
         if self.steps.scaled.val() {
-            self.geometric.d.next = self.ranges.spread.val() + self.ionosphere.result.val();
+            self.geometric.d.next = self.spread.val() + self.scaler.results[0].val();
             self.wraps.d.next = self.ranges.wraps.val();
+        }
+        if self.steps.scaled.val() | self.lone.val() {
             self.base.d.next =
-                self.late_centre.q.val() + self.remainder.result.val().get_bits::<24>(0);
+                self.late_centre.q.val() + self.scaler.results[1].val().get_bits::<24>(0);
         }
         self.wide.next =
             signed_bit_cast::<32, 24>(signed_cast(self.geometric.q.val().get_bits::<24>(0)));
-        self.slope.start.next = self.steps.geometric.val();
-        self.slope.word.next = self.geometric.q.val();
-        if self.wraps.q.val() {
-            self.slope.word.next = unsigned_cast(self.wide.val());
+        self.scaler.words[2].next = self.geometric.q.val();
+        if self.wraps.q.val() | !self.ranges.built.val() {
+            self.scaler.words[2].next = unsigned_cast(self.wide.val());
         }
-        self.slope.gain.next = self.settings.val().slope_gain;
+        self.scaler.gains[2].next = self.settings.val().slope_gain;
 
         if self.steps.last_base.val() {
             self.late_base.d.next = self.base.q.val();
         }
-        self.next_phase.next = self.late_base.q.val() + self.slope.result.val().get_bits::<24>(0);
         if self.steps.sum.val() {
-            self.held.d.next = self.next_phase.val();
+            self.held.d.next =
+                self.late_base.q.val() + self.scaler.results[2].val().get_bits::<24>(0);
         }
         self.phase.next = self.held.q.val();
     }

@@ -1,6 +1,7 @@
 use tritone_model::format::inner::{LONG_COUNT_BITS, SETTLE_BLOCKS};
-use tritone_model::timing::RESULT_INTERVAL;
+use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
+use super::direct::Direct;
 use super::modular_add::{Count, ModularAdd};
 use crate::datapath::math::Scaler;
 use crate::prelude::*;
@@ -8,23 +9,36 @@ use crate::prelude::*;
 /// The RAMs and `jump` take 2 clocks, then come the two sums, and `count` takes one.
 const COUNTED: usize = 2 + 2 * ModularAdd::LATENCY + 1;
 
+/// The step on which G·δ₂ is ready, even after the turn of r·φ₁ at a lone element's multiplier.
+const IONOSPHERE: usize = Scaler::TURN + Scaler::LATENCY;
+/// The step on which the count has its turn there.
+const LAST_TURN: usize = Divider::LATENCY - 1 - Scaler::LATENCY;
+
 schedule! { DividerSteps {
     jumped = 2,
     count = COUNTED - 1,
     counted = COUNTED,
+    ionosphere = IONOSPHERE,
+    partial = IONOSPHERE + 1,
     sum = Divider::LATENCY - 1,
 } }
 
-// The RAMs are written while the inputs are held, and `fraction` waits for `state`.
-const _: () = assert!(COUNTED < RESULT_INTERVAL);
+// The RAMs are written while the inputs are held, and each product is taken before the next element's.
+const _: () = assert!(
+    COUNTED < HOLD
+        && IONOSPHERE + 1 < Scaler::LATENCY + HOLD
+        && 2 * Scaler::TURN <= LAST_TURN
+        && LAST_TURN < COUNTED + HOLD
+);
 
 /// The exact divider: r·Φ₁, where r = n/(n+2) and Φ₁ is φ₁ with its whole turns counted.
+/// In `chernoff` it adds G·δ₂.
 ///
 /// Modulo 1, r times the whole turns is one of n+2 evenly spaced states, or of half as many if
 /// n is even. The count names that state, so no error builds up however far the path moves.
 /// It is zero until the element has settled. φ₁ must move within half a turn of −`motion`.
 /// Inputs are held for 8 clocks from `start`, and so is the output; `correction` is read only
-/// from the third. Latency: 8 clocks and a scaler's, one element every 8.
+/// from the third. Latency: `direct`'s, one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct Divider {
     pub clock: Signal<In, Clock>,
@@ -35,6 +49,7 @@ pub struct Divider {
     pub element: Signal<In, Element>,
     pub age: Signal<In, Age>,
     pub centre: Signal<In, Phase>,
+    pub delta: Signal<In, Word>,
     /// States to move by, either way, and no more than there are.
     pub correction: Signal<In, Count>,
     pub phase: Signal<Out, Phase>,
@@ -44,20 +59,20 @@ pub struct Divider {
     settled: Parameter<Age>,
     young: DFF<Bit>,
     n: Signal<Local, Bits<16>>,
-    n_plus_2: Signal<Local, Count>,
-    states: DFF<Count>,
+    states: Signal<Local, Count>,
     /// With a search the count runs over many laps of the states, so that no step exceeds it.
     lap_bits: Parameter<Bits<4>>,
-    searching: DFF<Bit>,
     modulus: DFF<Count>,
     last_centres: Ram<Phase, 4>,
     counts: Ram<Count, 4>,
-    /// Half a turn plus the motion; then plus φ₁ now; then less φ₁ before, each in ±½ turn.
-    allowance: DFF<Bits<40>>,
-    allowed: DFF<Bits<40>>,
-    jump: DFF<Bits<40>>,
-    long: Signal<Local, Signed<40>>,
-    long_last: Signal<Local, Signed<40>>,
+    /// φ₁ now less φ₁ before, each in ±½ turn.
+    long: Signal<Local, Signed<25>>,
+    long_last: Signal<Local, Signed<25>>,
+    moved: DFF<Bits<25>>,
+    wide_moved: Signal<Local, Signed<32>>,
+    /// Half a turn plus the motion, and then plus that, with 16 fraction bits.
+    allowance: DFF<Word>,
+    jump: DFF<Word>,
     turns_lost: Signal<Local, Signed<30>>,
     slip: DFF<Bit>,
     tracking: DFF<Count>,
@@ -65,22 +80,33 @@ pub struct Divider {
     tracked: ModularAdd,
     count: DFF<Count>,
     wide: Signal<Local, Signed<32>>,
-    fraction: Scaler,
-    state: Scaler,
+    /// r·φ₁, G·δ₂, and the count in turns.
+    scaler: Scaler,
+    ionosphere: DFF<Phase>,
+    partial: DFF<Phase>,
     held: DFF<Phase>,
 }
 
 impl Divider {
-    pub const LATENCY: usize = COUNTED + Scaler::LATENCY + 1;
+    pub const LATENCY: usize = Direct::LATENCY;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target,
+            elements,
+            features,
+        } = build;
+        let [second, last] = match build.is_lone() {
+            true => [Scaler::TURN, LAST_TURN],
+            false => [0, COUNTED],
+        };
+        let steps = [Some(0), features.chernoff.then_some(second), Some(last)];
         Self {
             settled: Parameter::new(low_bits(SETTLE_BLOCKS)),
             lap_bits: Parameter::new(LONG_COUNT_BITS.to_bits()),
             last_centres: Ram::new(target, elements),
             counts: Ram::new(target, elements),
-            fraction: Scaler::new(target),
-            state: Scaler::new(target),
+            scaler: Scaler::on_steps(target, &steps),
             ..Self::default()
         }
     }
@@ -89,41 +115,37 @@ impl Divider {
 impl Logic for Divider {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, states, last_centres, counts);
+        clock!(self, clock, steps, last_centres, counts);
         clock!(self, clock, jump, tracking, modulus);
-        clock!(self, clock, allowance, allowed, searching);
-        clock!(self, clock, young, corrected, tracked, fraction, state);
-        dff_setup!(self, clock, slip, count, held);
+        clock!(self, clock, allowance, moved);
+        clock!(self, clock, young, corrected, tracked, scaler);
+        dff_setup!(self, clock, slip, count, ionosphere, partial, held);
         self.steps.start.next = self.start.val();
         self.n.next = self.settings.val().n;
-        self.n_plus_2.next = bit_cast::<30, 16>(self.n.val()) + 2;
-        self.states.d.next = self.n_plus_2.val() >> 1;
-        if self.n.val().get_bit(0) {
-            self.states.d.next = self.n_plus_2.val();
-        }
-        self.modulus.d.next = self.states.q.val();
-        self.searching.d.next = self.settings.val().search_steps.any();
-        if self.searching.q.val() {
-            self.modulus.d.next = self.states.q.val() << self.lap_bits.val();
+        self.states.next = self.settings.val().states.to_bits();
+        self.modulus.d.next = self.states.val();
+        if self.settings.val().searching {
+            self.modulus.d.next = self.states.val() << self.lap_bits.val();
         }
 
         self.last_centres.read_address.next = self.element.val();
         self.counts.read_address.next = self.element.val();
         self.wide.next = signed_bit_cast::<32, 24>(signed_cast(self.centre.val()));
-        self.long.next = signed_bit_cast::<40, 24>(signed_cast(self.centre.val()));
-        self.long_last.next = signed_bit_cast::<40, 24>(signed_cast(self.last_centres.q.val()));
-        self.allowance.d.next =
-            (bits::<40>(1) << 23) + (bit_cast::<40, 32>(self.motion.val()) << 8);
-        self.allowed.d.next = self.allowance.q.val() + unsigned_cast(self.long.val());
-        self.jump.d.next = self.allowed.q.val() - unsigned_cast(self.long_last.val());
+        self.long.next = signed_bit_cast::<25, 24>(signed_cast(self.centre.val()));
+        self.long_last.next = signed_bit_cast::<25, 24>(signed_cast(self.last_centres.q.val()));
+        self.allowance.d.next = self.motion.val() + 0x8000;
+        self.moved.d.next = unsigned_cast(self.long.val()) - unsigned_cast(self.long_last.val());
+        self.wide_moved.next =
+            signed_bit_cast::<32, 17>(signed_cast(self.moved.q.val().get_bits::<17>(8)));
+        self.jump.d.next = self.allowance.q.val() + unsigned_cast(self.wide_moved.val());
         // A jump up by a turn is a whole turn lost. That takes away r, which is −2/(n+2)
         // modulo 1: one state on if n is even, and two if it is odd.
         self.turns_lost.next =
-            signed_bit_cast::<30, 16>(signed_cast(self.jump.q.val().get_bits::<16>(24)));
+            signed_bit_cast::<30, 16>(signed_cast(self.jump.q.val().get_bits::<16>(16)));
         self.tracking.d.next =
             unsigned_cast(self.turns_lost.val()) << self.n.val().get_bits::<1>(0);
         if self.steps.jumped.val() {
-            self.slip.d.next = !self.young.q.val() & !self.jump.q.val().get_bits::<2>(22).xor();
+            self.slip.d.next = !self.young.q.val() & !self.jump.q.val().get_bits::<2>(14).xor();
         }
         self.slipped.next = self.slip.q.val();
 
@@ -147,15 +169,25 @@ impl Logic for Divider {
         self.last_centres.write_address.next = self.element.val();
         self.last_centres.d.next = self.centre.val();
 
-        self.fraction.start.next = self.start.val();
-        self.fraction.word.next = unsigned_cast(self.wide.val());
-        self.fraction.gain.next = self.settings.val().ratio;
-        self.state.start.next = self.steps.counted.val();
-        self.state.word.next = bit_cast::<32, 30>(self.count.q.val());
-        self.state.gain.next = self.settings.val().state_size;
+        self.scaler.start.next = self.start.val();
+        self.scaler.words[0].next = unsigned_cast(self.wide.val());
+        self.scaler.gains[0].next = self.settings.val().ratio;
+        self.scaler.words[1].next = self.delta.val();
+        self.scaler.gains[1].next = self.settings.val().chernoff_gain;
+        self.scaler.words[2].next = bit_cast::<32, 30>(self.count.q.val());
+        self.scaler.gains[2].next = self.settings.val().state_size;
+        if !self.settings.val().is_chernoff {
+            self.ionosphere.d.next = 0.into();
+        } else if self.steps.ionosphere.val() {
+            self.ionosphere.d.next = self.scaler.results[1].val().get_bits::<24>(0);
+        }
+        if self.steps.partial.val() {
+            self.partial.d.next =
+                self.scaler.results[0].val().get_bits::<24>(0) + self.ionosphere.q.val();
+        }
         if self.steps.sum.val() {
-            self.held.d.next = self.fraction.result.val().get_bits::<24>(0)
-                + self.state.result.val().get_bits::<24>(0);
+            self.held.d.next =
+                self.partial.q.val() + self.scaler.results[2].val().get_bits::<24>(0);
         }
         self.phase.next = self.held.q.val();
     }

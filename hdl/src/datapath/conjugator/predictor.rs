@@ -6,12 +6,10 @@ use crate::prelude::*;
 /// The residual, its halving and the whole rate take a clock each.
 const UNWRAPPED: usize = 3;
 
-schedule! { PredictorSteps { unwrapped = UNWRAPPED, } }
-
 /// The downlink's turns a block, with 20 fraction bits: the tones' rate, scaled to its frequency.
 ///
 /// A loop knows a rate only modulo one turn a block, so the search's `motion` supplies the rest.
-/// `rate` is held for 8 clocks from `start`, and so is the output. Latency: 3 clocks and a scaler's.
+/// `rate` is held for 8 clocks from `start`, and so is the output. Latency: 2 clocks and a scaler's.
 #[derive(LogicBlock, Default)]
 pub struct Predictor {
     pub clock: Signal<In, Clock>,
@@ -22,11 +20,7 @@ pub struct Predictor {
     /// The centre tone's, or in `two-tone` the sum of the side tones'.
     pub rate: Signal<In, Phase>,
     pub downlink_rate: Signal<Out, Word>,
-    steps: PredictorSteps,
     one: Parameter<Gain>,
-    two_tone: Replica<Bit>,
-    looping: DFF<Bit>,
-    gain: DFF<Gain>,
     /// The fraction of `motion`, for each tone in `rate`.
     searched: DFF<Phase>,
     residual: DFF<Phase>,
@@ -37,12 +31,12 @@ pub struct Predictor {
 }
 
 impl Predictor {
-    pub const LATENCY: usize = UNWRAPPED + Scaler::LATENCY;
+    pub const LATENCY: usize = UNWRAPPED - 1 + Scaler::LATENCY;
 
     pub fn new(target: Target) -> Self {
         Self {
             one: Parameter::new(bits(1 << PHASE_BITS)),
-            scaler: Scaler::new(target),
+            scaler: Scaler::on_steps(target, &[Some(UNWRAPPED - 1)]),
             ..Self::default()
         }
     }
@@ -51,29 +45,25 @@ impl Predictor {
 impl Logic for Predictor {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, two_tone, residual, whole, scaler);
-        clock!(self, clock, looping, gain, searched, per_tone);
-        self.steps.start.next = self.start.val();
-        self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
+        clock!(self, clock, residual, whole, scaler);
+        clock!(self, clock, searched, per_tone);
         self.searched.d.next = self.motion.val().get_bits::<24>(0) << 8;
         self.residual.d.next = self.rate.val() + self.searched.q.val();
-        self.looping.d.next = self.settings.val().loop_log2.any();
-        if !self.looping.q.val() {
+        if !self.settings.val().looping {
             self.residual.d.next = 0.into();
         }
         self.per_tone.d.next = self.residual.q.val().get_bits::<20>(4);
-        self.gain.d.next = self.settings.val().ratio;
-        if self.two_tone.q.val() {
+        self.scaler.gains[0].next = self.settings.val().ratio;
+        if self.settings.val().is_two_tone {
             self.searched.d.next = self.motion.val().get_bits::<24>(0) << 9;
             self.per_tone.d.next = (self.residual.q.val().get_bits::<20>(4) & 0x8_0000)
                 | bit_cast::<20, 19>(self.residual.q.val().get_bits::<19>(5));
-            self.gain.d.next = self.one.val();
+            self.scaler.gains[0].next = self.one.val();
         }
         self.wide_residual.next = signed_bit_cast::<32, 20>(signed_cast(self.per_tone.q.val()));
         self.whole.d.next = unsigned_cast(self.wide_residual.val()) - (self.motion.val() << 4);
-        self.scaler.gain.next = self.gain.q.val();
-        self.scaler.start.next = self.steps.unwrapped.val();
-        self.scaler.word.next = self.whole.q.val();
-        self.downlink_rate.next = self.scaler.result.val();
+        self.scaler.start.next = self.start.val();
+        self.scaler.words[0].next = self.whole.q.val();
+        self.downlink_rate.next = self.scaler.results[0].val();
     }
 }

@@ -111,12 +111,12 @@ impl Logic for Seeder {
         self.sums.d.next = self.sum.q.val();
 
         self.mean.start.next = self.steps.summed.val();
-        self.mean.word.next = self.sum.q.val();
-        self.mean.gain.next = self.settings.val().seed_gain;
+        self.mean.words[0].next = self.sum.q.val();
+        self.mean.gains[0].next = self.settings.val().seed_gain;
         self.truncated.next =
-            signed_bit_cast::<18, 17>(signed_cast(self.mean.result.val().get_bits::<17>(15)));
+            signed_bit_cast::<18, 17>(signed_cast(self.mean.results[0].val().get_bits::<17>(15)));
         self.rounded.d.next =
-            unsigned_cast(self.truncated.val()) + self.mean.result.val().get_bit(14);
+            unsigned_cast(self.truncated.val()) + self.mean.results[0].val().get_bit(14);
         self.late_element.start.next = self.start.val();
         self.late_element.d.next = self.element.val();
         self.corrections.write.next = self.steps.rounded.val();

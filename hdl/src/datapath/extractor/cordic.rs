@@ -3,15 +3,15 @@ use tritone_model::format::inner::{CORDIC_BITS, CORDIC_STAGES};
 use super::rotation::{Folded, Rotation};
 use crate::prelude::*;
 
-/// The stage whose `x` is given as the length. It stopped growing long before.
-const LENGTH_STAGE: usize = CORDIC_STAGES - 2;
+/// The stages after which `x` is given as the length. It stopped growing long before.
+const LENGTH_STAGES: usize = CORDIC_STAGES - 2;
 
 /// The angle and length of a signed 21-bit vector. No input overflows it.
 ///
 /// Each stage mirrors the vector into the first quadrant, so it needs one row of XORs and no adder
 /// that changes direction. If the vectors come in short bursts, the stages form a ring that just
 /// holds one burst, and the next must wait for its angles.
-/// Latency: 21 clocks for the angle and 18 for the length, one vector per clock.
+/// Latency: 39 clocks for the angle and 35 for the length, one vector per clock.
 #[derive(LogicBlock, Default)]
 pub struct Cordic {
     pub clock: Signal<In, Clock>,
@@ -19,42 +19,45 @@ pub struct Cordic {
     pub coming: Signal<In, Bit>,
     /// Real and imaginary.
     pub vector: [Signal<In, Bits<CORDIC_BITS>>; 2],
+    /// Anything that is to travel with the vector, and leave with its length.
+    pub tag: Signal<In, Bits<6>>,
     pub angle: Signal<Out, Phase>,
     /// Times 1.647, to one part in 10⁴.
     pub length: Signal<Out, Bits<22>>,
+    pub length_tag: Signal<Out, Bits<6>>,
     is_ring: Parameter<Bit>,
-    /// The places of the stages that give the outputs.
+    /// The places of the last rotation, and of those that give the outputs.
+    last_place: Parameter<Bits<5>>,
     angle_place: Parameter<Bits<5>>,
     length_place: Parameter<Bits<5>>,
-    /// The first place takes the last one's vector, and a clock later its angle.
-    circling: DFF<Bit>,
-    circled: DFF<Bit>,
-    on_left: DFF<Bit>,
-    entering: Signal<Local, Folded>,
+    nothing: Parameter<Folded>,
+    arriving: DFF<Bit>,
+    y: Signal<Local, Signed<24>>,
+    /// In a ring, either this or the last rotation's vector is zero, so an OR joins them.
+    entering: DFF<Folded>,
+    returning: Signal<Local, Folded>,
     passed: Signal<Local, Folded>,
-    passed_angle: Signal<Local, Phase>,
-    // Entry k is the input of rotation k.
-    vectors: Vec<DFF<Folded>>,
-    angles: Vec<DFF<Phase>>,
     rotations: Vec<Rotation>,
 }
 
 impl Cordic {
-    pub const LATENCY: usize = CORDIC_STAGES + 2;
-    pub const LENGTH_LATENCY: usize = LENGTH_STAGE + 1;
+    pub const LATENCY: usize = 1 + Rotation::LATENCY * CORDIC_STAGES;
+    pub const LENGTH_LATENCY: usize = 1 + Rotation::LATENCY * LENGTH_STAGES;
 
-    /// A CORDIC for bursts of 4 vectors or more. From 10 up, they need never pause.
+    /// A CORDIC for bursts of an even number of vectors, from 4. From 38 up, they need never pause.
     pub fn new(burst: usize) -> Self {
-        // A longer ring would save less than half of the stages.
-        let is_ring = burst <= CORDIC_STAGES / 2;
-        let places = if is_ring { burst } else { CORDIC_STAGES + 1 };
-        let rotation = |place| Rotation::new((place..CORDIC_STAGES).step_by(places), is_ring);
+        let places = (burst / Rotation::LATENCY).min(CORDIC_STAGES);
+        let is_ring = places < CORDIC_STAGES;
+        let rotation = |place| {
+            let stages = (place..CORDIC_STAGES).step_by(places);
+            Rotation::new(stages, is_ring && place == places - 1)
+        };
+        let place_of = |stages: usize| Parameter::new(((stages - 1) % places).to_bits());
         Self {
             is_ring: Parameter::new(is_ring),
-            angle_place: Parameter::new((CORDIC_STAGES % places).to_bits()),
-            length_place: Parameter::new((LENGTH_STAGE % places).to_bits()),
-            vectors: several(places, DFF::default),
-            angles: several(places, DFF::default),
+            last_place: place_of(places),
+            angle_place: place_of(CORDIC_STAGES),
+            length_place: place_of(LENGTH_STAGES),
             rotations: (0..places).map(rotation).collect(),
             ..Self::default()
         }
@@ -64,52 +67,47 @@ impl Cordic {
 impl Logic for Cordic {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, circling, circled, on_left);
-        self.circling.d.next = self.is_ring.val() & !self.coming.val();
-        self.circled.d.next = self.circling.q.val();
+        clock!(self, clock, arriving, entering);
+        self.arriving.d.next = self.coming.val();
 
         // The left half-plane is mirrored into the right, about a quarter turn.
-        self.on_left.d.next = self.vector[0].val().get_bit(20);
-        self.entering.next.x = bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0));
-        if self.vector[0].val().get_bit(20) {
-            self.entering.next.x = self.entering.val().x ^ 0xf_ffff;
+        self.entering.d.next = self.nothing.val();
+        self.y.next = signed_bit_cast::<24, 21>(signed_cast(self.vector[1].val()));
+        if self.arriving.q.val() | !self.is_ring.val() {
+            self.entering.d.next.x = bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0));
+            self.entering.d.next.y = unsigned_cast(self.y.val());
+            self.entering.d.next.tag = self.tag.val();
+            if self.vector[0].val().get_bit(20) {
+                self.entering.d.next.x =
+                    bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0)) ^ 0xf_ffff;
+                self.entering.d.next.mirrored = true;
+                self.entering.d.next.angle = 0x80_0000.into();
+            }
         }
-        self.entering.next.height = bit_cast::<23, 20>(self.vector[1].val().get_bits::<20>(0));
-        if self.vector[1].val().get_bit(20) {
-            self.entering.next.height = self.entering.val().height ^ 0xf_ffff;
-        }
-        self.entering.next.mirrored =
-            self.vector[0].val().get_bit(20) ^ self.vector[1].val().get_bit(20);
-        self.entering.next.below = false;
-        self.entering.next.laps = 0.into();
 
-        self.passed.next = self.entering.val();
-        self.passed_angle.next = bit_cast::<24, 1>(self.on_left.q.val().into()) << 23;
+        self.returning.next = self.nothing.val();
+        for k in 0..self.rotations.len() {
+            self.rotations[k].clock.next = self.clock.val();
+            self.rotations[k].vacate.next =
+                self.arriving.q.val() & self.is_ring.val() & (self.last_place.val().index() == k);
+            if self.is_ring.val() & (self.last_place.val().index() == k) {
+                self.returning.next = self.rotations[k].turned.val();
+            }
+        }
+        self.passed.next = self.entering.q.val() | self.returning.val();
         self.angle.next = 0.into();
         self.length.next = 0.into();
+        self.length_tag.next = 0.into();
         for k in 0..self.rotations.len() {
-            self.vectors[k].clock.next = self.clock.val();
-            self.vectors[k].d.next = self.passed.val();
-            self.angles[k].clock.next = self.clock.val();
-            self.angles[k].d.next = self.passed_angle.val();
-            self.rotations[k].clock.next = self.clock.val();
-            self.rotations[k].vector.next = self.vectors[k].q.val();
-            self.passed.next = self.vectors[k].q.val();
+            self.rotations[k].vector.next = self.passed.val();
+            self.passed.next = self.rotations[k].turned.val();
             if self.length_place.val().index() == k {
                 self.length.next = self.passed.val().x;
+                self.length_tag.next = self.passed.val().tag;
             }
             if self.angle_place.val().index() == k {
-                self.angle.next = self.angles[k].q.val();
+                self.angle.next = self.passed.val().angle;
             }
-            self.passed.next = self.rotations[k].turned.val();
-            self.passed_angle.next = self.angles[k].q.val() + self.rotations[k].turn.val();
-        }
-        self.passed.next.laps = (self.passed.val().laps << 1) | 1;
-        if self.circling.q.val() {
-            self.vectors[0].d.next = self.passed.val();
-        }
-        if self.circled.q.val() {
-            self.angles[0].d.next = self.passed_angle.val();
         }
     }
 }

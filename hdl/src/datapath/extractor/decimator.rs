@@ -1,13 +1,12 @@
-use tritone_model::format::inner::FILTER_BITS;
-
+use super::combs::Combs;
 use super::mixer::CHANNELS;
-use crate::datapath::math::Comb;
 use crate::prelude::*;
 
-type SumComb = Comb<FILTER_BITS>;
+/// The slots are counted this far ahead of the queue, so that the combs' history comes in time.
+const AHEAD: usize = Combs::NOTICE - 1;
 
-// The queue is loaded a clock after the dump, and this counts from then.
-schedule! { DecimatorSteps, flush { out = Decimator::LATENCY - 1, } }
+// The queue is loaded a clock after the dump, and this counts from that slot.
+schedule! { DecimatorSteps, flush { out = AHEAD + Decimator::LATENCY - 1, } }
 
 /// The slow half of the filter, which all elements share.
 ///
@@ -19,8 +18,8 @@ schedule! { DecimatorSteps, flush { out = Decimator::LATENCY - 1, } }
 pub struct Decimator {
     pub clock: Signal<In, Clock>,
     pub flush: Signal<In, Bit>,
-    /// The next clock is a dump, unless this one is a flush.
-    pub dump_next: Signal<In, Bit>,
+    /// A dump comes in [`Decimator::NOTICE`] clocks, unless a flush does, and it is to be reported.
+    pub dump_soon: Signal<In, Bit>,
     pub report: Signal<In, Bit>,
     /// The mixers' channels, element by element.
     pub totals: Vec<Signal<In, Sum>>,
@@ -29,8 +28,8 @@ pub struct Decimator {
     pub start: Signal<Out, Bit>,
     /// Real and imaginary.
     pub vector: [Signal<Out, Sum>; 2],
-    dump: DFF<Bit>,
-    // Each element's own copy of `dump`, and of the enables of its part of each queue.
+    dump_next: Delay<Bit>,
+    // Each element's own copy of the dump, and of the enables of its part of each queue.
     loads: Vec<Replica<Bit>>,
     queue_moves: Vec<Replica<Bit>>,
     sines_move: Vec<Replica<Bit>>,
@@ -41,30 +40,32 @@ pub struct Decimator {
     sines: Vec<DFF<Sum>>,
     last_slot: Parameter<Bits<6>>,
     used_bits: Parameter<Bits<6>>,
-    /// The element and the vector that are at the head. It rests at 0.
+    starts: DFF<Bit>,
+    /// The element and the vector that are soon at the head. It rests at 0.
     slot: DFF<Bits<6>>,
     busy: DFF<Bit>,
     reporting: DFF<Bit>,
     steps: DecimatorSteps,
-    at_centre: Signal<Local, Bit>,
+    /// The centre tone is at the head.
+    at_centre: Delay<Bit>,
     /// The next vector is a side tone, and it is the lower.
-    side_next: DFF<Bit>,
+    side_next: Delay<Bit>,
     lower_next: DFF<Bit>,
     /// ±j·y·sin or nothing, above the carry that completes a negation.
     quadrature: [DFF<Bits<53>>; 2],
     head: Signal<Local, Sum>,
     sums: [Signal<Local, Bits<53>>; 2],
     parted: [DFF<Sum>; 2],
-    first: [SumComb; 2],
-    second: [SumComb; 2],
+    combs: Combs,
 }
 
 impl Decimator {
-    pub const LATENCY: usize = 2 + 2 * SumComb::LATENCY;
+    pub const LATENCY: usize = 2 + Combs::LATENCY;
+    pub const NOTICE: usize = AHEAD + 1;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let elements = build.elements;
         let slots = 4 * elements;
-        let combs = || [slots; 2].map(|slots| Comb::new(target, slots));
         Self {
             totals: several(CHANNELS * elements, Signal::default),
             loads: several(elements, Replica::default),
@@ -74,8 +75,10 @@ impl Decimator {
             sines: several(2 * elements, DFF::default),
             last_slot: Parameter::new((slots - 1).to_bits()),
             used_bits: Parameter::new((slots.next_power_of_two() - 1).to_bits()),
-            first: combs(),
-            second: combs(),
+            dump_next: Delay::new(AHEAD),
+            at_centre: Delay::new(AHEAD),
+            side_next: Delay::new(AHEAD + 1),
+            combs: Combs::new(build),
             ..Self::default()
         }
     }
@@ -85,10 +88,14 @@ impl Logic for Decimator {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, slot, busy, reporting);
-        clock!(self, clock, dump, steps, side_next, lower_next);
-        self.dump.d.next = self.dump_next.val() & !self.flush.val();
-        if self.dump.q.val() {
+        clock!(self, clock, dump_next, starts, steps, at_centre, side_next);
+        clock!(self, clock, lower_next, combs);
+        self.dump_next.d.next = self.dump_soon.val();
+        self.starts.d.next = self.dump_soon.val() & !self.flush.val();
+        if self.dump_soon.val() {
             self.reporting.d.next = self.report.val();
+        }
+        if self.starts.q.val() {
             self.busy.d.next = true;
         }
         if self.busy.q.val() {
@@ -98,20 +105,20 @@ impl Logic for Decimator {
             self.slot.d.next = 0.into();
             self.busy.d.next = false;
         }
-        self.at_centre.next = self.slot.q.val().get_bits::<2>(0) == 1;
+        self.at_centre.d.next = self.slot.q.val().get_bits::<2>(0) == 1;
         self.side_next.d.next = self.busy.q.val() & !self.slot.q.val().get_bit(1);
-        self.lower_next.d.next = self.at_centre.val();
+        self.lower_next.d.next = self.at_centre.q.val();
         self.steps.flush.next = self.flush.val();
         self.steps.start.next =
             self.reporting.q.val() & self.busy.q.val() & !self.slot.q.val().get_bits::<2>(0).any();
 
         for e in 0..self.loads.len() {
             self.loads[e].clock.next = self.clock.val();
-            self.loads[e].d.next = self.dump_next.val();
+            self.loads[e].d.next = self.dump_next.q.val();
             self.queue_moves[e].clock.next = self.clock.val();
-            self.queue_moves[e].d.next = self.dump_next.val() | !self.at_centre.val();
+            self.queue_moves[e].d.next = self.dump_next.q.val() | !self.at_centre.q.val();
             self.sines_move[e].clock.next = self.clock.val();
-            self.sines_move[e].d.next = self.dump_next.val() | self.at_centre.val();
+            self.sines_move[e].d.next = self.dump_next.q.val() | self.at_centre.q.val();
             // The envelope has no imaginary part.
             self.queue[6 * e].d.next = self.totals[7 * e + 6].val();
             self.queue[6 * e + 1].d.next = 0.into();
@@ -161,18 +168,12 @@ impl Logic for Decimator {
                 ((bit_cast::<53, 52>(self.head.val()) << 1) | 1) + self.quadrature[part].q.val();
             self.parted[part].clock.next = self.clock.val();
             self.parted[part].d.next = self.sums[part].val().get_bits::<52>(1);
-
-            self.first[part].clock.next = self.clock.val();
-            self.first[part].valid.next = self.busy.q.val();
-            self.first[part].slot.next = self.slot.q.val();
-            self.first[part].value.next = self.parted[part].q.val();
-            self.second[part].clock.next = self.clock.val();
-            self.second[part].valid.next = self.first[part].next_valid.val();
-            self.second[part].slot.next = self.first[part].next_slot.val();
-            self.second[part].value.next = self.first[part].difference.val();
-            self.vector[part].next = self.second[part].difference.val();
+            self.combs.sums[part].next = self.parted[part].q.val();
+            self.vector[part].next = self.combs.vector[part].val();
         }
-        self.coming.next = self.second[0].next_valid.val();
+        self.combs.valid.next = self.busy.q.val();
+        self.combs.slot.next = self.slot.q.val();
+        self.coming.next = self.combs.coming.val();
         self.start.next = self.steps.out.val();
     }
 }

@@ -1,5 +1,8 @@
 use crate::prelude::*;
 
+// The last block's number is still in use at the edge, if it waits for another core's reference.
+schedule! { FramerSteps, flush { renumber = Framer::RENUMBERED - Framer::LATENCY, } }
+
 /// Cuts the sample stream into blocks, and tells the filter what to do with each sample.
 ///
 /// After a sync or a restart the filter is held clear up to the first sample of a block, which
@@ -13,10 +16,8 @@ pub struct Framer {
     pub restart: Signal<In, Bit>,
     /// There is a sample on the next clock.
     pub coming: Signal<In, Bit>,
-    /// Taken as 8 if it is less, and as 16 if it is more.
-    pub block_log2: Signal<In, Bits<5>>,
     /// Samples per block, less one.
-    pub block_mask: Signal<Out, Bits<16>>,
+    pub block_mask: Signal<In, Bits<16>>,
     /// The next clock's sample ends a block.
     pub block_ends_next: Signal<Out, Bit>,
     /// This clock's sample does.
@@ -27,13 +28,12 @@ pub struct Framer {
     pub clear: Signal<Out, Bit>,
     pub dump: Signal<Out, Bit>,
     pub report: Signal<Out, Bit>,
-    /// The number of the block last reported, and whether it is the first since a flush.
+    /// The number of the block last reported, and whether it is the first since a flush. They
+    /// change [`Framer::RENUMBERED`] clocks after a block's last sample.
     pub block: Signal<Out, Bits<32>>,
     pub fresh: Signal<Out, Bit>,
     valid: Replica<Bit>,
     ending: DFF<Bit>,
-    all_ones: Signal<Local, Bits<16>>,
-    mask: DFF<Bits<16>>,
     count: DFF<Bits<16>>,
     unmet: Signal<Local, Bits<16>>,
     /// The next sample is the last of its block, or the one before that.
@@ -59,29 +59,37 @@ pub struct Framer {
     reporting: DFF<Bit>,
     /// Block 0 has ended.
     counting: DFF<Bit>,
+    steps: FramerSteps,
+    ended_fresh: DFF<Bit>,
     reported_block: DFF<Bits<32>>,
     reported_fresh: DFF<Bit>,
 }
 
 impl Framer {
     pub const LATENCY: usize = 2;
+    pub const RENUMBERED: usize = 32;
 }
 
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count, last, before_last, dumps);
-        dff_setup!(self, clock, counting, reported_block, reported_fresh);
-        clock!(self, clock, mask, synced, flushing, taken);
+        dff_setup!(
+            self,
+            clock,
+            counting,
+            ended_fresh,
+            reported_block,
+            reported_fresh
+        );
+        clock!(self, clock, steps, synced, flushing, taken);
         clock!(self, clock, taken_round, taken_count, taken_last);
         clock!(self, clock, adding, clearing, dumping, reporting);
 
         clock!(self, clock, valid, ending);
         self.valid.d.next = self.coming.val();
-        self.all_ones.next = 0xffff.into();
-        self.mask.d.next = !(self.all_ones.val() << self.block_log2.val()) | 0xff;
         // The sample two after this one is the last if this one's count ends in 1…101.
-        self.unmet.next = (self.count.q.val() ^ 0xfffd) & self.mask.q.val();
+        self.unmet.next = (self.count.q.val() ^ 0xfffd) & self.block_mask.val();
         self.last_next.next = self.last.q.val();
         if self.sync.val() {
             self.count.d.next = 0.into();
@@ -103,20 +111,25 @@ impl Logic for Framer {
         self.block_ends.next = self.ending.q.val();
         self.taken_last.d.next = self.block_ends.val();
 
+        self.steps.flush.next = self.synced.q.val();
+        self.steps.start.next = self.taken_last.q.val();
         if self.synced.q.val() {
             self.reported_block.d.next = 0.into();
             self.counting.d.next = false;
-        } else if self.taken_last.q.val() {
+        } else if self.steps.renumber.val() {
             self.counting.d.next = true;
             if self.counting.q.val() {
                 self.reported_block.d.next = self.reported_block.q.val() + 1;
             }
         }
         if self.taken_last.q.val() {
-            self.reported_fresh.d.next = !self.dumps.q.val().get_bit(2);
+            self.ended_fresh.d.next = !self.dumps.q.val().get_bit(2);
+        }
+        if self.steps.renumber.val() {
+            self.reported_fresh.d.next = self.ended_fresh.q.val();
         }
 
-        self.place.next = self.taken_count.q.val() & self.mask.q.val().get_bits::<8>(8);
+        self.place.next = self.taken_count.q.val() & self.block_mask.val().get_bits::<8>(8);
         self.boundary.next = self.taken_last.q.val();
         if !self.dumps.q.val().get_bit(0) {
             self.boundary.next = self.taken_round.q.val() & !self.place.val().any();
@@ -132,7 +145,6 @@ impl Logic for Framer {
         self.reporting.d.next =
             self.taken_last.q.val() & self.dumps.q.val().get_bit(1) & !self.flushing.q.val();
 
-        self.block_mask.next = self.mask.q.val();
         self.flush.next = self.flushing.q.val();
         self.add.next = self.adding.q.val();
         self.clear.next = self.clearing.q.val();

@@ -12,7 +12,7 @@ schedule! { MeterSteps, flush {
 /// Each element's four readings, with its number and its clipping.
 ///
 /// The vectors come on the four clocks from `start`, and the elements in order. The readings leave
-/// on the four from `done`, for which the other outputs are held. Latency: 27 clocks.
+/// on the four from `done`, for which the other outputs are held. Latency: 45 clocks.
 #[derive(LogicBlock, Default)]
 pub struct Meter {
     pub clock: Signal<In, Clock>,
@@ -42,11 +42,11 @@ impl Meter {
     pub const LATENCY: usize = Polar::LATENCY;
     const NOTICE: usize = 2;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
         Self {
-            all_clips: several(elements, Signal::default),
-            polar: Polar::new(target, MEASUREMENT_INTERVAL * elements),
-            rota: Rota::new(elements),
+            all_clips: several(build.elements, Signal::default),
+            polar: Polar::new(build),
+            rota: Rota::new(build.elements),
             late_element: Delay::new(Self::NOTICE),
             late_clips: Delay::new(Self::NOTICE),
             ..Self::default()

@@ -9,7 +9,7 @@ pub const CHANNELS: usize = 7;
 ///
 /// y = conj(x)·e^(jθ) brings the centre tone to rest, in three. The side tones are then
 /// y·cos ± j·y·sin of the offset NCO, and share four; they are told apart after the filter.
-/// y has one fraction bit, and nothing can overflow. Latency: 9 clocks, one sample per clock.
+/// y has one fraction bit, and nothing can overflow. Latency: 11 clocks, one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Mixer {
     pub clock: Signal<In, Clock>,
@@ -27,11 +27,15 @@ pub struct Mixer {
     samples: [DFF<Bits<18>>; 3],
     weights: [DFF<Bits<18>>; 3],
     centre: [Multiplier; 3],
+    /// A DSP block may be far from the adders, so each product gets a clock to travel.
+    products: [DFF<Bits<33>>; 3],
     /// From here on, the real part and then the imaginary.
     exact: [DFF<Bits<33>>; 2],
     y: [DFF<Bits<18>>; 2],
     times_cos: [Multiplier; 2],
     times_sin: [Multiplier; 2],
+    with_cos: [DFF<Mixed>; 2],
+    with_sin: [DFF<Mixed>; 2],
     rounded: Signal<Local, Bits<18>>,
     late_y: [Delay<Mixed>; 2],
     sizes: [DFF<Bits<17>>; 2],
@@ -39,17 +43,17 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// The operands' sums, the products, their sum and its rounding.
-    pub const OFFSET_LAG: usize = 1 + Multiplier::LATENCY + 2;
-    pub const LATENCY: usize = Self::OFFSET_LAG + Multiplier::LATENCY;
+    /// The operands' sums, the products, their way, their sum and its rounding.
+    pub const OFFSET_LAG: usize = 1 + Multiplier::LATENCY + 3;
+    pub const LATENCY: usize = Self::OFFSET_LAG + Multiplier::LATENCY + 1;
 
     pub fn new(target: Target) -> Self {
         Self {
             centre: [target; 3].map(Multiplier::new),
             times_cos: [target; 2].map(Multiplier::new),
             times_sin: [target; 2].map(Multiplier::new),
-            late_y: [Multiplier::LATENCY; 2].map(Delay::new),
-            envelope: Delay::new(Multiplier::LATENCY - 1),
+            late_y: [Multiplier::LATENCY + 1; 2].map(Delay::new),
+            envelope: Delay::new(Multiplier::LATENCY),
             ..Self::default()
         }
     }
@@ -73,12 +77,13 @@ impl Logic for Mixer {
             self.centre[k].clock.next = self.clock.val();
             self.centre[k].a.next = self.samples[k].q.val();
             self.centre[k].b.next = self.weights[k].q.val();
+            self.products[k].clock.next = self.clock.val();
+            self.products[k].d.next = self.centre[k].product.val().get_bits::<33>(0);
         }
 
         for part in 0..2 {
             self.exact[part].clock.next = self.clock.val();
-            self.exact[part].d.next = self.centre[part].product.val().get_bits::<33>(0)
-                + self.centre[2].product.val().get_bits::<33>(0);
+            self.exact[part].d.next = self.products[part].q.val() + self.products[2].q.val();
             self.y[part].clock.next = self.clock.val();
             self.y[part].d.next =
                 self.exact[part].q.val().get_bits::<18>(15) + self.exact[part].q.val().get_bit(14);
@@ -86,12 +91,16 @@ impl Logic for Mixer {
             self.times_cos[part].clock.next = self.clock.val();
             self.times_cos[part].a.next = self.y[part].q.val();
             self.times_cos[part].b.next = self.offset_cos.val();
-            self.channels[part].next = self.times_cos[part].product.val().get_bits::<21>(13);
+            self.with_cos[part].clock.next = self.clock.val();
+            self.with_cos[part].d.next = self.times_cos[part].product.val().get_bits::<21>(13);
+            self.channels[part].next = self.with_cos[part].q.val();
 
             self.times_sin[part].clock.next = self.clock.val();
             self.times_sin[part].a.next = self.y[part].q.val();
             self.times_sin[part].b.next = self.offset_sin.val();
-            self.channels[2 + part].next = self.times_sin[part].product.val().get_bits::<21>(13);
+            self.with_sin[part].clock.next = self.clock.val();
+            self.with_sin[part].d.next = self.times_sin[part].product.val().get_bits::<21>(13);
+            self.channels[2 + part].next = self.with_sin[part].q.val();
 
             self.late_y[part].clock.next = self.clock.val();
             self.rounded.next = self.y[part].q.val();

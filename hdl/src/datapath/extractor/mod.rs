@@ -2,6 +2,7 @@
 
 mod carriers;
 mod clip_detector;
+mod combs;
 mod cordic;
 mod decimator;
 mod framer;
@@ -13,6 +14,8 @@ mod normaliser;
 mod polar;
 mod receiver;
 mod rotation;
+mod steer;
+mod steering;
 
 use tritone_model::timing::MEASUREMENT_INTERVAL;
 
@@ -32,13 +35,13 @@ const TOTALLED: usize = Receiver::LATENCY - Framer::LATENCY;
 
 // A receiver and the decimator each pass an order through a register of their own.
 schedule! { ToIntegrators { due = TOTALLED - Integrator::LATENCY - 1, } }
-schedule! { ToDecimator, flush { early = TOTALLED - 1, due = TOTALLED, } }
+schedule! { ToDecimator, flush { soon = TOTALLED - Decimator::NOTICE, } }
 
 /// The phases and levels of every element's three tones, once a block.
 ///
 /// Elements share the NCOs, have their own mixers and integrators, and take turns from there.
 /// The filter is a second-order CIC: a triangular window over two blocks. It takes one sample
-/// per element per clock. Latency: 50 clocks from a window's last sample to element 0's first
+/// per element per clock. Latency: 70 clocks from a window's last sample to element 0's first
 /// reading, and 4 more to each next element's. The other outputs are held for those 4.
 #[derive(LogicBlock, Default)]
 pub struct TonePhaseExtractor {
@@ -53,10 +56,9 @@ pub struct TonePhaseExtractor {
     /// For the next block, and a strobe when it is new.
     pub order: Signal<In, Order>,
     pub ordered: Signal<In, Bit>,
-    /// These six are the [`Framer`]'s.
+    /// These five are the [`Framer`]'s.
     pub block_ends_next: Signal<Out, Bit>,
     pub block_ends: Signal<Out, Bit>,
-    pub block_mask: Signal<Out, Bits<16>>,
     pub flush: Signal<Out, Bit>,
     pub block: Signal<Out, Bits<32>>,
     pub fresh: Signal<Out, Bit>,
@@ -79,23 +81,29 @@ pub struct TonePhaseExtractor {
     clears: ToIntegrators,
     dumps: ToDecimator,
     reports: ToDecimator,
-    alarm: Alarm,
+    alarm: Optional<Alarm>,
     decimator: Sleeper<Decimator>,
     meter: Sleeper<Meter>,
 }
 
 impl TonePhaseExtractor {
     pub const LATENCY: usize = Receiver::LATENCY + Decimator::LATENCY + Meter::LATENCY;
+    /// From a window's last sample to its `block` and `fresh`.
+    pub const RENUMBERED: usize = Framer::RENUMBERED;
 
-    pub fn new(target: Target, idling: Idling, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        const { assert!(Framer::RENUMBERED < Self::LATENCY / 2) };
+        let Build {
+            target, elements, ..
+        } = build;
         Self {
             rx_i: several(elements, Signal::default),
             rx_q: several(elements, Signal::default),
-            carriers: Carriers::new(target, elements),
+            carriers: Carriers::new(build),
             receivers: several(elements, || Receiver::new(target)),
-            alarm: Alarm::new(idling, Self::LATENCY + MEASUREMENT_INTERVAL * elements),
-            decimator: Decimator::new(target, elements).into(),
-            meter: Meter::new(target, elements).into(),
+            alarm: Alarm::new(build, Self::LATENCY + MEASUREMENT_INTERVAL * elements),
+            decimator: Sleeper::new(build.sleeps(), Decimator::new(build)),
+            meter: Sleeper::new(build.sleeps(), Meter::new(build)),
             ..Self::default()
         }
     }
@@ -111,10 +119,9 @@ impl Logic for TonePhaseExtractor {
         self.framer.sync.next = self.sync.val();
         self.framer.restart.next = self.restart.val();
         self.framer.coming.next = self.rx_coming.val();
-        self.framer.block_log2.next = self.settings.val().block_log2;
+        self.framer.block_mask.next = self.settings.val().block_mask;
         self.block_ends_next.next = self.framer.block_ends_next.val();
         self.block_ends.next = self.framer.block_ends.val();
-        self.block_mask.next = self.framer.block_mask.val();
         self.flush.next = self.framer.flush.val();
         self.block.next = self.framer.block.val();
         self.fresh.next = self.framer.fresh.val();
@@ -137,8 +144,8 @@ impl Logic for TonePhaseExtractor {
         self.reports.start.next = self.framer.report.val();
 
         // Under one sample in 512 may clip, but none in chernoff.
-        self.clips_allowed.d.next = self.framer.block_mask.val().get_bits::<7>(9);
-        if self.settings.val().mode == Mode::Chernoff {
+        self.clips_allowed.d.next = (self.settings.val().block_mask >> 9).to_bits();
+        if self.settings.val().is_chernoff {
             self.clips_allowed.d.next = 0.into();
         }
 
@@ -171,8 +178,8 @@ impl Logic for TonePhaseExtractor {
         self.awake.next = self.alarm.awake.val();
         self.decimator.clock_enable.next = self.alarm.awake.val();
         self.decimator.flush.next = self.framer.flush.val();
-        self.decimator.dump_next.next = self.dumps.early.val();
-        self.decimator.report.next = self.reports.due.val();
+        self.decimator.dump_soon.next = self.dumps.soon.val();
+        self.decimator.report.next = self.reports.soon.val();
 
         self.meter.clock_enable.next = self.alarm.awake.val();
         self.meter.flush.next = self.framer.flush.val();

@@ -11,8 +11,10 @@ pub struct Normaliser {
     pub clock: Signal<In, Clock>,
     pub vector: [Signal<In, Sum>; 2],
     pub normal: [Signal<Out, Bits<CORDIC_BITS>>; 2],
-    /// From 0 to 50.
+    /// From 0 to 50, less the low bits that are always zero.
     pub shift: Signal<Out, Bits<6>>,
+    /// The lowest bit that is not always zero. A vector of zero is shifted as far as that bit.
+    lowest: Parameter<Bits<64>>,
     sizes: [Signal<Local, Bits<51>>; 2],
     /// The bits that differ from the sign in either part, at the top of the word.
     used: DFF<Bits<64>>,
@@ -42,8 +44,10 @@ pub struct Normaliser {
 impl Normaliser {
     pub const LATENCY: usize = 6;
 
-    pub fn new() -> Self {
+    /// A normaliser for vectors with this many low bits that are always zero.
+    pub fn new(spare_bits: usize) -> Self {
         Self {
+            lowest: Parameter::new(bits(1 << spare_bits)),
             by_16_late: Delay::new(3),
             waiting: [2; 2].map(Delay::new),
             ..Self::default()
@@ -64,9 +68,10 @@ impl Logic for Normaliser {
                 self.sizes[part].next = !self.vector[part].val().get_bits::<51>(0);
             }
         }
-        self.used.d.next =
-            (bit_cast::<64, 51>(self.sizes[0].val()) | bit_cast::<64, 51>(self.sizes[1].val()) | 1)
-                << 13;
+        self.used.d.next = (bit_cast::<64, 51>(self.sizes[0].val())
+            | bit_cast::<64, 51>(self.sizes[1].val())
+            | self.lowest.val())
+            << 13;
 
         self.used_late.d.next = self.used.q.val();
         // A chain of `if`s would end on the flip-flops' reset pins, which are slower to reach.

@@ -1,6 +1,7 @@
 use tritone_model::format::inner::{
     CORDIC_BITS, CORDIC_GAIN, FILTER_BITS, LEVEL_DROPPED_BITS, MIXED_FRACTION_BITS,
 };
+use tritone_model::timing::MEASUREMENT_INTERVAL;
 
 use super::cordic::Cordic;
 use super::normaliser::Normaliser;
@@ -8,7 +9,8 @@ use crate::prelude::*;
 
 /// The phase of a filter output, and the level at the input that it stands for.
 ///
-/// Latency: 27 clocks, one vector per clock, in bursts as the [`Cordic`] takes them.
+/// The sums of the longest block fill the words from the top.
+/// Latency: 45 clocks, one vector per clock, in bursts as the [`Cordic`] takes them.
 #[derive(LogicBlock, Default)]
 pub struct Polar {
     pub clock: Signal<In, Clock>,
@@ -18,12 +20,14 @@ pub struct Polar {
     /// Real and imaginary.
     pub vector: [Signal<In, Sum>; 2],
     pub reading: Signal<Out, Reading>,
+    spare_bits: Parameter<Bits<8>>,
     normaliser: Normaliser,
     late_coming: Delay<Bit>,
     cordic: Cordic,
     logarithms: Rom<14>,
-    shift: LongDelay<Bits<6>>,
-    /// Octaves that the filter and the normaliser added.
+    logarithm: DFF<Bits<14>>,
+    /// Octaves that the filter added, and then the normaliser too.
+    filter_gain: DFF<Bits<8>>,
     gain: Delay<Bits<8>>,
     level: DFF<Level>,
 }
@@ -31,15 +35,16 @@ pub struct Polar {
 impl Polar {
     pub const LATENCY: usize = Normaliser::LATENCY + Cordic::LATENCY;
 
-    pub fn new(target: Target, burst: usize) -> Self {
-        // The table takes two clocks, and the subtraction one.
-        const { assert!(Cordic::LENGTH_LATENCY + 3 == Cordic::LATENCY) };
+    pub fn new(build: Build) -> Self {
+        // The table takes two clocks, its way to the subtraction one, and that one.
+        const { assert!(Cordic::LENGTH_LATENCY + 4 == Cordic::LATENCY) };
+        let spare_bits = FILTER_BITS - build.sum_bits();
         Self {
-            normaliser: Normaliser::new(),
+            spare_bits: Parameter::new(spare_bits.to_bits()),
+            normaliser: Normaliser::new(spare_bits),
             late_coming: Delay::new(Normaliser::LATENCY),
-            cordic: Cordic::new(burst),
-            logarithms: Rom::new(target, logarithm),
-            shift: LongDelay::new(target, Cordic::LENGTH_LATENCY - 1),
+            cordic: Cordic::new(MEASUREMENT_INTERVAL * build.elements),
+            logarithms: Rom::new(build.target, logarithm),
             gain: Delay::new(3),
             ..Self::default()
         }
@@ -57,18 +62,21 @@ impl Logic for Polar {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, normaliser, cordic, logarithms, gain);
-        clock!(self, clock, late_coming, shift, level);
+        clock!(self, clock, late_coming, logarithm, filter_gain, level);
         self.late_coming.d.next = self.coming.val();
         self.cordic.coming.next = self.late_coming.q.val();
         for part in 0..2 {
             self.normaliser.vector[part].next = self.vector[part].val();
             self.cordic.vector[part].next = self.normaliser.normal[part].val();
         }
-        self.shift.d.next = self.normaliser.shift.val();
+        self.cordic.tag.next = self.normaliser.shift.val();
+        self.filter_gain.d.next =
+            (bit_cast::<8, 5>(self.block_log2.val()) << 1) + self.spare_bits.val();
         self.gain.d.next =
-            bit_cast::<8, 6>(self.shift.q.val()) + (bit_cast::<8, 5>(self.block_log2.val()) << 1);
+            bit_cast::<8, 6>(self.cordic.length_tag.val()) + self.filter_gain.q.val();
         self.logarithms.address.next = self.cordic.length.val().get_bits::<10>(12);
-        self.level.d.next = bit_cast::<16, 14>(self.logarithms.data.val())
+        self.logarithm.d.next = self.logarithms.data.val();
+        self.level.d.next = bit_cast::<16, 14>(self.logarithm.q.val())
             - (bit_cast::<16, 8>(self.gain.q.val()) << 8);
         self.reading.next.phase = self.cordic.angle.val();
         self.reading.next.level = self.level.q.val();

@@ -5,59 +5,83 @@ use tritone_model::format::inner::CORDIC_GROWING_STAGES;
 
 use crate::prelude::*;
 
-/// A vector in the first quadrant, on its way through the CORDIC.
+/// A vector in the right half-plane, on its way through the CORDIC.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Folded {
     pub x: Bits<22>,
-    /// It doubles at each stage, instead of shrinking.
-    pub height: Bits<23>,
-    /// `height` is still to be inverted.
-    pub below: Bit,
+    /// Signed. It doubles at each stage, instead of shrinking.
+    pub y: Bits<24>,
     /// It has been mirrored an odd number of times.
     pub mirrored: Bit,
-    /// Bit k is set once it has been round the ring more than k times.
-    pub laps: Bits<4>,
+    pub angle: Phase,
+    /// How often it has been round the ring.
+    pub lap: Bits<4>,
+    pub tag: Bits<6>,
 }
 
-/// One stage of the CORDIC, or one for each lap: it turns a vector clockwise, and mirrors it back
-/// into the first quadrant.
+/// In the Verilog this is the OR of the packed words.
+impl std::ops::BitOr for Folded {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            x: self.x | other.x,
+            y: self.y | other.y,
+            mirrored: self.mirrored | other.mirrored,
+            angle: self.angle | other.angle,
+            lap: self.lap | other.lap,
+            tag: self.tag | other.tag,
+        }
+    }
+}
+
+/// One stage of the CORDIC, or one for each lap: it mirrors a vector into the first quadrant, and
+/// then turns it clockwise.
 ///
-/// `turned` has no register. `turn` comes a clock later, so that the angle's adders need not be
-/// near the vector's.
+/// The first clock chooses the operands, so the second has only adders. Latency: 2 clocks, one vector per clock.
 #[derive(LogicBlock, Default)]
 pub struct Rotation {
     pub clock: Signal<In, Clock>,
     pub vector: Signal<In, Folded>,
+    /// Makes the next `turned` zero.
+    pub vacate: Signal<In, Bit>,
     pub turned: Signal<Out, Folded>,
-    /// What to add to the angle.
-    pub turn: Signal<Out, Phase>,
-    /// It inverts a negative height itself. Otherwise the next stage does, which in a ring would
-    /// put the inversion in series with the multiplexer that chooses the lap's shift.
-    mirrors: Parameter<Bit>,
-    height: Signal<Local, Bits<23>>,
+    /// It is the last of a ring.
+    ends_lap: Parameter<Bit>,
+    nothing: Parameter<Folded>,
+    /// What each lap adds to the angle, and the same for a mirrored vector.
     forward: Vec<Parameter<Phase>>,
     backward: Vec<Parameter<Phase>>,
-    /// How far down the height is shifted to make `x` grow, until a lap shifts all of it out.
+    /// How far down the height is shifted to make `x` grow, on the laps on which it does.
     shifts: Vec<Parameter<Bits<5>>>,
-    /// A bit for this lap and each before it.
-    reached: Signal<Local, Bits<5>>,
-    growth: Signal<Local, Bits<23>>,
-    difference: Signal<Local, Bits<23>>,
-    held_turn: DFF<Phase>,
+    /// The bits of a lap's number. Synthesis cannot tell by itself that the others stay zero.
+    lap_bits: Parameter<Bits<4>>,
+    lap: Signal<Local, Bits<4>>,
+    y: Signal<Local, Bits<24>>,
+    height: Signal<Local, Bits<23>>,
+    mirrored: Signal<Local, Bit>,
+    upright: DFF<Folded>,
+    growth: DFF<Bits<22>>,
+    turn: DFF<Phase>,
+    difference: Signal<Local, Bits<24>>,
+    held: DFF<Folded>,
 }
 
 impl Rotation {
+    pub const LATENCY: usize = 2;
+
     /// A rotation that is these stages, on one lap after another.
-    pub fn new(stages: impl Iterator<Item = usize> + Clone, is_ring: bool) -> Self {
+    pub fn new(stages: impl Iterator<Item = usize> + Clone, ends_lap: bool) -> Self {
         let turn = |stage| Turns::from_turns(f64::atan2(1.0, f64::from(1 << stage)) / TAU);
         let turns = stages.clone().map(turn);
+        let laps = stages.clone().count();
         let growing = stages.filter(|&stage| stage < CORDIC_GROWING_STAGES);
-        let shifts = growing.map(|stage| 2 * stage).chain([31]);
         Self {
-            mirrors: Parameter::new(is_ring),
+            ends_lap: Parameter::new(ends_lap),
             forward: Vec::from_iter(turns.clone().map(|turn| Parameter::new(phase(turn)))),
             backward: Vec::from_iter(turns.map(|turn| Parameter::new(phase(Turns::ZERO - turn)))),
-            shifts: Vec::from_iter(shifts.map(|shift| Parameter::new(shift.to_bits()))),
+            shifts: Vec::from_iter(growing.map(|stage| Parameter::new((2 * stage).to_bits()))),
+            lap_bits: Parameter::new((laps.next_power_of_two() - 1).to_bits()),
             ..Self::default()
         }
     }
@@ -66,37 +90,42 @@ impl Rotation {
 impl Logic for Rotation {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, held_turn);
-        self.reached.next = (bit_cast::<5, 4>(self.vector.val().laps) << 1) | 1;
-        self.height.next = self.vector.val().height;
-        if self.vector.val().below & !self.mirrors.val() {
-            self.height.next = !self.vector.val().height;
+        clock!(self, clock, upright, growth, turn, held);
+        self.lap.next = self.vector.val().lap & self.lap_bits.val();
+        self.y.next = self.vector.val().y;
+        self.height.next = self.y.val().get_bits::<23>(0);
+        if self.y.val().get_bit(23) {
+            self.height.next = !self.y.val().get_bits::<23>(0);
         }
-        self.growth.next = 0.into();
-        for lap in 0..self.shifts.len() {
-            if self.reached.val().get_bit(lap) {
-                self.growth.next = self.height.val() >> self.shifts[lap].val();
+        self.mirrored.next = self.vector.val().mirrored ^ self.y.val().get_bit(23);
+        self.upright.d.next = self.vector.val();
+        self.upright.d.next.y = bit_cast::<24, 23>(self.height.val());
+        self.upright.d.next.mirrored = self.mirrored.val();
+        self.growth.d.next = 0.into();
+        for k in 0..self.shifts.len() {
+            if self.lap.val().index() == k {
+                self.growth.d.next = (self.height.val() >> self.shifts[k].val()).to_bits();
             }
         }
-        self.difference.next = self.height.val() - bit_cast::<23, 22>(self.vector.val().x);
-        self.turned.next = self.vector.val();
-        self.turned.next.x = self.vector.val().x + self.growth.val().get_bits::<22>(0);
-        self.turned.next.height = self.difference.val() << 1;
-        self.turned.next.below = self.difference.val().get_bit(22);
-        if self.difference.val().get_bit(22) & self.mirrors.val() {
-            self.turned.next.height = !(self.difference.val() << 1);
-        }
-        self.turned.next.mirrored = self.vector.val().mirrored ^ self.difference.val().get_bit(22);
-
-        self.held_turn.d.next = 0.into();
-        for lap in 0..self.forward.len() {
-            if self.reached.val().get_bit(lap) {
-                self.held_turn.d.next = self.forward[lap].val();
-                if self.vector.val().mirrored {
-                    self.held_turn.d.next = self.backward[lap].val();
+        self.turn.d.next = 0.into();
+        for k in 0..self.forward.len() {
+            if self.lap.val().index() == k {
+                self.turn.d.next = self.forward[k].val();
+                if self.mirrored.val() {
+                    self.turn.d.next = self.backward[k].val();
                 }
             }
         }
-        self.turn.next = self.held_turn.q.val();
+
+        self.difference.next = self.upright.q.val().y - bit_cast::<24, 22>(self.upright.q.val().x);
+        self.held.d.next = self.upright.q.val();
+        self.held.d.next.x = self.upright.q.val().x + self.growth.q.val();
+        self.held.d.next.y = self.difference.val() << 1;
+        self.held.d.next.angle = self.upright.q.val().angle + self.turn.q.val();
+        self.held.d.next.lap = self.upright.q.val().lap + self.ends_lap.val();
+        if self.vacate.val() {
+            self.held.d.next = self.nothing.val();
+        }
+        self.turned.next = self.held.q.val();
     }
 }

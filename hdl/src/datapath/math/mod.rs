@@ -2,6 +2,8 @@
 
 mod comb;
 mod interpolator;
+mod limb_sum;
+mod limbs;
 mod oscillator;
 mod scaler;
 mod sine;

@@ -1,66 +1,56 @@
-use tritone_model::format::PHASE_BITS;
-
+use super::limb_sum::LimbSum;
+use super::limbs::Limbs;
 use crate::prelude::*;
 
-/// The step on which the first product comes. Each next one comes a clock later.
-const PRODUCT: usize = Multiplier::LATENCY;
-
-// product    0    1    2    3    4    5
-// word      low  high low  high low  high
-// gain      low  low  mid  mid  top  top
-// weight     0    16   16   32   32   48
-schedule! { ScalerSteps {
-    operands_1 = 1,
-    operands_2 = 2,
-    operands_3 = 3,
-    operands_4 = 4,
-    clear = PRODUCT - 1,
-    product_0 = PRODUCT,
-    product_2 = PRODUCT + 2,
-    product_3 = PRODUCT + 3,
-    product_4 = PRODUCT + 4,
-    product_5 = PRODUCT + 5,
-} }
-
-/// `word` × `gain`, rounded, modulo 2³²: a 32 × 48-bit product in one multiplier.
+/// Products `words` × `gains`, each rounded and modulo 2³², which begin on set steps from `start`.
 ///
-/// The six products of 16-bit limbs are summed from the lowest up. Inputs are held for 6 clocks
-/// from `start`, and `result` until the next one. Latency: 9 clocks, one result every 8.
+/// They share one multiplier if their steps are at least 6 clocks apart, and otherwise each has its
+/// own. A product's factors are read on the 6 clocks after its step, and its result is held until
+/// its next. Latency: 12 clocks from the step.
 #[derive(LogicBlock, Default)]
 pub struct Scaler {
     pub clock: Signal<In, Clock>,
     pub start: Signal<In, Bit>,
-    pub word: Signal<In, Word>,
-    pub gain: Signal<In, Gain>,
-    pub result: Signal<Out, Word>,
-    steps: ScalerSteps,
-    /// Whether this clock takes the word's high limb. Otherwise it takes the low.
-    high: Replica<Bit>,
-    /// Which of the gain's limbs this clock takes, if not the lowest.
-    middle: Replica<Bit>,
-    top: Replica<Bit>,
-    word_limb: Signal<Local, Signed<18>>,
-    gain_limb: Signal<Local, Signed<18>>,
-    multiplier: Multiplier,
-    /// Whether this clock's product weighs 2¹⁶ times the last one.
-    heavier: Replica<Bit>,
-    shed: Signal<Local, Signed<36>>,
-    carried: Signal<Local, Bits<36>>,
-    rounds: Replica<Bit>,
-    half: Parameter<Bits<36>>,
-    total: DFF<Bits<36>>,
-    lowest: DFF<Bits<8>>,
-    highest: Signal<Local, Bits<8>>,
-    held: DFF<Word>,
+    pub words: Vec<Signal<In, Word>>,
+    pub gains: Vec<Signal<In, Gain>>,
+    pub results: Vec<Signal<Out, Word>>,
+    limbs: Vec<Optional<Limbs>>,
+    own: Vec<Optional<LimbSum>>,
+    shared: Optional<LimbSum>,
+    begins: Signal<Local, Bit>,
+    word_limb: Signal<Local, Bits<18>>,
+    gain_limb: Signal<Local, Bits<18>>,
 }
 
 impl Scaler {
-    pub const LATENCY: usize = PRODUCT + 6;
+    pub const LATENCY: usize = Limbs::LATENCY;
+    /// The clocks for which a product has the multiplier.
+    pub const TURN: usize = 6;
 
+    /// One product, which begins at `start`.
     pub fn new(target: Target) -> Self {
+        Self::on_steps(target, &[Some(0)])
+    }
+
+    /// A product for each step, in rising order. One with no step is not built.
+    pub fn on_steps(target: Target, steps: &[Option<usize>]) -> Self {
+        let taken = Vec::from_iter(steps.iter().flatten());
+        let shares = taken
+            .windows(2)
+            .all(|pair| pair[0] + Self::TURN <= *pair[1]);
+        let limbs =
+            |step: &Option<usize>| Optional::new(step.is_some(), Limbs::new(step.unwrap_or(0)));
+        let sum = |built| Optional::new(built, LimbSum::new(target));
         Self {
-            multiplier: Multiplier::new(target),
-            half: Parameter::new(bits(1 << (PHASE_BITS - 1))),
+            words: several(steps.len(), Signal::default),
+            gains: several(steps.len(), Signal::default),
+            results: several(steps.len(), Signal::default),
+            limbs: steps.iter().map(limbs).collect(),
+            own: steps
+                .iter()
+                .map(|step| sum(step.is_some() && !shares))
+                .collect(),
+            shared: sum(shares),
             ..Self::default()
         }
     }
@@ -69,64 +59,27 @@ impl Scaler {
 impl Logic for Scaler {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, high, middle, top, multiplier, heavier);
-        clock!(self, clock, rounds, total);
-        dff_setup!(self, clock, lowest, held);
-        self.steps.start.next = self.start.val();
-
-        self.high.d.next =
-            self.start.val() | self.steps.operands_2.val() | self.steps.operands_4.val();
-        self.middle.d.next = self.steps.operands_1.val() | self.steps.operands_2.val();
-        self.top.d.next = self.steps.operands_3.val() | self.steps.operands_4.val();
-        if self.high.q.val() {
-            self.word_limb.next =
-                signed_bit_cast::<18, 16>(signed_cast(self.word.val().get_bits::<16>(16)));
-        } else {
-            self.word_limb.next =
-                signed_cast(bit_cast::<18, 16>(self.word.val().get_bits::<16>(0)));
+        self.begins.next = false;
+        self.word_limb.next = 0.into();
+        self.gain_limb.next = 0.into();
+        for k in 0..self.limbs.len() {
+            self.limbs[k].clock.next = self.clock.val();
+            self.limbs[k].start.next = self.start.val();
+            self.limbs[k].word.next = self.words[k].val();
+            self.limbs[k].gain.next = self.gains[k].val();
+            self.own[k].clock.next = self.clock.val();
+            self.own[k].start.next = self.limbs[k].begins.val();
+            self.own[k].word_limb.next = self.limbs[k].word_limb.val();
+            self.own[k].gain_limb.next = self.limbs[k].gain_limb.val();
+            self.begins.next = self.begins.val() | self.limbs[k].begins.val();
+            self.word_limb.next = self.word_limb.val() | self.limbs[k].word_limb.val();
+            self.gain_limb.next = self.gain_limb.val() | self.limbs[k].gain_limb.val();
+            self.limbs[k].sum.next = self.own[k].result.val() | self.shared.result.val();
+            self.results[k].next = self.limbs[k].result.val();
         }
-        if self.top.q.val() {
-            self.gain_limb.next =
-                signed_bit_cast::<18, 16>(signed_cast(self.gain.val().get_bits::<16>(32)));
-        } else if self.middle.q.val() {
-            self.gain_limb.next =
-                signed_cast(bit_cast::<18, 16>(self.gain.val().get_bits::<16>(16)));
-        } else {
-            self.gain_limb.next =
-                signed_cast(bit_cast::<18, 16>(self.gain.val().get_bits::<16>(0)));
-        }
-        self.multiplier.a.next = unsigned_cast(self.word_limb.val());
-        self.multiplier.b.next = unsigned_cast(self.gain_limb.val());
-
-        // The sum starts from the half that rounds it, and sheds a limb before each heavier product.
-        self.heavier.d.next =
-            self.steps.product_0.val() | self.steps.product_2.val() | self.steps.product_4.val();
-        self.shed.next =
-            signed_bit_cast::<36, 20>(signed_cast(self.total.q.val().get_bits::<20>(16)));
-        if self.heavier.q.val() {
-            self.carried.next = unsigned_cast(self.shed.val());
-        } else {
-            self.carried.next = self.total.q.val();
-        }
-        self.rounds.d.next = self.steps.clear.val();
-        if self.rounds.q.val() {
-            self.carried.next = self.carried.val() | self.half.val();
-        }
-        self.total.d.next = self.carried.val() + self.multiplier.product.val();
-        if self.steps.clear.val() {
-            self.total.d.next = 0.into();
-        }
-        if self.steps.product_3.val() {
-            self.lowest.d.next = self.total.q.val().get_bits::<8>(8);
-        }
-        // Only 8 bits of the last sum count, and a short adder of their own saves a clock.
-        self.highest.next =
-            self.total.q.val().get_bits::<8>(16) + self.multiplier.product.val().get_bits::<8>(0);
-        if self.steps.product_5.val() {
-            self.held.d.next = (bit_cast::<32, 8>(self.highest.val()) << 24)
-                | (bit_cast::<32, 16>(self.total.q.val().get_bits::<16>(0)) << 8)
-                | bit_cast::<32, 8>(self.lowest.q.val());
-        }
-        self.result.next = self.held.q.val();
+        self.shared.clock.next = self.clock.val();
+        self.shared.start.next = self.begins.val();
+        self.shared.word_limb.next = self.word_limb.val();
+        self.shared.gain_limb.next = self.gain_limb.val();
     }
 }

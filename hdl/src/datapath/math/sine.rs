@@ -4,13 +4,13 @@ use tritone_model::format::inner::{
     SINE_FRACTION_BITS, SINE_INDEX_BITS, SINE_PEAK, SINE_PHASE_BITS,
 };
 
-use super::interpolator::{self, AdderInterpolator, Fraction, MultiplierInterpolator};
+use super::interpolator::{self, AdderInterpolator, Fraction, MultiplierInterpolator, Rise};
 use crate::prelude::*;
 
 /// The clocks that the table takes.
 const TABLE: usize = 2;
 
-schedule! { SignSteps { negate = Sine::LATENCY - 1, } }
+schedule! { SignSteps { lower = TABLE, invert = Sine::LATENCY - 1, } }
 
 /// The sine of a 19-bit phase, signed, with a peak of 65,534.
 ///
@@ -25,11 +25,13 @@ pub struct Sine {
     entries: Rom<26>,
     fraction: Delay<Fraction>,
     negative: SignSteps,
-    /// There is one of these two.
-    by_multiplier: Vec<MultiplierInterpolator>,
-    by_adders: Vec<AdderInterpolator>,
-    interpolated: Signal<Local, Bits<16>>,
-    size: Signal<Local, Bits<18>>,
+    by_multiplier: Optional<MultiplierInterpolator>,
+    by_adders: Optional<AdderInterpolator>,
+    /// The entry's value, in quarter LSBs.
+    base: Delay<Bits<18>>,
+    rise: Signal<Local, Rise>,
+    wide_rise: Signal<Local, Signed<20>>,
+    total: Signal<Local, Bits<20>>,
     signed_size: DFF<Bits<18>>,
 }
 
@@ -38,18 +40,21 @@ impl Sine {
 
     /// A sine for a core of that many elements.
     pub fn new(target: Target, elements: usize) -> Self {
-        // With these, one element takes 24 of the smallest ECP5's 28 multipliers.
+        // With these, one element still fits the smallest ECP5's 28 multipliers.
         let multiplies = elements <= if target == Target::Ecp5 { 1 } else { 2 };
         Self {
             entries: Rom::new(target, entry),
             fraction: Delay::new(TABLE),
-            by_multiplier: several(multiplies.into(), || MultiplierInterpolator::new(target)),
-            by_adders: several((!multiplies).into(), AdderInterpolator::default),
+            by_multiplier: Optional::new(multiplies, MultiplierInterpolator::new(target)),
+            by_adders: Optional::new(!multiplies, AdderInterpolator::default()),
+            base: Delay::new(interpolator::LATENCY),
             ..Self::default()
         }
     }
 }
 
+/// 18 bits of value in quarter LSBs, under 8 bits of slope in half LSBs an entry.
+///
 /// The value includes the half that rounds the result. Entries sit half a phase step late, which
 /// makes truncating the phase a rounding.
 fn entry(index: u32) -> u64 {
@@ -66,6 +71,7 @@ impl Logic for Sine {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, entries, fraction, negative, signed_size);
+        clock!(self, clock, by_multiplier, by_adders, base);
 
         // The second and fourth quarters run backwards; the second half is negative.
         self.mirrored.next = self.phase.val().get_bits::<17>(0);
@@ -76,24 +82,23 @@ impl Logic for Sine {
         self.entries.address.next = self.mirrored.val().get_bits::<10>(7);
         self.fraction.d.next = self.mirrored.val().get_bits::<7>(0);
 
-        for k in 0..self.by_multiplier.len() {
-            self.by_multiplier[k].clock.next = self.clock.val();
-            self.by_multiplier[k].table_entry.next = self.entries.data.val();
-            self.by_multiplier[k].table_fraction.next = self.fraction.q.val();
-            self.interpolated.next = self.by_multiplier[k].size.val();
-        }
-        for k in 0..self.by_adders.len() {
-            self.by_adders[k].clock.next = self.clock.val();
-            self.by_adders[k].table_entry.next = self.entries.data.val();
-            self.by_adders[k].table_fraction.next = self.fraction.q.val();
-            self.interpolated.next = self.by_adders[k].size.val();
-        }
+        self.by_multiplier.slope.next = self.entries.data.val().get_bits::<8>(18);
+        self.by_multiplier.fraction.next = self.fraction.q.val();
+        self.by_multiplier.lowered.next = self.negative.lower.val();
+        self.by_adders.slope.next = self.entries.data.val().get_bits::<8>(18);
+        self.by_adders.fraction.next = self.fraction.q.val();
+        self.by_adders.lowered.next = self.negative.lower.val();
+        self.base.d.next = self.entries.data.val().get_bits::<18>(0);
 
-        self.size.next = bit_cast::<18, 16>(self.interpolated.val());
-        if self.negative.negate.val() {
-            self.size.next = !self.size.val();
+        // The negative of a size is the complement of one that is an LSB lower.
+        self.rise.next = self.by_multiplier.rise.val() | self.by_adders.rise.val();
+        self.wide_rise.next = signed_bit_cast::<20, 10>(signed_cast(self.rise.val()));
+        self.total.next =
+            bit_cast::<20, 18>(self.base.q.val()) + unsigned_cast(self.wide_rise.val());
+        self.signed_size.d.next = self.total.val().get_bits::<18>(2);
+        if self.negative.invert.val() {
+            self.signed_size.d.next = !self.total.val().get_bits::<18>(2);
         }
-        self.signed_size.d.next = self.size.val() + self.negative.negate.val();
         self.value.next = self.signed_size.q.val();
     }
 }

@@ -19,7 +19,6 @@ pub struct Absence {
     steps: AbsenceSteps,
     grace: Parameter<Bits<13>>,
     tracking_grace: Parameter<Bits<13>>,
-    tracking: DFF<Bit>,
     present: DFF<Bit>,
     chosen_grace: Signal<Local, Bits<13>>,
     limit: DFF<Bits<13>>,
@@ -47,13 +46,11 @@ impl Absence {
 impl Logic for Absence {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, tracking, present, limit, runs, run);
+        clock!(self, clock, steps, present, limit, runs, run);
         dff_setup!(self, clock, held);
         self.steps.start.next = self.start.val();
-        self.tracking.d.next =
-            self.settings.val().search_steps.any() | self.settings.val().loop_log2.any();
         self.chosen_grace.next = self.grace.val();
-        if self.tracking.q.val() {
+        if self.settings.val().tracking {
             self.chosen_grace.next = self.tracking_grace.val();
         }
         self.limit.d.next = self.settings.val().acquire_blocks + self.chosen_grace.val();

@@ -4,7 +4,7 @@ use crate::prelude::*;
 
 schedule! { AgesSteps { store = Ages::LATENCY + 1, } }
 
-/// Each element's age: its run of fault-free blocks, up to the most that the word holds.
+/// Each element's age: its run of fault-free blocks, up to the most that its bits hold.
 ///
 /// `element` comes a clock ahead of `start`, and is held for 3 more. A `fresh` element has no
 /// fault behind it, and so is a block short of settled. Latency: 1 clock.
@@ -18,6 +18,8 @@ pub struct Ages {
     pub age: Signal<Out, Age>,
     steps: AgesSteps,
     age_when_fresh: Parameter<Age>,
+    /// All the bits that the plan needs are set in it.
+    oldest: Parameter<Age>,
     /// Each element's age after its next block, if that has no fault.
     ages: Ram<Age, 4>,
     held: DFF<Age>,
@@ -27,10 +29,11 @@ pub struct Ages {
 impl Ages {
     pub const LATENCY: usize = 1;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
         Self {
             age_when_fresh: Parameter::new(low_bits(SETTLE_BLOCKS - 1)),
-            ages: Ram::new(target, elements),
+            oldest: Parameter::new(bits((1 << build.features.age_bits) - 1)),
+            ages: Ram::new(build.target, build.elements),
             ..Self::default()
         }
     }
@@ -48,13 +51,13 @@ impl Logic for Ages {
             } else if self.fresh.val() {
                 self.held.d.next = self.age_when_fresh.val();
             } else {
-                self.held.d.next = self.ages.q.val();
+                self.held.d.next = self.ages.q.val() & self.oldest.val();
             }
         }
         self.ages.read_address.next = self.element.val();
         self.ages.write.next = self.steps.store.val();
         self.ages.write_address.next = self.element.val();
-        self.can_grow.d.next = !self.held.q.val().all();
+        self.can_grow.d.next = self.held.q.val() != self.oldest.val();
         self.ages.d.next = self.held.q.val() + self.can_grow.q.val();
         self.age.next = self.held.q.val();
     }

@@ -19,9 +19,10 @@ pub use monitor::Monitor;
 pub use phase_loop::PhaseLoop;
 use reference::Reference;
 
-/// The steps after an element's `start` on which its centre tone comes, and its flags.
+/// The steps after an element's `start` on which its centre tone comes, and its flags are in a
+/// register here.
 const TONES: usize = 1 + Calibrator::LATENCY;
-const FLAGGED: usize = Monitor::LATENCY;
+const FLAGGED: usize = Monitor::LATENCY + 1;
 
 schedule! { ArrivalSteps, flush {
     before_tones = TONES - 1,
@@ -41,18 +42,18 @@ schedule! { PhasingSteps, flush {
 
 /// Central phasing: every element's tones less the reference's, and each element's age.
 ///
-/// It stores a block's elements as they come, in order and at least 4 clocks apart. Latency: 3
-/// clocks from the last one's flags, or from an external reference's deadline, to element 0, and 8
+/// It stores a block's elements as they come, in order and at least 4 clocks apart. Latency: 4
+/// clocks from the last one's flags, or 3 from an external reference's deadline, to element 0, and 8
 /// more to each next one. `entry` is held for those 8, and the block's own outputs until the next's.
 #[derive(LogicBlock, Default)]
 pub struct Phasing {
     pub clock: Signal<In, Clock>,
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
-    pub block_mask: Signal<In, Bits<16>>,
-    /// These three are the block's, and are held until the reference's deadline has passed.
+    /// These two are the block's, and are held until the reference's deadline has passed.
     pub block: Signal<In, Bits<32>>,
     pub fresh: Signal<In, Bit>,
+    /// It is held until the last element's flags, and with no reference for 4 clocks more.
     pub steered: Signal<In, Steered>,
     /// The extractor's. The calibrator's readings and the monitor's flags follow at their latencies.
     pub start: Signal<In, Bit>,
@@ -64,7 +65,7 @@ pub struct Phasing {
     pub ref_in_valid: Signal<In, Bit>,
     /// It is held until the next.
     pub ref_in: Signal<In, ReferenceWord>,
-    /// The local reference, a clock after its flags.
+    /// The local reference, 2 clocks after its flags.
     pub ref_out_valid: Signal<Out, Bit>,
     pub ref_out: Signal<Out, ReferenceWord>,
     pub done: Signal<Out, Bit>,
@@ -76,6 +77,8 @@ pub struct Phasing {
     /// A lone element is done before its next block, so its levels and block need no copy.
     alone: Parameter<Bit>,
     arrival: ArrivalSteps,
+    late_flags: DFF<Flags>,
+    mutes: DFF<Bit>,
     is_reference: DFF<Bit>,
     /// The elements whose tones and whose flags are coming.
     with_tones: Delay<Element>,
@@ -87,7 +90,6 @@ pub struct Phasing {
     /// Whether any of them mutes.
     faulty: Ram<Bit, 4>,
     reference: Reference,
-    referring: DFF<Bit>,
     again: DFF<Bit>,
     leaving: Rota,
     steps: PhasingSteps,
@@ -97,6 +99,7 @@ pub struct Phasing {
     ages: Ages,
     held_block: DFF<Bits<32>>,
     held_fresh: DFF<Bit>,
+    next_offset: DFF<Word>,
     held_offset: DFF<Word>,
     held_motion: DFF<Motion>,
     held: DFF<Entry>,
@@ -104,18 +107,24 @@ pub struct Phasing {
 }
 
 impl Phasing {
-    pub const LATENCY: usize = 2 + Ages::LATENCY;
+    pub const LATENCY: usize = FLAGGED - Monitor::LATENCY + Self::DEADLINE_LATENCY;
+    pub const DEADLINE_LATENCY: usize = 2 + Ages::LATENCY;
+    /// From the reference element's flags to `ref_out`.
+    pub const REFERENCE_LATENCY: usize = FLAGGED - Monitor::LATENCY + 1;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target, elements, ..
+        } = build;
         Self {
-            alone: Parameter::new(elements == 1),
+            alone: Parameter::new(build.is_lone()),
             with_tones: Delay::new(TONES - 1),
             with_flags: Rota::new(elements),
             tones: [elements; 3].map(|depth| Ram::new(target, depth)),
             all_flags: Ram::new(target, elements),
             faulty: Ram::new(target, elements),
             leaving: Rota::new(elements),
-            ages: Ages::new(target, elements),
+            ages: Ages::new(build),
             ..Self::default()
         }
     }
@@ -126,10 +135,17 @@ impl Logic for Phasing {
     fn update(&mut self) {
         clock!(self, clock, arrival, is_reference, with_tones, with_flags);
         clock!(
-            self, clock, complete, all_flags, reference, referring, again
+            self, clock, complete, all_flags, reference, late_flags, mutes, again
         );
         clock!(self, clock, leaving, steps, faulty, doubt, ages);
-        dff_setup!(self, clock, held_block, held_fresh, held_offset);
+        dff_setup!(
+            self,
+            clock,
+            held_block,
+            held_fresh,
+            next_offset,
+            held_offset
+        );
         dff_setup!(self, clock, held_motion, held, referred);
 
         self.arrival.flush.next = self.flush.val();
@@ -148,26 +164,27 @@ impl Logic for Phasing {
         self.with_flags.advance.next = self.arrival.flagged.val();
         self.all_flags.write.next = self.arrival.flagged.val();
         self.all_flags.write_address.next = self.with_flags.element.val();
-        self.all_flags.d.next = self.flags.val();
+        self.late_flags.d.next = self.flags.val();
+        self.mutes.d.next = self.flags.val().get_value_faults().any();
+        self.all_flags.d.next = self.late_flags.q.val();
         self.all_flags.read_address.next = self.leaving.element.val();
         self.faulty.write.next = self.arrival.flagged.val();
         self.faulty.write_address.next = self.with_flags.element.val();
-        self.faulty.d.next = self.flags.val().get_value_faults().any();
+        self.faulty.d.next = self.mutes.q.val();
         self.faulty.read_address.next = self.leaving.element.val();
         self.complete.d.next =
             self.arrival.before_flags.val() & self.with_flags.is_last.val() & !self.flush.val();
 
-        self.is_reference.d.next = (self.settings.val().reference_source == Source::Local)
+        self.is_reference.d.next = self.settings.val().is_local
             & (self.element.val() == self.settings.val().reference_element);
         self.reference.flush.next = self.flush.val();
         self.reference.settings.next = self.settings.val();
-        self.reference.block_mask.next = self.block_mask.val();
         self.reference.block.next = self.block.val().get_bits::<16>(0);
         self.reference.complete.next = self.complete.q.val();
         self.reference.own_coming.next =
             self.arrival.before_tones.val() & self.is_reference.q.val();
         self.reference.own_phase.next = self.reading.val().phase;
-        self.reference.own_flags.next = self.flags.val();
+        self.reference.own_good.next = !self.mutes.q.val();
         self.reference.ref_in_valid.next = self.ref_in_valid.val();
         self.reference.ref_in.next = self.ref_in.val();
         self.ref_out_valid.next = self.reference.ref_out_valid.val();
@@ -209,15 +226,17 @@ impl Logic for Phasing {
                 self.tones[2].q.val().phase - self.reference.phases.val().lower;
         }
 
-        self.referring.d.next = self.settings.val().reference_source != Source::Absent;
+        if self.complete.q.val() {
+            self.next_offset.d.next = self.steered.val().centre_rate;
+        }
         if self.reference.launch.val() {
             self.held_block.d.next = self.block.val();
             self.held_fresh.d.next = self.fresh.val();
-            self.held_offset.d.next = self.steered.val().centre_rate;
+            self.held_offset.d.next = self.next_offset.q.val();
             self.held_motion.d.next.centre = self.steered.val().centre_rate;
             self.held_motion.d.next.spread = self.steered.val().offset_rate;
         }
-        if self.referring.q.val() {
+        if self.settings.val().referring {
             self.held_motion.d.next.centre = 0.into();
             self.held_motion.d.next.spread = 0.into();
         }

@@ -38,10 +38,6 @@ pub struct Monitor {
     pub step: Signal<Out, Phase>,
     pub flags: Signal<Out, Flags>,
     steps: MonitorSteps,
-    needs_centre: DFF<Bit>,
-    needs_sides: DFF<Bit>,
-    needs_all: DFF<Bit>,
-    looping: DFF<Bit>,
     envelope: DFF<Level>,
     centre_level: DFF<Level>,
     tone: ToneMonitor,
@@ -88,8 +84,7 @@ impl Monitor {
 impl Logic for Monitor {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, needs_centre, needs_sides, needs_all);
-        clock!(self, clock, looping, tone, needed, next_needed, any_failed);
+        clock!(self, clock, steps, tone, needed, next_needed, any_failed);
         clock!(self, clock, failed, bad, delta_step, delta_step_size);
         clock!(
             self,
@@ -102,10 +97,6 @@ impl Logic for Monitor {
         );
         dff_setup!(self, clock, envelope, centre_level, held);
         self.steps.start.next = self.start.val();
-        self.needs_centre.d.next = self.settings.val().mode != Mode::TwoTone;
-        self.needs_sides.d.next = self.settings.val().mode != Mode::SingleTone;
-        self.needs_all.d.next = self.needs_centre.q.val() & self.needs_sides.q.val();
-        self.looping.d.next = self.settings.val().loop_log2.any();
         self.late_element.d.next = self.element.val();
         self.late_clips.d.next = self.clips.val();
 
@@ -129,12 +120,12 @@ impl Logic for Monitor {
         }
         self.step.next = self.tone.step.val();
 
-        self.needed.d.next = self.needs_sides.q.val();
+        self.needed.d.next = self.settings.val().needs_sides;
         if self.steps.before_tested.val() {
-            self.needed.d.next = self.needs_centre.q.val();
+            self.needed.d.next = !self.settings.val().is_two_tone;
         }
-        self.next_needed.d.next =
-            self.needs_all.q.val() | (self.steps.centre_tested.val() & self.needs_sides.q.val());
+        self.next_needed.d.next = self.settings.val().is_three_tone
+            | (self.steps.centre_tested.val() & self.settings.val().needs_sides);
         self.counted.next = self.tone.failures.val();
         self.counted.next.tilted = self.tone.failures.val().tilted & self.next_needed.q.val();
         self.is_bad.next = bit_cast::<2, 1>(
@@ -163,7 +154,8 @@ impl Logic for Monitor {
         }
         self.too_far.value.next = self.delta_step_size.q.val();
         self.too_far.limit.next = self.settings.val().max_delta_step;
-        self.jumped.d.next = self.too_far.over.val() & self.needs_all.q.val() & !self.fresh.val();
+        self.jumped.d.next =
+            self.too_far.over.val() & self.settings.val().is_three_tone & !self.fresh.val();
 
         self.steady.next = self.trust.vouched.val() & !self.failed.q.val().unsteady;
         if self.steps.judge.val() {
@@ -171,8 +163,8 @@ impl Logic for Monitor {
             self.held.d.next.disturbed = self.late_clips.q.val().too_many
                 | self.jumped.q.val()
                 | self.failed.q.val().tilted
-                | (self.failed.q.val().faded & !self.looping.q.val());
-            if self.looping.q.val() {
+                | (self.failed.q.val().faded & !self.settings.val().looping);
+            if self.settings.val().looping {
                 self.held.d.next.weak = !self.trust.vouched.val() | self.failed.q.val().absent;
                 self.held.d.next.phase_step =
                     !self.trust.vouched.val() & self.failed.q.val().stepped;
@@ -186,7 +178,7 @@ impl Logic for Monitor {
                     | (self.any_failed.q.val().masked
                         & (!self.steady.val() | self.any_failed.q.val().tilted));
             }
-            if !self.needs_centre.q.val() {
+            if self.settings.val().is_two_tone {
                 self.held.d.next.no_tec = true;
             }
         }

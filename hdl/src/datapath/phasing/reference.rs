@@ -17,18 +17,17 @@ pub struct Reference {
     pub clock: Signal<In, Clock>,
     pub flush: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
-    pub block_mask: Signal<In, Bits<16>>,
     /// It is held from before the first element until `launch`.
     pub block: Signal<In, Bits<16>>,
     pub complete: Signal<In, Bit>,
-    /// The tones of this core's reference element come on the next 3 clocks, and then its flags.
+    /// The tones of this core's reference element come on the next 3 clocks, and later `own_good`.
     pub own_coming: Signal<In, Bit>,
     pub own_phase: Signal<In, Phase>,
-    pub own_flags: Signal<In, Flags>,
+    pub own_good: Signal<In, Bit>,
     pub ref_in_valid: Signal<In, Bit>,
     /// It is held until the next.
     pub ref_in: Signal<In, ReferenceWord>,
-    /// A clock after `own_flags`.
+    /// A clock after `own_good`.
     pub ref_out_valid: Signal<Out, Bit>,
     pub ref_out: Signal<Out, ReferenceWord>,
     pub launch: Signal<Out, Bit>,
@@ -66,7 +65,7 @@ impl Logic for Reference {
         dff_setup!(self, clock, chosen, chosen_good);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.own_coming.val();
-        self.external.d.next = self.settings.val().reference_source == Source::External;
+        self.external.d.next = self.settings.val().is_external;
 
         self.takes.d.next =
             (self.takes.q.val() << 1) | bit_cast::<3, 1>(self.own_coming.val().into());
@@ -74,9 +73,9 @@ impl Logic for Reference {
         self.offer.next.upper = self.own_phase.val();
         self.offer.next.lower = self.own_phase.val();
         if self.steps.flagged.val() {
-            self.latest_good.d.next = !self.own_flags.val().get_value_faults().any();
+            self.latest_good.d.next = self.own_good.val();
         }
-        if self.settings.val().reference_source == Source::External {
+        if self.settings.val().is_external {
             self.takes.d.next = 0b111.into();
         }
         if self.external.q.val() {
@@ -104,7 +103,7 @@ impl Logic for Reference {
                 self.chosen.d.next.centre = 0.into();
                 self.chosen.d.next.upper = 0.into();
                 self.chosen.d.next.lower = 0.into();
-                self.chosen_good.d.next = self.settings.val().reference_source == Source::Absent;
+                self.chosen_good.d.next = !self.settings.val().referring;
             }
         }
         if (self.external.q.val() & self.ref_in_valid.val()) | self.steps.flagged.val() {
@@ -112,7 +111,7 @@ impl Logic for Reference {
         }
 
         self.launches.next = false;
-        self.wait_left.d.next = (self.block_mask.val() >> 2) << 1;
+        self.wait_left.d.next = (self.settings.val().block_mask >> 2) << 1;
         if self.waiting.q.val() {
             self.wait_left.d.next = self.wait_left.q.val() - 1;
             self.waiting.d.next = !self.wait_left.q.val().get_bit(15);

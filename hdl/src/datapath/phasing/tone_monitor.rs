@@ -45,7 +45,6 @@ pub struct ToneMonitor {
     calm_level_step: Parameter<Level>,
     /// Noise moves level and phase alike, so this limit is δ₂'s in other units.
     steady_level_step: DFF<Level>,
-    looping: DFF<Bit>,
     // The rest are in the order of their clocks. The first:
     phase_step: Comb<24>,
     level_step: Comb<16>,
@@ -96,14 +95,13 @@ impl ToneMonitor {
 impl Logic for ToneMonitor {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steady_level_step, looping);
+        clock!(self, clock, steady_level_step);
         clock!(self, clock, phase_step, level_step, level, clearance);
         clock!(self, clock, absent, masked, buried, turned, level_step_size);
         clock!(self, clock, tilt, like_a_sidelobe, unfaded, calm, unsteady);
         clock!(self, clock, tilt_size, tilted, found);
         dff_setup!(self, clock, early);
         self.steady_level_step.d.next = ((self.settings.val().max_delta_step >> 14) + 2).to_bits();
-        self.looping.d.next = self.settings.val().loop_log2.any();
 
         self.phase_step.valid.next = self.coming.val();
         self.phase_step.slot.next = self.slot.val();
@@ -167,7 +165,8 @@ impl Logic for ToneMonitor {
         self.tilted.limit.next = bit_cast::<16, 15>(self.settings.val().max_tilt);
         self.found.d.next = self.early.q.val();
         self.found.d.next.faint = self.early.q.val().faint
-            | (self.like_a_sidelobe.q.val() & (self.calm.over.val() | !self.looping.q.val()));
+            | (self.like_a_sidelobe.q.val()
+                & (self.calm.over.val() | !self.settings.val().looping));
         self.found.d.next.faded = !self.unfaded.over.val() & !self.fresh.val();
         self.found.d.next.unsteady = self.unsteady.over.val();
         self.failures.next = self.found.q.val();

@@ -31,7 +31,6 @@ pub struct Trust {
     most: Parameter<Bits<6>>,
     enough_with_loop: Parameter<Bits<6>>,
     enough_without_loop: Parameter<Bits<6>>,
-    looping: DFF<Bit>,
     readings: DFF<Bits<8>>,
     records: Ram<Record, 4>,
     held_element: DFF<Element>,
@@ -59,15 +58,14 @@ impl Trust {
 impl Logic for Trust {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, looping, readings, records, trust);
+        clock!(self, clock, steps, readings, records, trust);
         clock!(self, clock, voided, credit, penalty, sum);
         dff_setup!(self, clock, held_element, was_vouched);
         self.steps.start.next = self.start.val();
-        self.looping.d.next = self.settings.val().loop_log2.any();
         self.readings.d.next = 3.into();
-        if self.settings.val().mode == Mode::SingleTone {
+        if !self.settings.val().needs_sides {
             self.readings.d.next = 1.into();
-        } else if self.settings.val().mode == Mode::TwoTone {
+        } else if self.settings.val().is_two_tone {
             self.readings.d.next = 2.into();
         }
         self.records.read_address.next = self.element.val();
@@ -77,10 +75,10 @@ impl Logic for Trust {
             self.held_element.d.next = self.element.val();
             self.was_vouched.d.next = self.records.q.val().vouched;
         }
-        self.voided.d.next = self.fresh.val() | (self.lapse.val() & !self.looping.q.val());
+        self.voided.d.next = self.fresh.val() | (self.lapse.val() & !self.settings.val().looping);
         self.credit.d.next = bit_cast::<8, 6>(self.records.q.val().trust) + self.readings.q.val();
         self.penalty.d.next = 0.into();
-        if self.looping.q.val() {
+        if self.settings.val().looping {
             // Five times a count of two bits.
             self.penalty.d.next =
                 (bit_cast::<8, 2>(self.bad.val()) << 2) | bit_cast::<8, 2>(self.bad.val());
@@ -100,7 +98,7 @@ impl Logic for Trust {
         self.records.write_address.next = self.held_element.q.val();
         self.records.d.next.trust = self.trust.q.val();
         self.records.d.next.vouched = self.trust.q.val() >= self.enough_without_loop.val();
-        if self.looping.q.val() {
+        if self.settings.val().looping {
             self.records.d.next.vouched = (self.trust.q.val() >= self.enough_with_loop.val())
                 | (self.was_vouched.q.val() & self.trust.q.val().any());
         }

@@ -72,14 +72,12 @@ pub struct Tracker {
     leader: DFF<Element>,
     /// A new leader must not be heard in the block that the old one failed in.
     heard_odd: DFF<Bit>,
-    searching: DFF<Bit>,
     listens: DFF<Bit>,
     take: DFF<Bit>,
     steps: TrackerSteps,
     current: DFF<Stage>,
     timer: DFF<Bits<5>>,
     misses: DFF<Bits<8>>,
-    two_tone: DFF<Bit>,
     /// The followed tone's step is here, or one that it will replace.
     step_here: DFF<Bit>,
     error: DFF<Phase>,
@@ -140,7 +138,7 @@ impl Logic for Tracker {
     fn update(&mut self) {
         clock!(self, clock, leader, listens, take, steps, sweep, offset);
         clock!(self, clock, tracking, begins, dwelt, corrects, nudge);
-        clock!(self, clock, candidate, searching, counts, exhausted, pulled);
+        clock!(self, clock, candidate, counts, exhausted, pulled);
         clock!(
             self,
             clock,
@@ -150,16 +148,15 @@ impl Logic for Tracker {
             misses_change
         );
         clock!(self, clock, starts_over, retunes, ramps, jump);
-        clock!(self, clock, two_tone, step_here);
+        clock!(self, clock, step_here);
         dff_setup!(self, clock, heard_odd, current, timer, misses);
         dff_setup!(self, clock, error, faulty, weak, tuning, ramp);
 
         self.leader.d.next = self.candidate.element.val();
-        if self.settings.val().reference_source == Source::Local {
+        if self.settings.val().is_local {
             self.leader.d.next = self.settings.val().reference_element;
         }
-        self.searching.d.next = self.settings.val().search_steps.any();
-        self.listens.d.next = self.searching.q.val()
+        self.listens.d.next = self.settings.val().searching
             & ((self.current.q.val() == Stage::Idle) | (self.heard_odd.q.val() ^ self.odd.val()));
         self.take.d.next = self.start.val()
             & self.listens.q.val()
@@ -170,9 +167,8 @@ impl Logic for Tracker {
         if self.take.q.val() {
             self.heard_odd.d.next = self.odd.val();
         }
-        self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
         self.step_here.d.next =
-            self.take.q.val() | (self.steps.centre_step.val() & self.two_tone.q.val());
+            self.take.q.val() | (self.steps.centre_step.val() & self.settings.val().is_two_tone);
         if self.steps.weighed.val() & !self.corrects.q.val() {
             self.error.d.next = 0.into();
         } else if self.step_here.q.val() {

@@ -59,9 +59,9 @@ impl Logic for Sweep {
 
         self.level.d.next = self.tone_level.val();
         self.adds.d.next = self.counts.val()
-            & ((self.start.val() & (self.settings.val().mode != Mode::TwoTone))
+            & ((self.start.val() & !self.settings.val().is_two_tone)
                 | ((self.steps.upper.val() | self.steps.lower.val())
-                    & (self.settings.val().mode != Mode::SingleTone)));
+                    & self.settings.val().needs_sides));
         self.wide_level.next = signed_bit_cast::<22, 16>(signed_cast(self.level.q.val()));
         if self.adds.q.val() {
             self.score.d.next = self.score.q.val() + unsigned_cast(self.wide_level.val());

@@ -1,17 +1,17 @@
 //! From a transmit phase to samples.
 
+mod ramp;
 mod watchdog;
 
 use super::math::{Oscillator, Sine};
 use crate::prelude::*;
+use ramp::Ramp;
 pub use watchdog::Watchdog;
 
 /// One element's transmitter: the shared downlink phase, turned by the element's and scaled.
 ///
 /// `load` takes a new phase if it is `valid`, and mutes if it is not. `mute` overrides it, and no
 /// valid phase comes on the 2 clocks after.
-/// The new phase is that of the latest block edge, so the word takes it plus what it has gained
-/// since then. That makes it right whatever gaps the samples have.
 /// While muted, the phase word and the samples are zero. `amplitude` is the peak in LSB, so
 /// nothing overflows. Latency: 1 clock from `load` to the phase word, and 12 from `carrier`,
 /// the phase word and `amplitude` to the sample; one sample per clock.
@@ -34,16 +34,11 @@ pub struct Transmitter {
     pub phase: Signal<Out, Phase>,
     pub i: Signal<Out, Bits<16>>,
     pub q: Signal<Out, Bits<16>>,
-    sample: Replica<Bit>,
-    /// `mute`, a clock later, for all that is wide.
-    muted: Replica<Bit>,
     enabled: DFF<Bit>,
-    /// The phase, what a sample adds to it, and what it has gained since the edge with this clock's
-    /// sample, in 2⁻³² turn.
-    word: DFF<Word>,
-    step: DFF<Word>,
-    gained: DFF<Word>,
-    terms: [Signal<Local, Word>; 2],
+    /// Without it, the phase stands still between results.
+    ramp: Optional<Ramp>,
+    standing: DFF<Phase>,
+    word: Signal<Local, Phase>,
     turned: DFF<Phase>,
     oscillator: Oscillator,
     peak: LongDelay<Bits<15>>,
@@ -54,8 +49,14 @@ pub struct Transmitter {
 impl Transmitter {
     pub const LATENCY: usize = 1 + Sine::LATENCY + Multiplier::LATENCY + 1;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target,
+            elements,
+            features,
+        } = build;
         Self {
+            ramp: Optional::new(features.has_rate(), Ramp::default()),
             oscillator: Oscillator::new(target, elements),
             peak: LongDelay::new(target, 1 + Sine::LATENCY),
             multipliers: [target; 2].map(Multiplier::new),
@@ -67,44 +68,33 @@ impl Transmitter {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sample, muted, turned, oscillator, peak);
-        dff_setup!(self, clock, enabled, word, step, gained);
-        self.sample.d.next = self.coming.val();
-        self.muted.d.next = self.mute.val();
-        if self.loads_next.val() {
-            self.step.d.next = self.update.val().step;
-        }
-        self.terms[0].next = self.word.q.val();
-        self.terms[1].next = 0.into();
+        clock!(self, clock, ramp, turned, oscillator, peak);
+        dff_setup!(self, clock, enabled, standing);
+        self.ramp.coming.next = self.coming.val();
+        self.ramp.block_ends.next = self.block_ends.val();
+        self.ramp.mute.next = self.mute.val();
+        self.ramp.loads_next.next = self.loads_next.val();
+        self.ramp.load.next = self.load.val();
+        self.ramp.update.next = self.update.val();
         if self.load.val() {
             self.enabled.d.next = self.valid.val();
-            self.terms[0].next = bit_cast::<32, 24>(self.update.val().phase) << 8;
-            self.terms[1].next = self.gained.q.val();
-        } else if self.sample.q.val() {
-            self.terms[1].next = self.step.q.val();
-        }
-        self.word.d.next = self.terms[0].val() + self.terms[1].val();
-        if self.muted.q.val() | (self.block_ends.val() & !self.coming.val()) {
-            self.gained.d.next = 0.into();
-        } else if self.coming.val() {
-            self.gained.d.next = self.gained.q.val() + self.step.q.val();
-            if self.block_ends.val() {
-                self.gained.d.next = self.step.q.val();
-            }
+            self.standing.d.next = self.update.val().phase;
         }
         if self.mute.val() {
             self.enabled.d.next = false;
         }
-        if self.muted.q.val() {
-            self.step.d.next = 0.into();
+        if self.ramp.built.val() {
+            self.word.next = self.ramp.phase.val();
+        } else {
+            self.word.next = self.standing.q.val();
         }
 
-        self.turned.d.next = self.carrier.val() + self.word.q.val().get_bits::<24>(8);
+        self.turned.d.next = self.carrier.val() + self.word.val();
         self.oscillator.phase.next = self.turned.q.val();
         self.peak.d.next = 0.into();
         self.phase.next = 0.into();
         if self.enabled.q.val() {
-            self.phase.next = self.word.q.val().get_bits::<24>(8);
+            self.phase.next = self.word.val();
             self.peak.d.next = self.amplitude.val();
         }
         self.multipliers[0].a.next = self.oscillator.cos.val();

@@ -2,25 +2,34 @@ use std::ops::{Deref, DerefMut};
 
 use rust_hdl_core::prelude::*;
 
+use super::stub::stub;
 use crate::export::CLOCK_ENABLE;
 
 /// A block that stands still while `clock_enable` is low.
 ///
 /// The exporter puts that enable on every flip-flop inside it, but not on vendor cells, and
 /// rust-hdl's simulator ignores it. So it may fall only while the block has nothing to do.
-#[derive(Default)]
 pub struct Sleeper<B> {
     pub clock_enable: Signal<In, Bit>,
+    sleeps: bool,
     /// A block with all its signals is too large to build on a thread's stack.
     block: Box<B>,
 }
 
-impl<B> From<B> for Sleeper<B> {
-    fn from(block: B) -> Self {
+impl<B> Sleeper<B> {
+    /// Unless it `sleeps`, the block runs on, and the Verilog has no enable.
+    pub fn new(sleeps: bool, block: B) -> Self {
         Self {
             clock_enable: Signal::default(),
+            sleeps,
             block: Box::new(block),
         }
+    }
+}
+
+impl<B: Default> Default for Sleeper<B> {
+    fn default() -> Self {
+        Self::new(true, B::default())
     }
 }
 
@@ -56,7 +65,10 @@ impl<B: Block> Block for Sleeper<B> {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        let port = Some(&self.clock_enable);
+        if !self.sleeps {
+            stub(name, CLOCK_ENABLE, &self.clock_enable, probe);
+        }
+        let port = self.sleeps.then_some(&self.clock_enable);
         self.block.accept(name, &mut WithPort { probe, port });
     }
 }

@@ -22,6 +22,7 @@ use super::{design, on_large_stack};
 use crate::Target;
 use crate::board::map::Source;
 use crate::board::{Dividers, PowerUp, Top, Wiring};
+use crate::ip::{Blueprint, TritoneCore};
 use crate::radio::Ad9361;
 
 /// Each is a pattern in the export, and a mistake that the exporter could make there.
@@ -208,8 +209,14 @@ fn walk() -> Walk {
     walk.design(Described::new(), Arrays::Apart);
     walk.design(Swap::default(), Arrays::Packed);
     walk.design(
-        Ad9361::new(&config, &trims, Target::Generic),
+        Ad9361::new(&Blueprint::programmable(&config, &trims, Target::Generic)),
         Arrays::Numbered,
+    );
+    // Of this one's optional blocks, all but `direct` are left out.
+    let harmonic = Plan::built_in("harmonic").unwrap();
+    walk.design(
+        TritoneCore::fixed(&harmonic, Reference::None, &trims[..1], Target::Ecp5),
+        Arrays::Packed,
     );
     let wiring = Wiring {
         dividers: Dividers::find(25.0, 100.0).unwrap(),

@@ -28,7 +28,8 @@ HERE = Path(__file__).resolve().parent
 SOURCES = [HERE / "@PREFIX@_core.v"]
 TOP = "@PREFIX@_core"
 
-# Every setting is a register, so one core serves both plans. `quick` locks within a few blocks.
+# A programmable core runs both plans, and a fixed one its own. `quick` locks within a few blocks.
+FIXED = False
 PLANS = {
     "exported": """
 @PLAN@""",
@@ -93,7 +94,7 @@ def score(what: str, core: list[Any], model: list[Any]) -> None:
 
 
 @cocotb.test()
-@cocotb.parametrize(name=list(PLANS))
+@cocotb.parametrize(name=["exported"] if FIXED else list(PLANS))
 async def the_core_equals_the_model(dut: Any, name: str) -> None:
     plan, elements = tritone.Plan.from_toml(PLANS[name]), len(dut.tx_enable)
     paths = 0.3 + 0.21 * np.arange(elements)

@@ -8,7 +8,13 @@ use crate::registers::map::*;
 use crate::registers::record::{PARTS, RESULT_WORDS};
 
 /// A C header whose macros begin with `prefix`, for a core that starts with `settings`.
-pub(crate) fn c_header(prefix: &str, settings: &[RegisterValue]) -> String {
+///
+/// Each latency is a name, its meaning, and its clocks.
+pub(crate) fn c_header(
+    prefix: &str,
+    settings: &[RegisterValue],
+    latencies: &[(&str, &str, usize)],
+) -> String {
     let prefix = prefix.to_uppercase();
     let mut out = String::new();
     let mut define = |comment: &str, name: &str, value: String| {
@@ -60,6 +66,11 @@ pub(crate) fn c_header(prefix: &str, settings: &[RegisterValue]) -> String {
             &format!("RESULT_{}(words)", part.name),
             value,
         );
+    }
+
+    for (name, meaning, clocks) in latencies {
+        let comment = format!("Clocks {meaning}, with the exported settings.");
+        define(&comment, name, format!("{clocks}u"));
     }
 
     let mut pairs = "{ \\\n".to_owned();

@@ -5,13 +5,13 @@ pub(crate) mod ports;
 use std::collections::VecDeque;
 use std::fs::File;
 
-use tritone_hdl::export::ExportError;
+use tritone_hdl::export::{Export, ExportError};
 use tritone_hdl::ip::{CONTROL_CLOCKS, INPUT_CLOCKS};
 use tritone_hdl::registers::RegisterValue;
 use tritone_hdl::{Target, registers};
 use tritone_model::format::{MAX_CORE_ELEMENTS, Offset};
 use tritone_model::timing::result_clocks;
-use tritone_model::{Config, Core, CoreError, Estimate, Reference, Sample, Trim};
+use tritone_model::{Config, Core, CoreError, Estimate, Plan, Reference, Sample, Trim};
 
 use crate::simulator::{Design, Port, Simulator, SimulatorError, Source, TraceFormat};
 use ports::{REFERENCE, RESULT};
@@ -119,9 +119,31 @@ impl RtlCore {
         trace: Option<(File, TraceFormat)>,
     ) -> Result<Self, RtlError> {
         Core::check_hardware(config, trims)?;
+        let verilog = ports::verilog(trims.len(), Target::Generic)?;
+        Self::start(&verilog, config, trims, trace)
+    }
+
+    /// The same with the plan compiled in. One compiled simulator serves every reference and trim.
+    pub fn fixed(
+        plan: &Plan,
+        reference: Reference,
+        trims: &[Trim],
+        trace: Option<(File, TraceFormat)>,
+    ) -> Result<Self, RtlError> {
+        let (config, plain) = (plan.config(reference), vec![Trim::default(); trims.len()]);
+        Core::check_hardware(&config, trims)?;
+        let verilog = Export::fixed(plan, Reference::None, &plain, Target::Generic)?.core();
+        Self::start(&verilog, &config, trims, trace)
+    }
+
+    fn start(
+        verilog: &str,
+        config: &Config,
+        trims: &[Trim],
+        trace: Option<(File, TraceFormat)>,
+    ) -> Result<Self, RtlError> {
         let elements = trims.len();
-        let verilog = ports::verilog(elements, Target::Generic)?;
-        let design = Source::new(&verilog, ports::TOP, "clock")
+        let design = Source::new(verilog, ports::TOP, "clock")
             .traceable(trace.is_some())
             .compile()?;
         let mut simulator = design.start();

@@ -27,22 +27,14 @@ enum Event {
 }
 
 /// A plan and the registers that go with it.
-struct Setup {
-    plan: Plan,
-    config: Config,
-    trims: Vec<Trim>,
+#[derive(Clone)]
+pub(super) struct Setup {
+    pub plan: Plan,
+    pub config: Config,
+    pub trims: Vec<Trim>,
 }
 
 impl Setup {
-    fn at_reset(elements: usize) -> Self {
-        let plan = ports::plan_at_reset();
-        Self {
-            config: plan.config(Reference::None),
-            trims: vec![Trim::default(); elements],
-            plan,
-        }
-    }
-
     fn any(draw: &mut Draw, elements: usize) -> Self {
         let block = if draw.chance(0.05) {
             256 << draw.below(9)
@@ -55,6 +47,18 @@ impl Setup {
             plan,
             config,
             trims: (0..elements).map(|_| draw.trim()).collect(),
+        }
+    }
+
+    /// What a core that was exported like this runs once `written` is committed.
+    fn after(&self, written: Self, fixed: bool) -> Self {
+        match fixed {
+            true => Self {
+                config: self.plan.config(written.config.reference),
+                plan: self.plan.clone(),
+                ..written
+            },
+            false => written,
         }
     }
 
@@ -139,13 +143,16 @@ type Change = (usize, Option<Load>);
 /// Cycles at the end of an epoch in which the bus may be taken up with the next plan.
 const PROGRAMMING: usize = 300;
 
-pub(super) fn case(draw: &mut Draw, elements: usize) -> Script {
+/// A case for a core that was exported with these settings. A `fixed` one is written other plans
+/// too, and must take only their references and trims.
+pub(super) fn case(draw: &mut Draw, exported: &Setup, fixed: bool) -> Script {
+    let elements = exported.trims.len();
     let mut script = Script::default();
     for strobe in ["result_valid", "ref_out_valid"] {
         script.expect_strobes(strobe, []);
     }
     script.pulse("reset", 0);
-    let mut setup = Setup::at_reset(elements);
+    let mut setup = exported.clone();
     let (mut model, mut clocks, mut start) = (setup.model(), Clocks::default(), 1);
 
     for _ in 0..8 {
@@ -194,27 +201,23 @@ pub(super) fn case(draw: &mut Draw, elements: usize) -> Script {
         match event {
             Event::Reset => {
                 script.pulse("reset", epoch.end);
-                setup = Setup::at_reset(elements);
+                setup = exported.clone();
             }
             Event::Sync => script.pulse("sync", epoch.end),
             Event::Restart => script.pulse("restart", epoch.end),
-            Event::PlanAtOnce => {
-                setup = Setup::any(draw, elements);
+            Event::PlanAtOnce | Event::PlanAtEdge => {
+                let written = Setup::any(draw, elements);
+                let (control, early) = match event {
+                    Event::PlanAtOnce => (COMMIT | SYNC, 0),
+                    _ => (COMMIT, draw.below(100)),
+                };
                 program(
                     &mut script,
-                    &setup,
-                    COMMIT | SYNC,
-                    epoch.end - CONTROL_CLOCKS,
+                    &written,
+                    control,
+                    epoch.end - CONTROL_CLOCKS - early,
                 );
-            }
-            Event::PlanAtEdge => {
-                setup = Setup::any(draw, elements);
-                program(
-                    &mut script,
-                    &setup,
-                    COMMIT,
-                    epoch.end - CONTROL_CLOCKS - draw.below(100),
-                );
+                setup = exported.after(written, fixed);
             }
         }
         if matches!(event, Event::Restart | Event::PlanAtEdge) {

@@ -15,7 +15,7 @@ pub(super) fn with_models(verilog: &str) -> String {
         .collect();
     match models.as_str() {
         "" => verilog.to_owned(),
-        // A narrow table leaves some of a block RAM's outputs open.
+        // A table, or a narrow memory, leaves some of a block RAM's pins open.
         _ => format!("/* verilator lint_off PINMISSING */ {verilog}{models}"),
     }
 }
@@ -51,8 +51,13 @@ endmodule
     )
 }
 
+/// A table on port A, 18 bits wide, or a memory of 36 that A writes and B reads.
 fn block_ram() -> String {
-    let (select, address, data) = (pins("CSA", 0..3), pins("ADA", 0..14), pins("DOA", 0..18));
+    let ports = ["A", "B"].map(|port| {
+        [("CS", 3), ("AD", 14), ("DI", 18), ("DO", 18)]
+            .map(|(bus, width)| pins(&format!("{bus}{port}"), 0..width))
+    });
+    let [[cs_a, ad_a, di_a, do_a], [cs_b, ad_b, di_b, do_b]] = ports;
     let rows = (0..64)
         .rev()
         .map(|row| format!("INITVAL_{row:02X}"))
@@ -63,17 +68,39 @@ fn block_ram() -> String {
 module DP16KD #(
     parameter DATA_WIDTH_A = 18, DATA_WIDTH_B = 18, REGMODE_A = "NOREG", REGMODE_B = "NOREG",
     parameter [319:0] {parameters} = 0
-) (input CLKA, CEA, OCEA, WEA, RSTA, CLKB, CEB, OCEB, WEB, RSTB, {select}, {address}, output {data});
+) (
+    input CLKA, CEA, OCEA, WEA, RSTA, {cs_a}, {ad_a}, {di_a},
+    input CLKB, CEB, OCEB, WEB, RSTB, {cs_b}, {ad_b}, {di_b},
+    output {do_a}, {do_b}
+);
     localparam [20479:0] CONTENTS = {{{contents}}};
-    wire [13:0] address = {{{address}}};
-    reg [17:0] latched = 0, held = 0;
+    wire [13:0] a = {{{ad_a}}}, b = {{{ad_b}}};
+    wire on_a = CEA && {{{cs_a}}} == 0, on_b = CEB && {{{cs_b}}} == 0;
+    reg [35:0] latched = 0, held = 0;
+    generate if (DATA_WIDTH_A == 36 && DATA_WIDTH_B == 36) begin
+        reg [35:0] words [0:511];
+        integer i;
+        initial for (i = 0; i < 512; i = i + 1) words[i] = {{CONTENTS[40 * i + 20 +: 18], CONTENTS[40 * i +: 18]}};
+        wire [35:0] bytes = {{{{9{{a[3]}}}}, {{9{{a[2]}}}}, {{9{{a[1]}}}}, {{9{{a[0]}}}}}};
+        wire writes = on_a && WEA;
+        always @(posedge CLKA) if (writes) words[a[13:5]] <= {{{di_b}, {di_a}}} & bytes | words[a[13:5]] & ~bytes;
+        // The cell promises nothing of a word that is read as it is written.
+        always @(posedge CLKB)
+            if (RSTA || RSTB) latched <= 0;
+            else if (on_b && !WEB) latched <= words[b[13:5]] ^ {{36{{writes && a[13:5] == b[13:5]}}}};
+    end else begin
+        always @(posedge CLKA)
+            if (RSTA) latched <= 0;
+            else if (on_a && !WEA && DATA_WIDTH_A == 18) latched <= CONTENTS[20 * a[13:4] +: 18];
+    end endgenerate
     always @(posedge CLKA) begin
-        if (RSTA) latched <= 0;
-        else if (CEA && !WEA && {{{select}}} == 0 && DATA_WIDTH_A == 18) latched <= CONTENTS[20 * address[13:4] +: 18];
-        if (RSTA) held <= 0;
-        else if (OCEA) held <= latched;
+        if (RSTA) held[17:0] <= 0;
+        else if (OCEA) held[17:0] <= latched[17:0];
+        if (RSTB) held[35:18] <= 0;
+        else if (OCEB) held[35:18] <= latched[35:18];
     end
-    assign {{{data}}} = REGMODE_A == "OUTREG" ? held : latched;
+    assign {{{do_a}}} = REGMODE_A == "OUTREG" ? held[17:0] : latched[17:0];
+    assign {{{do_b}}} = REGMODE_B == "OUTREG" ? held[35:18] : latched[35:18];
 endmodule
 "#
     )

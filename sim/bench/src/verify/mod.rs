@@ -8,19 +8,23 @@ mod blocks;
 mod core;
 mod draw;
 mod ecp5;
+mod fixed;
 mod script;
 
 use std::fmt;
 use std::ops::Range;
 
 use tritone_hdl::Target;
-use tritone_hdl::export::ExportError;
+use tritone_hdl::export::{Export, ExportError};
 use tritone_model::format::MAX_CORE_ELEMENTS;
+use tritone_model::{Reference, Trim};
 
 use crate::rtl::ports;
 use crate::simulator::{Effort, SimulatorError, Source};
 use blocks::BLOCKS;
+use core::Setup;
 use draw::Draw;
+pub use fixed::FIXED_PLANS;
 use script::Script;
 
 /// Why a check could not be run. A mismatch is no error: it is a [`Report`]'s result.
@@ -102,11 +106,17 @@ impl Check {
         if let Some(Ok(elements @ 1..=MAX_CORE_ELEMENTS)) =
             name.strip_prefix("core-").map(str::parse)
         {
+            let plan = ports::plan_at_reset();
+            let setup = Setup {
+                config: plan.config(Reference::None),
+                trims: vec![Trim::default(); elements],
+                plan,
+            };
             return Ok(Self {
                 verilog: ports::verilog(elements, target)?,
                 top: ports::TOP.to_owned(),
                 effort: Effort::Fast,
-                script: Box::new(move |draw| core::case(draw, elements)),
+                script: Box::new(move |draw| core::case(draw, &setup, false)),
             });
         }
         let block = BLOCKS.iter().find(|block| block.name == name);
@@ -117,6 +127,25 @@ impl Check {
             top,
             effort: Effort::Quick,
             script: Box::new(block.script),
+        })
+    }
+
+    /// The check of a fixed core with 1 to 16 elements, on a plan that is drawn from `seed`.
+    ///
+    /// Any [`FIXED_PLANS`] numbers in a row have every combination of features between them.
+    pub fn fixed(
+        elements: usize,
+        target: Target,
+        seed: u64,
+        number: u64,
+    ) -> Result<Self, VerifyError> {
+        let setup = fixed::setup(elements, seed, number);
+        let export = Export::fixed(&setup.plan, setup.config.reference, &setup.trims, target)?;
+        Ok(Self {
+            verilog: export.core(),
+            top: ports::TOP.to_owned(),
+            effort: Effort::Quick,
+            script: Box::new(move |draw| core::case(draw, &setup, true)),
         })
     }
 

@@ -1,6 +1,6 @@
 use tritone_model::format::inner::{DETECTOR_FLOOR, NARROW_LOOP_LOG2};
 
-use super::tone_loop::{Gear, Slot};
+use super::gear::{Gear, Slot};
 use crate::prelude::*;
 
 /// What is wrong with one tone's loop.

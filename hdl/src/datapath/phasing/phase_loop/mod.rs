@@ -1,5 +1,6 @@
 //! Each element's phase loops, one for each tone.
 
+mod gear;
 mod lock_detector;
 mod tone_loop;
 
@@ -8,8 +9,9 @@ use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use super::ages::Ages;
 use crate::prelude::*;
+use gear::{Gear, Slot};
 use lock_detector::Verdict;
-use tone_loop::{Gear, Slot, ToneLoop};
+use tone_loop::ToneLoop;
 
 type Count = Bits<LOOP_COUNT_BITS>;
 
@@ -61,8 +63,6 @@ pub struct PhaseLoop {
     steps: PhaseLoopSteps,
     /// A lone element's levels are held until its next block.
     alone: Parameter<Bit>,
-    looping: Replica<Bit>,
-    two_tone: Replica<Bit>,
     informed_at: Parameter<Count>,
     flags: Signal<Local, Flags>,
     phases: Signal<Local, Tones>,
@@ -115,14 +115,17 @@ impl PhaseLoop {
     /// With no loop.
     pub const BYPASS_LATENCY: usize = 1;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target, elements, ..
+        } = build;
         Self {
-            alone: Parameter::new(elements == 1),
+            alone: Parameter::new(build.is_lone()),
             informed_at: Parameter::new(low_bits(DETECTOR_BLOCKS)),
             progress: Ram::new(target, elements),
             tone_loop: ToneLoop::new(target, elements),
             late: Lag::new(HOLD, elements),
-            ages: Ages::new(target, elements),
+            ages: Ages::new(build),
             ..Self::default()
         }
     }
@@ -132,7 +135,7 @@ impl Logic for PhaseLoop {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, progress, growing, feeding, slot, tone);
-        clock!(self, clock, tone_loop, late, ages, looping, two_tone);
+        clock!(self, clock, tone_loop, late, ages);
         clock!(
             self, clock, restarts, uninformed, is_young, is_full, judging
         );
@@ -141,8 +144,6 @@ impl Logic for PhaseLoop {
         dff_setup!(self, clock, early_phases, early_rate, sound, locked, held);
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
-        self.looping.d.next = self.settings.val().loop_log2.any();
-        self.two_tone.d.next = self.settings.val().mode == Mode::TwoTone;
         self.late.start.next = self.start.val();
         self.late.d.next = self.entry.val();
         self.flags.next = self.entry.val().flags;
@@ -211,9 +212,9 @@ impl Logic for PhaseLoop {
 
         self.judging.d.next =
             self.steps.centre_due.val() | self.steps.upper_due.val() | self.steps.lower_due.val();
-        self.needed.d.next = (self.steps.centre_due.val() & !self.two_tone.q.val())
+        self.needed.d.next = (self.steps.centre_due.val() & !self.settings.val().is_two_tone)
             | ((self.steps.upper_due.val() | self.steps.lower_due.val())
-                & (self.settings.val().mode != Mode::SingleTone));
+                & self.settings.val().needs_sides);
         if self.steps.last_input.val() {
             self.verdict.d.next.noisy = false;
             self.verdict.d.next.upset = false;
@@ -260,22 +261,22 @@ impl Logic for PhaseLoop {
         }
         if self.steps.upper_out.val() {
             self.early_phases.d.next.upper = self.tone_loop.phase.val();
-            if self.two_tone.q.val() {
+            if self.settings.val().is_two_tone {
                 self.early_rate.d.next = self.tone_loop.rate.val();
             }
         }
         self.new_phases.next = self.early_phases.q.val();
         self.new_phases.next.lower = self.tone_loop.phase.val();
         self.other_rate.next = 0.into();
-        if self.two_tone.q.val() {
+        if self.settings.val().is_two_tone {
             self.other_rate.next = self.tone_loop.rate.val();
         }
 
-        self.takes.d.next = self.steps.upper_out.val() | !self.looping.q.val();
+        self.takes.d.next = self.steps.upper_out.val() | !self.settings.val().looping;
         self.finished.d.next = self.start.val() & !self.flush.val();
         if self.takes.q.val() {
             self.held.d.next = self.entry.val();
-            if self.looping.q.val() {
+            if self.settings.val().looping {
                 self.held.d.next = self.late.q.val();
                 self.held.d.next.age = self.ages.age.val();
                 self.held.d.next.flags = self.judged.val();
@@ -283,7 +284,7 @@ impl Logic for PhaseLoop {
             }
             self.held.d.next.rate = self.early_rate.q.val() + self.other_rate.val();
         }
-        if self.looping.q.val() {
+        if self.settings.val().looping {
             self.finished.d.next = self.steps.lower_out.val() & !self.flush.val();
         }
         self.done.next = self.finished.q.val();

@@ -2,9 +2,9 @@
 
 use tritone_hdl::datapath as hdl;
 use tritone_hdl::datapath::words::{Load, Motion, low_bits, phase};
-use tritone_model::blocks::conjugator::Conjugator;
 use tritone_model::blocks::conjugator::direct::Direct;
 use tritone_model::blocks::conjugator::divider::Divider;
+use tritone_model::blocks::conjugator::{Conjugator, correct};
 use tritone_model::blocks::math::scaler::scale;
 use tritone_model::blocks::second_difference::SecondDifference;
 use tritone_model::blocks::{self, transmitter};
@@ -57,10 +57,10 @@ pub fn scaler(draw: &mut Draw) -> Script {
         let start = turn.take(
             &mut script,
             draw,
-            &ports([("word", operand), ("gain", gain.to_bits())]),
+            &ports([("words_0", operand), ("gains_0", gain.to_bits())]),
         );
         script.expect(
-            "result",
+            "results_0",
             start + hdl::math::Scaler::LATENCY,
             HOLD,
             scale(operand as i32, gain).into(),
@@ -148,8 +148,10 @@ pub fn divider(draw: &mut Draw) -> Script {
         let (element, age, centre) = (draw.below(ELEMENTS), any_age(draw), draw.phase());
         let any = draw.below(2 * states as usize + 1) as i32 - states;
         let correction = draw.pick(&[0, 0, any, states, -states]);
+        let delta = any_delta(draw);
         let inputs = ports([
             ("element", element as i64),
+            ("delta", delta.to_bits().into()),
             ("age", age.into()),
             ("centre", word(centre)),
             ("correction", correction.into()),
@@ -167,7 +169,7 @@ pub fn divider(draw: &mut Draw) -> Script {
             "phase",
             start + hdl::conjugator::Divider::LATENCY,
             HOLD,
-            word(phase),
+            word(correct(&config, phase, delta)),
         );
     }
     script

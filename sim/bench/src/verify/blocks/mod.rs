@@ -7,15 +7,14 @@ mod streaming;
 mod tracking;
 
 use tritone_hdl::Target;
-use tritone_hdl::datapath::util::Idling;
+use tritone_hdl::datapath::util::Build;
 use tritone_hdl::datapath::words::{
     Clips, Order, Packed, Reading, Steered, Tones, low_bits, phase,
 };
 use tritone_hdl::datapath::{self as hdl, Settings};
 use tritone_hdl::export::{ExportError, module};
 use tritone_model::blocks::extractor::{Measurement, steering};
-use tritone_model::format::Level;
-use tritone_model::timing::MEASUREMENT_INTERVAL;
+use tritone_model::format::{Level, MAX_CORE_ELEMENTS};
 use tritone_model::{Config, Turns};
 
 use super::draw::Draw;
@@ -24,8 +23,9 @@ use super::script::{Script, Signal};
 /// Elements in a block that has any. An odd number, so that counters must wrap by themselves.
 const ELEMENTS: usize = 3;
 
-/// Their vectors, which are too many for the CORDIC to form a ring.
-const BURST: usize = MEASUREMENT_INTERVAL * ELEMENTS;
+fn build(target: Target) -> Build {
+    Build::programmable(target, ELEMENTS)
+}
 
 /// A block that can be checked alone.
 pub(super) struct Block {
@@ -54,16 +54,17 @@ pub(super) const BLOCKS: [Block; 17] = [
     block!(
         "cordic",
         streaming::cordic,
-        |_| hdl::extractor::Cordic::new(BURST)
+        |_| hdl::extractor::Cordic::new(usize::MAX)
     ),
     block!("cordic-ring", streaming::cordic_ring, |_| {
         hdl::extractor::Cordic::new(streaming::RING)
     }),
     block!("polar", streaming::polar, |target| {
-        hdl::extractor::Polar::new(target, BURST)
+        // So many elements have too many vectors for a ring.
+        hdl::extractor::Polar::new(Build::programmable(target, MAX_CORE_ELEMENTS))
     }),
     block!("extractor", extractor::extractor, |target| {
-        hdl::extractor::TonePhaseExtractor::new(target, Idling::of_export(target), ELEMENTS)
+        hdl::extractor::TonePhaseExtractor::new(build(target))
     }),
     block!("monitor", phasing::monitor, |target| {
         hdl::phasing::Monitor::new(target, ELEMENTS)
@@ -71,32 +72,32 @@ pub(super) const BLOCKS: [Block; 17] = [
     block!("tracker", tracking::tracker, |_| {
         hdl::tracker::Tracker::new(ELEMENTS)
     }),
-    block!("calibrator", phasing::calibrator, |_| {
-        hdl::phasing::Calibrator::new()
+    block!("calibrator", phasing::calibrator, |target| {
+        hdl::phasing::Calibrator::new(build(target))
     }),
     block!("phasing", phasing::phasing, |target| {
-        hdl::phasing::Phasing::new(target, ELEMENTS)
+        hdl::phasing::Phasing::new(build(target))
     }),
     block!("phase-loop", tracking::phase_loop, |target| {
-        hdl::phasing::PhaseLoop::new(target, ELEMENTS)
+        hdl::phasing::PhaseLoop::new(build(target))
     }),
     block!("scaler", back_end::scaler, |target| {
         hdl::math::Scaler::new(target)
     }),
     block!("second-difference", back_end::second_difference, |target| {
-        hdl::second_difference::SecondDifference::new(target, ELEMENTS)
+        hdl::second_difference::SecondDifference::new(build(target))
     }),
     block!("direct", back_end::direct, |target| {
-        hdl::conjugator::Direct::new(target, ELEMENTS)
+        hdl::conjugator::Direct::new(build(target))
     }),
     block!("divider", back_end::divider, |target| {
-        hdl::conjugator::Divider::new(target, ELEMENTS)
+        hdl::conjugator::Divider::new(build(target))
     }),
     block!("conjugator", back_end::conjugator, |target| {
-        hdl::conjugator::Conjugator::new(target, ELEMENTS)
+        hdl::conjugator::Conjugator::new(build(target))
     }),
     block!("transmitter", streaming::transmitter, |target| {
-        hdl::transmitter::Transmitter::new(target, ELEMENTS)
+        hdl::transmitter::Transmitter::new(build(target))
     }),
 ];
 

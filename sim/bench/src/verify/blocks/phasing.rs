@@ -123,7 +123,6 @@ pub fn phasing(draw: &mut Draw) -> Script {
     let reference = draw.reference(ELEMENTS);
     let config = draw.config(reference);
     let mut script = with_settings(&config);
-    script.drive("block_mask", 0, config.block() as i64 - 1);
     script.expect_strobes("ref_out_valid", []);
     let wait = if reference == Reference::External {
         config.block() / 2
@@ -177,14 +176,19 @@ pub fn phasing(draw: &mut Draw) -> Script {
                     good: flags.valid(),
                     phases,
                 });
-                script.expect_strobes("ref_out_valid", [flagged + 1]);
-                script.expect_word("ref_out", flagged + 1, HardwareWord::from(&*own));
+                script.expect_strobes("ref_out_valid", [flagged + Phasing::REFERENCE_LATENCY]);
+                script.expect_word(
+                    "ref_out",
+                    flagged + Phasing::REFERENCE_LATENCY,
+                    HardwareWord::from(&*own),
+                );
             }
             entries.push((phases, sizes, flags));
         }
 
         // The port is driven whatever the reference: on time, just in time, too late or mislabelled.
-        let deadline = turn.cycle + Monitor::LATENCY + wait;
+        let first = turn.cycle + Monitor::LATENCY + Phasing::LATENCY + wait;
+        let deadline = first - Phasing::DEADLINE_LATENCY;
         let early = deadline - draw.below(wait + 1);
         let (arrives, label) = (
             draw.pick(&[early, early, deadline, deadline + 1]),
@@ -217,7 +221,7 @@ pub fn phasing(draw: &mut Draw) -> Script {
                 flags |= Flags::DISTURBED;
             }
             let age = *ages[element].insert(phasing::age(ages[element].filter(|_| !fresh), flags));
-            let done = deadline + Phasing::LATENCY + RESULT_INTERVAL * element;
+            let done = first + RESULT_INTERVAL * element;
             let entry = Entry {
                 element: low_bits(element as i64),
                 age: low_bits(age),

@@ -74,6 +74,9 @@ fn check_cordic(script: &mut Script, draw: &mut Draw, cycle: usize) {
     let (angle, length) = cordic::cordic(vector);
     drive_vector(script, cycle, vector);
     script.expect("angle", cycle + Cordic::LATENCY, 1, word(angle));
+    let tag = draw.signed(6);
+    script.drive("tag", cycle, tag);
+    script.expect("length_tag", cycle + Cordic::LENGTH_LATENCY, 1, tag);
     script.expect("length", cycle + Cordic::LENGTH_LATENCY, 1, length.into());
 }
 

@@ -23,7 +23,7 @@ fn two_tone([_, upper, lower]: [Turns; 3]) -> Turns {
 }
 
 /// The divider's output with the ionosphere's correction, in the mode that has one.
-pub(crate) fn correct(config: &Config, divided: Turns, delta: Unwrapped) -> Turns {
+pub fn correct(config: &Config, divided: Turns, delta: Unwrapped) -> Turns {
     match config.mode {
         Mode::Chernoff => divided + scale_phase(delta, config.chernoff_gain),
         _ => divided,

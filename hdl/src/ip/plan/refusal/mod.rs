@@ -39,7 +39,7 @@ enum Product {
 ///
 /// It multiplies one bit a clock. Latency: 258 clocks from `start`, long before any result.
 #[derive(Default, LogicBlock)]
-pub(super) struct Refusal {
+pub struct Refusal {
     pub clock: Signal<In, Clock>,
     /// The settings are new, and are held from this clock.
     pub start: Signal<In, Bit>,
@@ -48,24 +48,16 @@ pub(super) struct Refusal {
     pub busy: Signal<Out, Bit>,
     pub out_of_range: Signal<Out, Bit>,
     pub contradictory: Signal<Out, Bit>,
-    /// A bit wider than an index, or with 16 elements the comparison is constant, which lint rejects.
-    elements: Parameter<Bits<5>>,
     longest_average: Parameter<Bits<4>>,
     narrowest_loop: Parameter<Bits<4>>,
     steps: RefusalSteps,
     n: Signal<Local, Bits<16>>,
     blocks: Signal<Local, Bits<13>>,
     n_plus_2: DFF<Bits<17>>,
-    states: DFF<Bits<17>>,
     wrong_n: DFF<Bit>,
     wrong_count: DFF<Bit>,
     wrong_block: DFF<Bit>,
     wrong_filter: DFF<Bit>,
-    wrong_reference: DFF<Bit>,
-    divides: DFF<Bit>,
-    tracks: DFF<Bit>,
-    seeds: DFF<Bit>,
-    has_three_tones: DFF<Bit>,
     product: DFF<Product>,
     /// A product begins on this clock.
     begins: DFF<Bit>,
@@ -91,9 +83,8 @@ pub(super) struct Refusal {
 }
 
 impl Refusal {
-    pub fn new(elements: usize) -> Self {
+    pub fn new() -> Self {
         Self {
-            elements: Parameter::new(elements.to_bits()),
             longest_average: Parameter::new(AVERAGE_BITS.to_bits()),
             narrowest_loop: Parameter::new(low_bits(*LOOP_LOG2.end())),
             limb: Delay::new(2),
@@ -105,18 +96,10 @@ impl Refusal {
 impl Logic for Refusal {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self,
-            clock,
-            n_plus_2,
-            states,
-            wrong_n,
-            wrong_count,
-            wrong_block
-        );
-        clock!(self, clock, wrong_filter, wrong_reference, tracks, count);
+        clock!(self, clock, n_plus_2, wrong_n, wrong_count, wrong_block);
+        clock!(self, clock, wrong_filter, count);
         clock!(self, clock, applies, limb, picks, serial, last_error);
-        clock!(self, clock, steps, begins, divides, seeds, has_three_tones);
+        clock!(self, clock, steps, begins);
         dff_setup!(self, clock, product, tick, terms, comparing);
         dff_setup!(self, clock, found_range, found_contradiction);
         self.steps.flush.next = self.start.val();
@@ -125,10 +108,6 @@ impl Logic for Refusal {
             | (self.steps.last.val() & (self.product.q.val() != Product::SlopeGain));
         self.n.next = self.settings.val().n;
         self.n_plus_2.d.next = bit_cast::<17, 16>(self.n.val()) + 2;
-        self.states.d.next = self.n_plus_2.q.val() >> 1;
-        if self.n.val().get_bit(0) {
-            self.states.d.next = self.n_plus_2.q.val();
-        }
         self.wrong_n.d.next = !self.n.val().any() | self.n_plus_2.q.val().get_bit(16);
         // From 1 to 4,096, either the top bit is set or some of the rest.
         self.blocks.next = self.settings.val().acquire_blocks;
@@ -139,9 +118,6 @@ impl Logic for Refusal {
         self.wrong_filter.d.next = (self.settings.val().average_log2 > self.longest_average.val())
             | (self.settings.val().loop_log2 == 1)
             | (self.settings.val().loop_log2 > self.narrowest_loop.val());
-        self.wrong_reference.d.next = (self.settings.val().reference_source == Source::Reserved)
-            | ((self.settings.val().reference_source == Source::Local)
-                & (bit_cast::<5, 4>(self.settings.val().reference_element) >= self.elements.val()));
 
         self.words[0].next = self.settings.val().ratio;
         self.words[1].next = self.settings.val().state_size >> 8;
@@ -149,7 +125,7 @@ impl Logic for Refusal {
         self.words[3].next = self.settings.val().slope_gain;
         self.words[4].next = self.settings.val().geometry_gain << 2;
         self.words[5].next = bit_cast::<48, 16>(self.n.val()) << 24;
-        self.words[6].next = bit_cast::<48, 17>(self.states.q.val()) << 20;
+        self.words[6].next = bit_cast::<48, 17>(self.settings.val().states) << 20;
         self.chosen.next = 0.into();
         for k in 0..self.words.len() {
             self.places[k].clock.next = self.clock.val();
@@ -167,35 +143,27 @@ impl Logic for Refusal {
         self.limb.d.next = self.tick.q.val().get_bits::<2>(4);
         self.picks.d.next = self.chosen.val();
 
-        self.divides.d.next = (self.settings.val().mode == Mode::SingleTone)
-            | (self.settings.val().mode == Mode::Chernoff);
-        self.tracks.d.next =
-            self.settings.val().search_steps.any() | self.settings.val().loop_log2.any();
-        self.seeds.d.next =
-            self.settings.val().seeded & (self.settings.val().mode == Mode::Chernoff);
-        self.has_three_tones.d.next = (self.settings.val().mode == Mode::Chernoff)
-            | (self.settings.val().mode == Mode::Direct);
         self.count.d.next = self.n_plus_2.q.val();
         self.terms.d.next.addend = false;
         if self.product.q.val() == Product::Ratio {
             self.terms.d.next.gain = self.picks.q.val().get_bit(0);
             self.terms.d.next.target = self.picks.q.val().get_bit(5);
-            self.applies.d.next = self.divides.q.val() | self.tracks.q.val();
+            self.applies.d.next = self.settings.val().divides | self.settings.val().tracking;
         } else if self.product.q.val() == Product::StateSize {
             self.terms.d.next.gain = self.picks.q.val().get_bit(1);
-            self.count.d.next = self.states.q.val();
+            self.count.d.next = self.settings.val().states;
             self.terms.d.next.target = self.steps.at_40.val();
-            self.applies.d.next = self.divides.q.val();
+            self.applies.d.next = self.settings.val().divides;
         } else if self.product.q.val() == Product::SeedGain {
             self.terms.d.next.gain = self.picks.q.val().get_bit(2);
             self.count.d.next = bit_cast::<17, 13>(self.settings.val().acquire_blocks);
             self.terms.d.next.target = self.picks.q.val().get_bit(6);
-            self.applies.d.next = self.seeds.q.val();
+            self.applies.d.next = self.settings.val().seeding;
         } else {
             self.terms.d.next.gain = self.picks.q.val().get_bit(3);
             self.terms.d.next.addend = self.picks.q.val().get_bit(4);
             self.terms.d.next.target = self.steps.at_25.val();
-            self.applies.d.next = self.has_three_tones.q.val();
+            self.applies.d.next = self.settings.val().is_three_tone;
         }
         self.serial.clear.next = self.steps.clear.val();
         self.serial.count.next = self.count.q.val();
@@ -217,8 +185,7 @@ impl Logic for Refusal {
             self.found_range.d.next = self.wrong_n.q.val()
                 | self.wrong_count.q.val()
                 | self.wrong_block.q.val()
-                | self.wrong_filter.q.val()
-                | self.wrong_reference.q.val();
+                | self.wrong_filter.q.val();
             if self.product.q.val() == Product::Ratio {
                 self.product.d.next = Product::StateSize;
             } else if self.product.q.val() == Product::StateSize {

@@ -5,7 +5,7 @@ use crate::registers::{ACQUIRING, ElementRegisters, Request, element_values};
 
 /// One element's registers: its amplitude on the bus, the copy in use, and its status.
 #[derive(Default, LogicBlock)]
-pub(super) struct ElementSettings {
+pub struct ElementSettings {
     pub clock: Signal<In, Clock>,
     pub bus: Signal<In, Request>,
     /// The address of the element's first register.

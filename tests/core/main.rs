@@ -63,6 +63,16 @@ fn the_verilog_in_bitstreams_equals_the_model() {
     assert_eq!(out.matches("identical").count(), blocks.len() + 2, "{out}");
 }
 
+/// `make bench` takes every combination of features on both targets.
+#[test]
+#[ignore = "compiles a core for each plan; .ci/run runs it"]
+fn fixed_cores_equal_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, out, err) = tritone(&folder, "verify --fixed --plans 7");
+    assert_eq!(status, Some(0), "{out}{err}");
+    assert_eq!(out.matches("identical").count(), 7, "{out}");
+}
+
 #[test]
 fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
     let folder = tempfile::tempdir().unwrap();
@@ -71,7 +81,7 @@ fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
         .verilog;
     fs::write(
         folder.path().join("edited.v"),
-        right.replace("carried | half", "carried"),
+        right.replace("carried = half", "carried = 0"),
     )
     .unwrap();
 
@@ -85,7 +95,7 @@ fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
         .find(|line| line.starts_with("scaler, case 0: at cycle"))
         .expect(&out);
     assert!(
-        mismatch.contains("result is 0x") && mismatch.contains("in the Verilog and 0x"),
+        mismatch.contains("results_0 is 0x") && mismatch.contains("in the Verilog and 0x"),
         "{mismatch}"
     );
     assert!(
@@ -110,6 +120,8 @@ fn an_unknown_check_is_refused_with_the_names_there_are() {
         status == Some(2) && err.contains("cordic") && err.contains("core-1 to core-16"),
         "{err}"
     );
+    let (status, _, err) = tritone(&folder, "verify --fixed --only cordic --junit verify.xml");
+    assert!(status == Some(2) && err.contains("core-E-plan-N"), "{err}");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
 }
 

@@ -7,8 +7,11 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use tritone::calibration;
-use tritone::model::{Core, Plan, Reference};
+use tritone::model::{Core, Plan, Reference, Trim, timing};
 use tritone_bench::tools::Tool;
+use tritone_hdl::Target;
+use tritone_hdl::export::Export;
+use tritone_hdl::ip::INPUT_CLOCKS;
 use tritone_hdl::registers::{self, estimate_to_words};
 
 use crate::{TESTS, folder, pilot, python, random_trims, short_plan, succeed, tool};
@@ -32,7 +35,7 @@ static EXPORTS: LazyLock<PathBuf> = LazyLock::new(|| {
     let offsets = calibration::to_toml(&paper(), &random_trims(3, 5));
     fs::write(folder.join("offsets.toml"), offsets).unwrap();
     succeed(&mut verilog(&folder, "--plan harmonic --out ."));
-    let options = "--elements 3 --reference 2 --calibration offsets.toml --prefix north";
+    let options = "--elements 3 --reference 2 --calibration offsets.toml --prefix north --fixed";
     succeed(&mut verilog(
         &folder,
         &format!("--plan paper {options} --out ."),
@@ -97,6 +100,46 @@ fn names_are_plain_and_each_module_is_written_once() {
 }
 
 #[test]
+fn a_fixed_core_holds_only_the_blocks_that_its_plan_uses() {
+    let holds = |plan: &str, fixed: bool, target| {
+        let (plan, trims) = (Plan::built_in(plan).unwrap(), [Trim::default()]);
+        let export = match fixed {
+            true => Export::fixed(&plan, Reference::None, &trims, target),
+            false => Export::new(&plan.config(Reference::None), &trims, target),
+        };
+        let core = export.unwrap().core();
+        let optional = "tracker steering phase_loop average two_tone divider seeder cross_check \
+                        direct ranges predictor ramp programmable_plan refusal alarm";
+        let is_there = |name: &&str| core.contains(&format!("module tritone_core_{name}"));
+        assert_eq!(core.contains("clock_enable"), is_there(&"alarm"));
+        Vec::from_iter(optional.split_whitespace().filter(is_there)).join(" ")
+    };
+    assert_eq!(
+        holds("harmonic", false, Target::Generic).split(' ').count(),
+        15
+    );
+    assert_eq!(holds("harmonic", true, Target::Ecp5), "direct");
+    assert_eq!(
+        holds("paper", true, Target::Ecp5),
+        "divider seeder cross_check direct ranges"
+    );
+}
+
+#[test]
+fn both_headers_state_the_export_s_latencies() {
+    let last = INPUT_CLOCKS + timing::result_clocks(&paper().config(Reference::Local(2)), 3, 2);
+    let line = format!("{last}  from that sample to the last result");
+    assert!(
+        exported("north_core.v")
+            .lines()
+            .take(9)
+            .any(|it| it.ends_with(&line))
+    );
+    let line = format!("#define NORTH_LAST_RESULT_CLOCKS {last}u\n");
+    assert!(exported("north_registers.h").contains(&line));
+}
+
+#[test]
 fn verilator_has_no_warning_with_no_flags() {
     for file in ["tritone_core.v", "north_axi.v"] {
         let text = succeed(tool(Tool::Verilator, &EXPORTS).args(["--lint-only", file]));
@@ -122,16 +165,20 @@ fn no_output_is_unknown_after_a_reset_in_icarus() {
     let folder = folder("no-x");
     let plan = toml::to_string(short_plan("harmonic", 256).spec()).unwrap();
     fs::write(folder.join("plan.toml"), plan).unwrap();
-    succeed(&mut verilog(&folder, "--plan plan.toml --out ."));
     // The two languages differ on whether a declaration's initial value wakes an `always @(*)`.
-    for language in ["-g2005", "-g2012"] {
+    let kinds = ["", " --fixed"].map(|kind| ["-g2005", "-g2012"].map(|language| (kind, language)));
+    for (kind, language) in kinds.concat() {
+        succeed(&mut verilog(
+            &folder,
+            &format!("--plan plan.toml --out .{kind}"),
+        ));
         let mut icarus = tool(Tool::Icarus, &folder);
         succeed(icarus.args([language, "tritone_core.v", &format!("{TESTS}/no_x.v")]));
         let mut vvp = Command::new(Path::new(icarus.get_program()).with_file_name("vvp"));
         let verdict = succeed(vvp.arg(folder.join("a.out")));
         assert_eq!(
             verdict, "2 results, 0 clocks with an unknown output\n",
-            "{language}"
+            "{language}{kind}"
         );
     }
 }

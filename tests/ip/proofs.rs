@@ -70,13 +70,19 @@ impl Proof<'_> {
         )
         .unwrap();
         let n_offset = Settings::default().get_my_offset_n();
-        let search_offset = Settings::default().get_my_offset_search_steps();
+        let states_offset = Settings::default().get_my_offset_states();
+        let search_offset = Settings::default().get_my_offset_searching();
+        let has_rate = if verilog.contains(" ramp (") {
+            "-DHAS_RATE"
+        } else {
+            ""
+        };
         // Every flip-flop and memory of the design starts at zero. The line before `sat` only
         // drops the logic that no property looks at.
         let script = format!(
             "read_verilog -defer -noblackbox design.v
              read_verilog -formal -DDIVIDER={DIVIDER} -DN_OFFSET={n_offset} \
-                -DSEARCH_OFFSET={search_offset} \
+                -DSTATES_OFFSET={states_offset} -DSEARCH_OFFSET={search_offset} {has_rate} \
                 -DSETTLE_BLOCKS={SETTLE_BLOCKS} -DTRANSMIT_CLOCKS={TRANSMIT_CLOCKS} proof.v
              hierarchy -check -top proof; proc; chformal -lower; setattr -unset keep w:*
              opt_clean; opt_reduce; memory_collect; memory_map
@@ -101,76 +107,97 @@ fn body(verilog: &str, instance: &str) -> Range<usize> {
     start..after(start, "\nendmodule")
 }
 
-fn export() -> Export {
-    let config = Plan::built_in("paper").unwrap().config(Reference::None);
-    Export::new(&config, &[Trim::default(); 2], Target::Generic).unwrap()
+/// Each proof holds for a programmable core, and for one with the same plan compiled in.
+fn exports() -> [Export; 2] {
+    let (plan, trims) = (Plan::built_in("paper").unwrap(), [Trim::default(); 2]);
+    [
+        Export::new(&plan.config(Reference::None), &trims, Target::Generic).unwrap(),
+        Export::fixed(&plan, Reference::None, &trims, Target::Generic).unwrap(),
+    ]
+}
+
+/// The faults to plant in each of the [`exports`]. They share the code, so one will do for the second.
+fn shares<T>(faults: &[T]) -> [&[T]; 2] {
+    [faults, &faults[..1]]
 }
 
 #[test]
 fn the_divider_s_count_stays_in_range() {
-    let proof = Proof {
-        name: "divider",
-        depth: 6,
-        verilog: export().core(),
-        free: &[],
-        faults: &[
-            // One state too many, and a count that falls below zero without wrapping.
-            ("divider", "+ 32'h2;", "+ 32'h3;"),
-            ("corrected", "if (has_left)", "if (1'b0)"),
-        ],
-    };
-    proof.holds_and_fails_on_each_fault();
+    let faults = [
+        // One state too many, and a count that falls below zero without wrapping.
+        ("divider", "modulus <= states;", "modulus <= states + 1;"),
+        ("corrected", "if (has_left)", "if (1'b0)"),
+    ];
+    for (export, faults) in exports().iter().zip(shares(&faults)) {
+        let proof = Proof {
+            name: "divider",
+            depth: 6,
+            verilog: export.core(),
+            free: &[],
+            faults,
+        };
+        proof.holds_and_fails_on_each_fault();
+    }
 }
 
 #[test]
 #[ignore = "a long proof for each fault; .ci/run runs it"]
 fn no_element_transmits_while_it_is_invalid() {
-    let proof = Proof {
-        name: "mute",
-        depth: TRANSMIT_CLOCKS + 1,
-        verilog: export().core(),
-        free: &[
-            "extractor",
-            "phasing",
-            "phase_loop",
-            "absence",
-            "refusal",
-            "second_difference",
-            "conjugator",
-            "with_result",
-            "oscillator",
-            "registers",
-            "plan",
-            "elements_0",
-        ],
-        faults: &[
-            // An invalid result goes on the air, a restart is lost, and the samples are not muted.
-            ("transmitters_0", "<= valid", "<= 1'b1"),
-            ("transmitters_0", "if (mute)", "if (1'b0)"),
-            ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
-            // Refused settings transmit, and the watchdog does not count.
-            ("datapath", "| refused |", "|"),
-            ("watchdog", "idle <= idle + 32'h1", "idle <= idle"),
-            // The phase word is not muted.
-            ("transmitters_0", "if (enabled) phase", "if (1'b1) phase"),
-        ],
-    };
-    proof.holds_and_fails_on_each_fault();
+    let free = [
+        "extractor",
+        "phasing",
+        "absence",
+        "second_difference",
+        "conjugator",
+        "with_result",
+        "oscillator",
+        "dashboard",
+        "read_back",
+        "plan",
+        "trims",
+        // The fixed core has none.
+        "phase_loop",
+    ];
+    let faults = [
+        // An invalid result goes on the air, a restart is lost, and the samples are not muted.
+        ("transmitters_0", "<= valid", "<= 1'b1"),
+        ("transmitters_0", "if (mute)", "if (1'b0)"),
+        ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
+        // Refused settings transmit, and the watchdog does not count.
+        ("datapath", "| refused |", "|"),
+        ("watchdog", "idle <= idle + 32'h1", "idle <= idle"),
+        // The phase word is not muted.
+        ("transmitters_0", "if (enabled) phase", "if (1'b1) phase"),
+    ];
+    let frees = [&free[..], &free[..free.len() - 1]];
+    for ((export, faults), free) in exports().iter().zip(shares(&faults)).zip(frees) {
+        let proof = Proof {
+            name: "mute",
+            depth: TRANSMIT_CLOCKS + 1,
+            verilog: export.core(),
+            free,
+            faults,
+        };
+        proof.holds_and_fails_on_each_fault();
+    }
 }
 
 #[test]
 fn the_axi_ports_keep_the_handshake_rules() {
-    let proof = Proof {
-        name: "axi",
-        depth: 3,
-        verilog: export().axi(),
-        free: &["core"],
-        faults: &[
-            // A response does not wait, a write starts with no data, and a beat does not wait.
-            ("lite", "if (axi_bready)", "if (1'b1)"),
-            ("lite", "axi_awvalid & axi_wvalid", "axi_awvalid"),
-            ("result_queue", "offering & ready", "offering"),
-        ],
-    };
-    proof.holds_and_fails_on_each_fault();
+    let faults = [
+        // A response does not wait, a write starts with no data, and a beat does not wait.
+        ("lite", "if (axi_bready)", "if (1'b1)"),
+        ("lite", "axi_awvalid & axi_wvalid", "axi_awvalid"),
+        ("result_queue", "offering & ready", "offering"),
+    ];
+    for (export, faults) in exports().iter().zip(shares(&faults)) {
+        let proof = Proof {
+            name: "axi",
+            depth: 3,
+            verilog: export.axi(),
+            free: &["core"],
+            faults,
+        };
+        proof.holds_and_fails_on_each_fault();
+    }
 }

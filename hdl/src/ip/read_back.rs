@@ -79,7 +79,7 @@ impl ReadBack {
             ),
             source_address: Parameter::new(REFERENCE_SOURCE.address.to_bits()),
             starts_referring: Parameter::new(blueprint.config.reference != Reference::None),
-            latest: BlockRam::new(*target, 32),
+            latest: BlockRam::new(*target, 512, 32),
             starts: Rom::new(*target, |index| starts[index as usize].into()),
             selected: several(writable.len(), DFF::default),
             written: several(writable.len(), DFF::default),

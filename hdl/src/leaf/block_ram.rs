@@ -6,7 +6,8 @@ use super::{Target, grounded, pins};
 const BLOCK_WIDTH: usize = 36;
 const ADDRESS_BITS: usize = 9;
 
-/// A memory of 512 words in block RAM, which starts at zero. Read latency: 2 clocks.
+/// A memory of up to 512 words for block RAM, which starts at zero. Read latency: 2 clocks.
+/// Addresses must be below the depth.
 ///
 /// The second clock is the block's output register. A word that is read on the clock on which it
 /// is written may come out as anything.
@@ -26,9 +27,9 @@ pub struct BlockRam<const WIDTH: usize> {
 
 impl<const WIDTH: usize> BlockRam<WIDTH> {
     /// A memory that keeps this many of a word's low bits. The others read as zero.
-    pub fn new(target: Target, used_bits: usize) -> Self {
+    pub fn new(target: Target, depth: usize, used_bits: usize) -> Self {
         Self {
-            _words: vec![Bits::default(); 1 << ADDRESS_BITS],
+            _words: vec![Bits::default(); depth.next_power_of_two()],
             _used_bits: used_bits,
             _target: target,
             ..Self::default()
@@ -36,19 +37,20 @@ impl<const WIDTH: usize> BlockRam<WIDTH> {
     }
 
     fn inferred(&self) -> String {
-        let top = self._used_bits - 1;
+        let (top, depth) = (self._used_bits - 1, self._words.len());
+        let (last, top_bit) = (depth - 1, depth.ilog2() - 1);
         format!(
             "\
-(* ram_style = \"block\", no_rw_check *) reg [{top}:0] words [0:511];
+(* no_rw_check *) reg [{top}:0] words [0:{last}];
 reg [{top}:0] fetched = 0;
 integer i;
-initial for (i = 0; i < 512; i = i + 1) words[i] = 0;
+initial for (i = 0; i < {depth}; i = i + 1) words[i] = 0;
 initial q = 0;
 
 always @(posedge clock) begin
-    fetched <= words[read_address];
+    fetched <= words[read_address[{top_bit}:0]];
     q <= fetched;
-    if (write) words[write_address] <= d;
+    if (write) words[write_address[{top_bit}:0]] <= d;
 end"
         )
     }
@@ -99,11 +101,12 @@ end"
 impl<const WIDTH: usize> Logic for BlockRam<WIDTH> {
     fn update(&mut self) {
         if self.clock.pos_edge() {
+            let depth = self._words.len();
             self.q.next = self._fetched;
-            self._fetched = self._words[self.read_address.val().index()];
+            self._fetched = self._words[self.read_address.val().index() % depth];
             if self.write.val() {
                 let kept = Bits::mask() >> (WIDTH - self._used_bits) as LiteralType;
-                self._words[self.write_address.val().index()] = self.d.val() & kept;
+                self._words[self.write_address.val().index() % depth] = self.d.val() & kept;
             }
         }
     }

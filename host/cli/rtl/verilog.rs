@@ -10,7 +10,7 @@ use tritone::{calibration, plans};
 use tritone_hdl::Target;
 use tritone_hdl::export::{Export, Wrapper};
 
-use crate::cli::signals::console::say;
+use crate::cli::signals::console::{say, warn};
 
 const DEFAULT_PREFIX: &str = "tritone";
 
@@ -80,8 +80,9 @@ fn reference(text: &str) -> Result<Reference, &'static str> {
 impl Args {
     pub fn run(self) -> anyhow::Result<()> {
         let plan = plans::load(&self.plan)?;
-        for warning in plan.warnings() {
-            eprintln!("warning: {warning}");
+        warn(plan.warnings());
+        if self.reference.is_none() {
+            warn(plan.unreferenced_warnings());
         }
         let elements = self.elements.into();
         let trims = match &self.calibration {

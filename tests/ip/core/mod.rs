@@ -1,5 +1,6 @@
 //! The bus and the commit logic of `tritone_core`, under Verilator.
 
+mod fixed;
 mod running;
 
 use std::sync::LazyLock;
@@ -40,13 +41,15 @@ fn second_pilot() -> Vec<Sample> {
     pilot(&short_plan("paper", 2 * BLOCK as u32), COUNT, 16 * BLOCK)
 }
 
-static DESIGN: LazyLock<Design> = LazyLock::new(|| {
-    let (config, trims) = first();
-    let verilog = Export::new(&config, &trims, Target::Generic)
-        .unwrap()
-        .core();
+fn compiled(export: &Export) -> Design {
+    let verilog = export.core();
     let source = Source::new(&verilog, "tritone_core", "clock").effort(Effort::Quick);
     source.compile().unwrap()
+}
+
+static DESIGN: LazyLock<Design> = LazyLock::new(|| {
+    let (config, trims) = first();
+    compiled(&Export::new(&config, &trims, Target::Generic).unwrap())
 });
 
 /// A result's block, element, flags, phase and TEC.
@@ -58,6 +61,7 @@ fn row(it: &Estimate) -> Row {
 }
 
 struct Rig {
+    design: &'static Design,
     simulator: Simulator,
     rows: Vec<Row>,
     sent: Vec<Sample>,
@@ -65,8 +69,13 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
+        Self::of(&DESIGN)
+    }
+
+    fn of(design: &'static Design) -> Self {
         let mut rig = Self {
-            simulator: DESIGN.start(),
+            design,
+            simulator: design.start(),
             rows: Vec::new(),
             sent: Vec::new(),
         };
@@ -75,11 +84,11 @@ impl Rig {
     }
 
     fn set(&mut self, name: &str, value: u64) {
-        self.simulator.set(DESIGN.input(name).unwrap(), value);
+        self.simulator.set(self.design.input(name).unwrap(), value);
     }
 
     fn get(&mut self, name: &str) -> u64 {
-        self.simulator.get(DESIGN.output(name).unwrap())
+        self.simulator.get(self.design.output(name).unwrap())
     }
 
     /// One clock with these inputs, which then return to zero.

@@ -17,16 +17,17 @@ module proof (
     input [1023:0] other_settings
 );
     (* anyconst *) reg [15:0] n;
-    (* anyconst *) reg [11:0] search_steps;
+    (* anyconst *) reg searching;
     wire [29:0] states = n[0] ? n + 30'd2 : n / 2 + 30'd1;
-    wire [29:0] modulus = search_steps ? states << 12 : states;
-    wire [31:0] motion = search_steps ? {{4{searched[27]}}, searched} : 0;
+    wire [29:0] modulus = searching ? states << 12 : states;
+    wire [31:0] motion = searching ? {{4{searched[27]}}, searched} : 0;
 
     reg [1023:0] settings;  // wider than need be
     always @(*) begin
         settings = other_settings;
         settings[`N_OFFSET +: 16] = n;
-        settings[`SEARCH_OFFSET +: 12] = search_steps;
+        settings[`STATES_OFFSET +: 17] = states;
+        settings[`SEARCH_OFFSET] = searching;
     end
 
     (* keep *) `DIVIDER dut (

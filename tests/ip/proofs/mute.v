@@ -29,9 +29,9 @@ module proof (input clock, reset, sync, restart, rx_valid);
     always @(posedge clock) interrupted <= reset || sync || restart;
 
     // The two causes that STATUS shows, and the watchdog's finding that a block is overdue.
-    (* hierconn *) wire \dut.refusal_out_of_range , \dut.refusal_contradictory ;
+    (* hierconn *) wire \dut.plan_out_of_range , \dut.plan_contradictory ;
     (* hierconn *) wire \dut.datapath.watchdog.this_block ;
-    wire refused = \dut.refusal_out_of_range || \dut.refusal_contradictory ;
+    wire refused = \dut.plan_out_of_range || \dut.plan_contradictory ;
 
     // Clocks since a sample, which stop at 65,536. The core's own count must be the same.
     (* hierconn *) wire [16:0] \dut.datapath.watchdog.idle ;
@@ -45,15 +45,22 @@ module proof (input clock, reset, sync, restart, rx_valid);
     wire stalled = quiet[16] || \dut.datapath.watchdog.this_block ;
 
     // The word advances at a result's rate. With none it must stay what the result loaded.
-    (* anyconst *) reg still;
     (* hierconn *) wire [55:0] \dut.datapath.back_end_load ;
-    (* hierconn *) wire [31:0] \dut.datapath.transmitters_0.step , \dut.datapath.transmitters_0.gained ;
-    (* hierconn *) wire [31:0] \dut.datapath.transmitters_1.step , \dut.datapath.transmitters_1.gained ;
+`ifdef HAS_RATE
+    (* anyconst *) reg still;
+    (* hierconn *) wire [31:0]
+        \dut.datapath.transmitters_0.ramp.step , \dut.datapath.transmitters_1.ramp.step ,
+        \dut.datapath.transmitters_0.ramp.gained , \dut.datapath.transmitters_1.ramp.gained ,
+        \dut.datapath.transmitters_0.ramp.ahead , \dut.datapath.transmitters_1.ramp.ahead ;
     always @(*) if (still) begin
         assume (\dut.datapath.back_end_load [55:24] == 0);
-        assert (!\dut.datapath.transmitters_0.step && !\dut.datapath.transmitters_0.gained );
-        assert (!\dut.datapath.transmitters_1.step && !\dut.datapath.transmitters_1.gained );
+        assert (!\dut.datapath.transmitters_0.ramp.step && !\dut.datapath.transmitters_1.ramp.step );
+        assert (!\dut.datapath.transmitters_0.ramp.gained && !\dut.datapath.transmitters_1.ramp.gained );
+        assert (!\dut.datapath.transmitters_0.ramp.ahead && !\dut.datapath.transmitters_1.ramp.ahead );
     end
+`else
+    wire still = 1;
+`endif
 
     genvar e;
     for (e = 0; e < ELEMENTS; e = e + 1) begin : element

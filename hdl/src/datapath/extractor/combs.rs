@@ -53,7 +53,8 @@ impl Combs {
             spare_bits: Parameter::new((FILTER_BITS - used_bits).to_bits()),
             used: Parameter::new(bits((1 << used_bits) - 1)),
             slots_to_write: [Self::NOTICE; 2].map(Delay::new),
-            histories: [build.target; 2].map(|target| BlockRam::new(target, 2 * used_bits)),
+            histories: [build.target; 2]
+                .map(|target| BlockRam::new(target, 4 * build.elements, 2 * used_bits)),
             ..Self::default()
         }
     }

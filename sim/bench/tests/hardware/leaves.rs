@@ -6,7 +6,7 @@ use rust_hdl_core::prelude::*;
 use tritone_bench::simulator::{Effort, Source};
 use tritone_hdl::Target;
 use tritone_hdl::export::module;
-use tritone_hdl::leaf::{Multiplier, Ram, Replica, Rom};
+use tritone_hdl::leaf::{BlockRam, Multiplier, Ram, Replica, Rom};
 
 /// Clocks both on random inputs. `drive` puts the inputs on the twin, and `read` gives its output.
 fn assert_twins<B: Block>(
@@ -74,6 +74,20 @@ fn the_rom_equals_its_twin() {
         |twin| &mut twin.clock,
         |twin, values| twin.address.next = values[0].into(),
         |twin| twin.data.val().to_u64(),
+    );
+}
+
+#[test]
+fn the_block_ram_equals_its_twin() {
+    assert_twins(
+        BlockRam::<50>::new(Target::Generic, 8, 44),
+        (&["read_address", "write", "write_address", "d"], "q"),
+        |twin| &mut twin.clock,
+        |twin, values| {
+            (twin.read_address.next, twin.write.next) = (values[0].into(), values[1] == 1);
+            (twin.write_address.next, twin.d.next) = (values[2].into(), values[3].into());
+        },
+        |twin| twin.q.val().to_u64(),
     );
 }
 

@@ -13,13 +13,9 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ),
     // Truncation in place of rounding.
     ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),
-    (
-        "cordic",
-        "angles_18 + rotations_18_turn",
-        "angles_18 - rotations_18_turn",
-    ),
-    // The angle goes round a clock early.
-    ("cordic-ring", "if (circled)", "if (circling)"),
+    ("cordic", "upright_angle + turn", "upright_angle - turn"),
+    // The last burst stays in the ring.
+    ("cordic-ring", "if (vacate)", "if (1'b0)"),
     ("polar", "(~empty_1 | empty_2)", "~empty_1"),
     (
         "extractor",
@@ -45,7 +41,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "assign done = steps_done",
         "assign done = steps_subtract",
     ),
-    ("scaler", "carried | half", "carried"),
+    ("scaler", "carried = half", "carried = 0"),
     (
         "second-difference",
         "assign complement = ~",

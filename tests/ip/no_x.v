@@ -24,7 +24,7 @@ module no_x;
     };
 
     initial begin
-        for (clocks = 0; clocks < 1100; clocks = clocks + 1) begin
+        for (clocks = 0; clocks < 1150; clocks = clocks + 1) begin
             #1 clock = 1;
             #1 clock = 0;
             reset = 0;

@@ -8,6 +8,8 @@ pub mod export;
 pub mod ip;
 #[doc(hidden)]
 pub mod leaf;
+#[doc(hidden)]
+pub mod link;
 mod prelude;
 pub mod radio;
 pub mod registers;

@@ -33,7 +33,7 @@ fn assert_verified(flags: &str, least_samples: u64) {
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
     assert!(
-        junit.contains(r#"tests="20""#) && junit.contains(r#"failures="0""#),
+        junit.contains(r#"tests="23""#) && junit.contains(r#"failures="0""#),
         "{junit}"
     );
 }

@@ -3,6 +3,7 @@
 mod axi;
 mod core;
 mod export;
+mod link;
 mod proofs;
 mod radio;
 mod radio_shell;

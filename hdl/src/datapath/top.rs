@@ -49,6 +49,8 @@ pub struct Datapath {
     /// The synchronous reset: a `restart` after which the next sample is sample 0 of the NCOs
     /// and of block 0.
     pub sync: Signal<In, Bit>,
+    /// The centre, offset and downlink NCOs' phases after it: zero, unless the core joins an array.
+    pub origins: [Signal<In, Phase>; 3],
     /// Mutes on the next clock, gives no result after that, and acquires again from the next
     /// whole block. A sample on this clock still advances the NCOs and the block.
     pub restart: Signal<In, Bit>,
@@ -166,6 +168,9 @@ impl Logic for Datapath {
         clock!(self, clock, tracker, held, odd, overdue, watchdog);
 
         self.extractor.sync.next = self.sync.val();
+        for k in 0..2 {
+            self.extractor.origins[k].next = self.origins[k].val();
+        }
         self.extractor.restart.next = self.restart.val();
         self.extractor.settings.next = self.settings.val();
         self.extractor.rx_coming.next = self.rx_coming.val();
@@ -254,6 +259,7 @@ impl Logic for Datapath {
 
         // The downlink NCO counts the same samples from the same sync as the receive NCOs.
         self.carrier.sync.next = self.sync.val();
+        self.carrier.origin.next = self.origins[2].val();
         self.carrier.advance.next = self.samples.here.val();
         self.carrier.step.next = self.settings.val().downlink_step;
         self.samples.start.next = self.rx_coming.val();

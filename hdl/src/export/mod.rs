@@ -26,6 +26,7 @@ mod versions;
 
 use rust_hdl_core::prelude::Block;
 use tritone_model::CoreError;
+use tritone_model::link::ShortBlock;
 
 use body::Arrays;
 pub(crate) use enable::CLOCK_ENABLE;
@@ -50,6 +51,9 @@ pub enum ExportError {
          give each radio a core of its own"
     )]
     TooManyElements(usize),
+    /// The link cannot bring each word in time.
+    #[error(transparent)]
+    ShortBlock(#[from] ShortBlock),
     /// The block is wrongly connected, or uses what the exporter does not know.
     #[error("the design cannot be exported: {0}")]
     Design(String),

@@ -1,12 +1,13 @@
 //! The files of one export.
 
 use rust_hdl_core::prelude::Block;
-use tritone_model::{Config, Core, Plan, Reference, Trim};
+use tritone_model::{Config, Core, Plan, Reference, Trim, link};
 
 use super::body::Arrays;
 use super::{ExportError, check_name, design, on_large_stack};
 use crate::Target;
 use crate::ip::{Blueprint, Latencies, TritoneAxi, TritoneCore};
+use crate::link::{Follower, Leader};
 use crate::radio::Ad9361;
 use crate::registers::{c_header, svd, writes};
 
@@ -99,6 +100,13 @@ impl Export {
         Ok(Self { wrapper, ..self })
     }
 
+    /// Adds both ends of the link between cores to the files, and builds every top for them.
+    pub fn with_link(mut self) -> Result<Self, ExportError> {
+        link::check(&self.blueprint.config)?;
+        self.blueprint.linked = true;
+        Ok(self)
+    }
+
     /// Adds a cocotb bench to the files, which runs the core on this plan.
     pub fn with_bench(self, plan: &Plan) -> Self {
         let plan = Some(toml::to_string(plan.spec()).expect("a plan is a table of plain values"));
@@ -115,6 +123,20 @@ impl Export {
         self.verilog(TritoneAxi::new, "axi", Arrays::Packed)
     }
 
+    fn link(&self) -> String {
+        let write = |end: &mut dyn Block, role: &str| {
+            let name = format!("{}_link_{role}", self.prefix);
+            design::write(end, &name, Arrays::Packed).expect("Tritone's design is sound")
+        };
+        let [leader, follower] = on_large_stack(|| {
+            [
+                write(&mut Leader::new(), "leader"),
+                write(&mut Follower::new(), "follower"),
+            ]
+        });
+        format!("// {}\n{leader}\n{follower}", self.origin())
+    }
+
     fn bench(&self, plan: &str) -> String {
         let bench = include_str!("templates/bench.py").replace("@PLAN@", plan);
         let bench = match self.blueprint.is_fixed() {
@@ -128,13 +150,18 @@ impl Export {
     }
 
     /// The name and text of every file: both tops, an example, the FuseSoC core file, the C
-    /// header, the SVD file, and any bench and wrapper.
+    /// header, the SVD file, and any bench, wrapper and link.
     pub fn files(&self) -> Vec<(String, String)> {
         let (prefix, Blueprint { config, trims, .. }) = (&self.prefix, &self.blueprint);
         let origin = self.origin();
         let settings = writes(config, trims);
+        let link_file = match self.blueprint.linked {
+            true => "      - @PREFIX@_link.v\n",
+            false => "",
+        };
         let fill = |template: &str| {
-            (template.replace("@PREFIX@", prefix))
+            (template.replace("@LINK@", link_file))
+                .replace("@PREFIX@", prefix)
                 .replace("@ELEMENTS@", &trims.len().to_string())
                 .replace("@VERSION@", VERSION)
                 .replace("@ORIGIN@", &origin)
@@ -160,6 +187,9 @@ impl Export {
             let wrapper = self.verilog(Ad9361::new, "ad9361", Arrays::Numbered);
             files.push(("_ad9361.v", wrapper));
             files.push(("_ad9361.xdc", fill(include_str!("templates/ad9361.xdc"))));
+        }
+        if self.blueprint.linked {
+            files.push(("_link.v", self.link()));
         }
         let named = |(ending, text)| (format!("{prefix}{ending}"), text);
         files.into_iter().map(named).collect()

@@ -10,6 +10,8 @@ pub(crate) struct Blueprint {
     pub config: Config,
     pub trims: Vec<Trim>,
     pub target: Target,
+    /// It is for an end of the link between cores.
+    pub linked: bool,
     /// The plan that is compiled in, if one is.
     plan: Option<Plan>,
 }
@@ -20,6 +22,7 @@ impl Blueprint {
             config: config.clone(),
             trims: trims.to_vec(),
             target,
+            linked: false,
             plan: None,
         }
     }

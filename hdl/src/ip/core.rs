@@ -8,6 +8,7 @@ use super::plan::PlanSettings;
 use super::read_back::ReadBack;
 use super::trims::Trims;
 use crate::datapath::Datapath;
+use crate::link::Timekeeper;
 use crate::prelude::*;
 use crate::registers::Request;
 
@@ -115,6 +116,7 @@ pub struct TritoneCore {
     dashboard: Dashboard,
     read_back: ReadBack,
     answer: Answer,
+    timekeeper: Optional<Timekeeper>,
 
     bus: Signal<Local, Request>,
     phases: Signal<Local, Tones>,
@@ -156,6 +158,7 @@ impl TritoneCore {
             trims: Trims::new(&blueprint.trims, blueprint.build()),
             dashboard: Dashboard::new(count, blueprint.is_fixed()),
             read_back: ReadBack::new(blueprint),
+            timekeeper: Optional::new(blueprint.linked, Timekeeper::new()),
             ..Self::default()
         }
     }
@@ -165,7 +168,7 @@ impl Logic for TritoneCore {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, datapath, control, plan, trims, dashboard);
-        clock!(self, clock, read_back, answer, reference_valid);
+        clock!(self, clock, read_back, answer, timekeeper, reference_valid);
         dff_setup!(self, clock, reference);
 
         // Samples and references in.
@@ -217,6 +220,27 @@ impl Logic for TritoneCore {
         self.ref_out_phase_centre.next = self.datapath.ref_out.val().centre;
         self.ref_out_phase_upper.next = self.datapath.ref_out.val().upper;
         self.ref_out_phase_lower.next = self.datapath.ref_out.val().lower;
+
+        // Between their words, the reference's ports serve the link.
+        self.timekeeper.settings.next = self.plan.settings.val();
+        self.timekeeper.load.next = self.control.load.val();
+        self.timekeeper.sync.next = self.control.datapath_sync.val();
+        self.timekeeper.ref_in_valid.next = self.ref_in_valid.val();
+        self.timekeeper.ref_in_block.next = self.ref_in_block.val();
+        self.timekeeper.ref_in_good.next = self.ref_in_good.val();
+        self.timekeeper.ref_in_phase_centre.next = self.ref_in_phase_centre.val();
+        self.timekeeper.ref_in_phase_upper.next = self.ref_in_phase_upper.val();
+        self.datapath.origins[0].next = self.timekeeper.centre_origin.val();
+        self.datapath.origins[1].next = self.timekeeper.offset_origin.val();
+        self.datapath.origins[2].next = self.timekeeper.downlink_origin.val();
+        if self.timekeeper.built.val() {
+            self.ref_out_block.next = self.timekeeper.report.val();
+            self.ref_out_phase_centre.next = self.timekeeper.fingerprint.val();
+            if self.datapath.ref_out_valid.val() {
+                self.ref_out_block.next = self.datapath.ref_out.val().block;
+                self.ref_out_phase_centre.next = self.datapath.ref_out.val().centre;
+            }
+        }
 
         // The bus. Each block answers 0 unless it is read.
         self.bus.next.reset = self.reset.val();

@@ -36,6 +36,12 @@ pub struct Args {
     /// Start with the offsets in this file, from `tritone calibrate`
     #[arg(long, value_name = "FILE")]
     calibration: Option<PathBuf>,
+    /// The calibration is a whole array's, and this core's first element has this number in it
+    #[arg(long, value_name = "ELEMENT", requires = "calibration")]
+    first_element: Option<usize>,
+    /// Also write the two ends of the link between cores, and build every top for them
+    #[arg(long, requires = "reference")]
+    link: bool,
     /// Begin module, macro and file names with this, so that several exports can share a design
     #[arg(long, value_name = "NAME", default_value = DEFAULT_PREFIX)]
     prefix: String,
@@ -85,9 +91,10 @@ impl Args {
             warn(plan.unreferenced_warnings());
         }
         let elements = self.elements.into();
-        let trims = match &self.calibration {
-            Some(path) => calibration::load(path, &plan, elements)?,
-            None => vec![Trim::default(); elements],
+        let trims = match (&self.calibration, self.first_element) {
+            (Some(path), Some(first)) => calibration::load_share(path, &plan, first, elements)?,
+            (Some(path), None) => calibration::load(path, &plan, elements)?,
+            (None, _) => vec![Trim::default(); elements],
         };
         if self.calibration.is_some() && self.reference.is_none() {
             eprintln!(
@@ -102,6 +109,9 @@ impl Args {
             false => Export::new(&plan.config(reference), &trims, target)?,
         };
         let mut export = export.with_prefix(&self.prefix)?.with_bench(&plan);
+        if self.link {
+            export = export.with_link()?;
+        }
         if let Some(Radio::Ad9361) = self.wrapper {
             export = export.with_wrapper(Wrapper::Ad9361)?;
             if plan.adc_bits() > 12 {
@@ -142,6 +152,12 @@ impl Args {
         }
         if let Some(path) = &self.calibration {
             command += &format!(" --calibration {}", quoted(path));
+        }
+        if let Some(first) = self.first_element {
+            command += &format!(" --first-element {first}");
+        }
+        if self.link {
+            command += " --link";
         }
         if self.prefix != DEFAULT_PREFIX {
             command += &format!(" --prefix {}", self.prefix);

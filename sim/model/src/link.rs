@@ -213,11 +213,12 @@ impl Follower {
         }
     }
 
-    /// A frame begins.
-    pub fn mark(&mut self) {
-        if std::mem::take(&mut self.armed) {
+    /// A frame begins. Tells whether the core starts on it.
+    pub fn mark(&mut self) -> bool {
+        if self.armed {
             (self.holding, self.first_block) = (false, self.block);
         }
+        std::mem::take(&mut self.armed)
     }
 
     /// It has ended, and is `None` if it was damaged. Tells whether its word goes to the core.

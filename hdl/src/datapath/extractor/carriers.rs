@@ -12,6 +12,8 @@ use crate::prelude::*;
 pub struct Carriers {
     pub clock: Signal<In, Clock>,
     pub sync: Signal<In, Bit>,
+    /// The centre and offset NCOs' phases after it.
+    pub origins: [Signal<In, Phase>; 2],
     pub restart: Signal<In, Bit>,
     /// This is the [`Steering`]'s, as are `block_ends`, the order and `steered`.
     pub flush: Signal<In, Bit>,
@@ -74,6 +76,7 @@ impl Logic for Carriers {
         for k in 0..2 {
             self.ncos[k].clock.next = self.clock.val();
             self.ncos[k].sync.next = self.sync.val();
+            self.ncos[k].origin.next = self.origins[k].val();
             self.ncos[k].coming.next = self.coming.val();
         }
         self.ncos[0].step.next = self.settings.val().centre_step;

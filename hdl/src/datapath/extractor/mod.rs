@@ -47,6 +47,8 @@ schedule! { ToDecimator, flush { soon = TOTALLED - Decimator::NOTICE, } }
 pub struct TonePhaseExtractor {
     pub clock: Signal<In, Clock>,
     pub sync: Signal<In, Bit>,
+    /// The centre and offset NCOs' phases after it.
+    pub origins: [Signal<In, Phase>; 2],
     pub restart: Signal<In, Bit>,
     pub settings: Signal<In, Settings>,
     /// There are samples on the next clock.
@@ -127,6 +129,9 @@ impl Logic for TonePhaseExtractor {
         self.fresh.next = self.framer.fresh.val();
 
         self.carriers.sync.next = self.sync.val();
+        for k in 0..2 {
+            self.carriers.origins[k].next = self.origins[k].val();
+        }
         self.carriers.restart.next = self.restart.val();
         self.carriers.flush.next = self.framer.flush.val();
         self.carriers.settings.next = self.settings.val();

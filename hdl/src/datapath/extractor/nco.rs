@@ -6,8 +6,9 @@ use crate::prelude::*;
 #[derive(LogicBlock, Default)]
 pub struct Nco {
     pub clock: Signal<In, Clock>,
-    /// Makes the next sample's phase zero.
+    /// Makes the next sample's phase `origin`.
     pub sync: Signal<In, Bit>,
+    pub origin: Signal<In, Phase>,
     /// There is a sample on the next clock.
     pub coming: Signal<In, Bit>,
     pub step: Signal<In, Bits<NCO_BITS>>,
@@ -31,7 +32,7 @@ impl Logic for Nco {
         dff_setup!(self, clock, total);
         self.advance.d.next = self.coming.val();
         if self.sync.val() {
-            self.total.d.next = 0.into();
+            self.total.d.next = bit_cast::<48, 24>(self.origin.val()) << 24;
         } else if self.advance.q.val() {
             self.total.d.next = self.total.q.val() + self.step.val();
         }

@@ -6,8 +6,9 @@ use crate::prelude::*;
 #[derive(LogicBlock, Default)]
 pub struct PhaseAccumulator {
     pub clock: Signal<In, Clock>,
-    /// Makes the next sample's phase zero.
+    /// Makes the next sample's phase `origin`.
     pub sync: Signal<In, Bit>,
+    pub origin: Signal<In, Phase>,
     /// A sample is taken on this clock.
     pub advance: Signal<In, Bit>,
     pub step: Signal<In, Bits<NCO_BITS>>,
@@ -20,7 +21,7 @@ impl Logic for PhaseAccumulator {
     fn update(&mut self) {
         dff_setup!(self, clock, total);
         if self.sync.val() {
-            self.total.d.next = 0.into();
+            self.total.d.next = bit_cast::<48, 24>(self.origin.val()) << 24;
         } else if self.advance.val() {
             self.total.d.next = self.total.q.val() + self.step.val();
         }

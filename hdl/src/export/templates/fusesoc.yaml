@@ -9,7 +9,7 @@ filesets:
     files:
       - @PREFIX@_core.v
       - @PREFIX@_axi.v
-  example:
+@LINK@  example:
     file_type: verilogSource-2005
     files:
       - @PREFIX@_example.v

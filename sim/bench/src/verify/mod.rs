@@ -9,6 +9,7 @@ mod core;
 mod draw;
 mod ecp5;
 mod fixed;
+mod link;
 mod script;
 
 use std::fmt;
@@ -21,7 +22,6 @@ use tritone_model::{Reference, Trim};
 
 use crate::rtl::ports;
 use crate::simulator::{Effort, SimulatorError, Source};
-use blocks::BLOCKS;
 use core::Setup;
 use draw::Draw;
 pub use fixed::FIXED_PLANS;
@@ -85,9 +85,13 @@ pub struct Report {
     pub failure: Option<(u64, Mismatch)>,
 }
 
-/// The blocks that can be checked alone, in the order of the datapath.
+fn all_blocks() -> impl Iterator<Item = &'static blocks::Block> {
+    blocks::BLOCKS.iter().chain(&link::BLOCKS)
+}
+
+/// The blocks that can be checked alone, in the order of the datapath, and then the link's.
 pub fn block_names() -> impl Iterator<Item = &'static str> {
-    BLOCKS.iter().map(|block| block.name)
+    all_blocks().map(|block| block.name)
 }
 
 /// One design, and the way to draw cases for it.
@@ -119,7 +123,7 @@ impl Check {
                 script: Box::new(move |draw| core::case(draw, &setup, false)),
             });
         }
-        let block = BLOCKS.iter().find(|block| block.name == name);
+        let block = all_blocks().find(|block| block.name == name);
         let block = block.ok_or_else(|| VerifyError::Unknown(name.to_owned()))?;
         let top = format!("tritone_{}", name.replace('-', "_"));
         Ok(Self {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use tritone_hdl::board::map::Role;
 use tritone_hdl::board::{CONVERTER_CLOCKS, Dividers, Wiring};
 
 use super::BoardError;
@@ -13,6 +14,7 @@ const ULX3S: &str = include_str!("../../constraints/ulx3s.toml");
 const ULX3S_PINS: &str = include_str!("../../constraints/ulx3s.lpf");
 const V3_1_PINS: &str = include_str!("../../constraints/ulx3s-v3.1.lpf");
 const ADAPTER_PINS: &str = include_str!("../../constraints/ulx3s-adapter.lpf");
+const LINK_PINS: &str = include_str!("../../constraints/ulx3s-link.lpf");
 
 /// Each built-in board's name, and the pins in which it differs from the first.
 const BUILT_IN: [(&str, &[&str]); 4] = [
@@ -39,6 +41,11 @@ pub struct Description {
     /// The pin file's text.
     #[serde(skip)]
     pub pin_text: String,
+    /// The pin file of the link between boards, likewise. Only a board of an array reads it.
+    pub link_pins: Option<PathBuf>,
+    /// Its text, for a built-in board.
+    #[serde(skip)]
+    link_text: Option<&'static str>,
     /// What openFPGALoader calls the board.
     pub loader: Option<String>,
     /// The FPGA.
@@ -78,15 +85,18 @@ impl Description {
             Some((_, changes)) => Description {
                 name,
                 pin_text: relocated(ULX3S_PINS, changes),
+                link_text: Some(LINK_PINS),
                 ..typed::parse_toml(ULX3S)?
             },
             None if path.try_exists().unwrap_or(true) => {
                 let keys: Description = typed::read_toml(path)?;
-                let pins = path.with_file_name("").join(&keys.pins);
+                let beside = |file: &PathBuf| path.with_file_name("").join(file);
+                let pins = beside(&keys.pins);
                 Description {
                     name,
                     pin_text: typed::read_text(&pins)?,
                     pins,
+                    link_pins: keys.link_pins.as_ref().map(beside),
                     ..keys
                 }
             }
@@ -183,6 +193,43 @@ impl Description {
             converter: self.converter,
             high_pins: self.high_pins,
         })
+    }
+
+    /// The lines that a board of an array adds to its pin file.
+    pub(super) fn link_lines(&self, role: Role) -> Result<String, BoardError> {
+        let refuse = |name: String, problem: String| Err(BoardError::Description { name, problem });
+        let wanted = role.pin_names();
+        let Some(path) = &self.link_pins else {
+            let problem = format!(
+                "it names no pins for the link; add `link_pins`, a pin file that places {}",
+                wanted.join(", ")
+            );
+            return refuse(self.name.clone(), problem);
+        };
+        let mut text = match self.link_text {
+            Some(text) => text.to_owned(),
+            None => typed::read_text(path)?,
+        };
+        let is_missing = |name: &&str| !located(&text).any(|port| port == *name);
+        let missing = Vec::from_iter(wanted.iter().copied().filter(is_missing));
+        if !missing.is_empty() {
+            let problem = format!("no LOCATE COMP for {}; add them", missing.join(", "));
+            return refuse(path.display().to_string(), problem);
+        }
+        let wire_mhz = self.converter_hz() / 1e6;
+        if Dividers::following(self.clock_mhz).is_none() {
+            let problem = format!(
+                "a follower's PLL cannot make {} MHz from a clock wire at {} MHz; an array needs \
+                 a clock of 40 MHz or more",
+                Short(self.clock_mhz),
+                Short(wire_mhz)
+            );
+            return refuse(self.name.clone(), problem);
+        }
+        if role == Role::Follower {
+            text += &format!("\nFREQUENCY PORT \"link_clock_in_0\" {wire_mhz} MHZ;\n");
+        }
+        Ok(text)
     }
 
     /// Checks that the pin file places every port, so that a gap shows before synthesis does.

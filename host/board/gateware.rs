@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use tritone_hdl::Target;
-use tritone_hdl::board::map::{Source, suits_converter};
-use tritone_hdl::board::{self, CONVERTER_CLOCKS, PowerUp, TOP};
-use tritone_model::{Core, Plan, Reference, Trim};
+use tritone_hdl::board::map::{Role, Source, suits_converter};
+use tritone_hdl::board::{self, CONVERTER_CLOCKS, PowerUp, TOP, Variant};
+use tritone_hdl::ip::Latencies;
+use tritone_model::{Core, Plan, Reference, Trim, link};
 
 use super::{BoardError, Description, multipliers};
 use crate::flow::{Floorplan, Flow};
@@ -21,6 +22,9 @@ const FASTEST_ADC_HZ: f64 = 32e6;
 pub struct Gateware {
     pub(super) board: Description,
     start: PowerUp,
+    variant: Variant,
+    /// What its role adds to the pin file.
+    link_lines: String,
 }
 
 impl Gateware {
@@ -44,7 +48,81 @@ impl Gateware {
             trims,
             source,
         };
-        Ok(Gateware { board, start })
+        Ok(Gateware {
+            board,
+            start,
+            variant: Variant::default(),
+            link_lines: String::new(),
+        })
+    }
+
+    /// Compiles the plan in, and leaves out the hardware that it does not use.
+    #[must_use]
+    pub fn with_fixed_plan(mut self) -> Gateware {
+        self.variant.fixed = true;
+        self
+    }
+
+    /// Makes it a board of an array. A follower takes its reference from the link, and a leader
+    /// that has been given none takes it from element 0.
+    pub fn with_role(mut self, role: Role) -> Result<Gateware, BoardError> {
+        self.link_lines = format!("\n{}", self.board.link_lines(role)?);
+        self.variant.role = Some(role);
+        self.start.reference = match (role, self.start.reference) {
+            (Role::Leader, local @ Reference::Local(_)) => local,
+            (Role::Leader, _) => Reference::Local(0),
+            _ => Reference::External,
+        };
+        link::check(&self.start.plan.config(self.start.reference))
+            .map_err(|error| BoardError::Unsuitable(error.to_string()))?;
+        Ok(self)
+    }
+
+    /// Gives it the trims of elements `first` on, out of those of a whole array, and that array's
+    /// [`LINK_KEY`](board::map::LINK_KEY).
+    pub fn with_share(mut self, array: &[Trim], first: usize) -> Result<Gateware, BoardError> {
+        let count = self.elements();
+        let Some(share) = array.get(first..).and_then(|rest| rest.get(..count)) else {
+            return Err(BoardError::Unsuitable(format!(
+                "the calibration has {} elements, which is too few for {count} from element \
+                 {first} on; calibrate the whole array",
+                array.len()
+            )));
+        };
+        Core::check_hardware(&self.start.plan.config(self.start.reference), share)?;
+        self.start.trims = share.to_vec();
+        self.variant.link_key = board::map::link_key(array);
+        Ok(self)
+    }
+
+    /// Whether the plan is compiled in.
+    pub fn is_fixed(&self) -> bool {
+        self.variant.fixed
+    }
+
+    /// How soon its core answers, with the settings at power-up.
+    pub fn latencies(&self) -> Latencies {
+        Latencies::of(
+            &self.start.plan.config(self.start.reference),
+            self.elements(),
+        )
+    }
+
+    /// Whether the two are one design.
+    pub(super) fn is_like(&self, other: &Gateware) -> bool {
+        let (ours, theirs) = (&self.start, &other.start);
+        (
+            &self.board.name,
+            self.board.clock_mhz,
+            &self.variant,
+            ours.source,
+        ) == (
+            &other.board.name,
+            other.board.clock_mhz,
+            &other.variant,
+            theirs.source,
+        ) && (ours.plan.spec(), ours.reference, &ours.trims)
+            == (theirs.plan.spec(), theirs.reference, &theirs.trims)
     }
 
     /// The board.
@@ -64,24 +142,27 @@ impl Gateware {
 
     /// The Verilog for the FPGA, with ECP5 cells.
     pub fn verilog(&self) -> Result<String, BoardError> {
-        Ok(board::verilog(
-            &self.board.wiring()?,
-            &self.start,
-            Target::Ecp5,
-        )?)
+        self.verilog_for(Target::Ecp5)
     }
 
     pub(super) fn simulation_verilog(&self) -> Result<String, BoardError> {
-        Ok(board::verilog(
-            &self.board.wiring()?,
+        self.verilog_for(Target::Generic)
+    }
+
+    fn verilog_for(&self, target: Target) -> Result<String, BoardError> {
+        let wiring = self.board.wiring()?;
+        Ok(board::variant_verilog(
+            &wiring,
             &self.start,
-            Target::Generic,
+            &self.variant,
+            target,
         )?)
     }
 
     /// Writes the design, its pins and any floorplan to `folder`, ready for the tools.
     pub fn flow(&self, folder: &Path) -> Result<Flow, BoardError> {
-        let (board, pins) = (&self.board, Some(self.board.pin_text.as_str()));
+        let pins = self.board.pin_text.clone() + &self.link_lines;
+        let (board, pins) = (&self.board, Some(pins.as_str()));
         let verilog = self.verilog()?;
         let flow = Flow::new(folder, &verilog, TOP, pins, &board.device, board.clock_mhz)?;
         let elements = self.elements();

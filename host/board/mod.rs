@@ -17,6 +17,7 @@
 //! # Ok::<(), tritone::board::BoardError>(())
 //! ```
 
+mod air;
 mod align;
 mod array;
 mod bus;
@@ -39,6 +40,7 @@ mod simulated;
 mod terminal;
 mod waiting;
 
+pub use air::{ArrayPort, SimulatedArray, Wire};
 pub use align::Beam;
 pub use array::{Array, check_roles};
 pub use condition::{Condition, Search};
@@ -53,8 +55,8 @@ pub use selftest::{Afterwards, Check};
 pub use shell::Shell;
 pub use simulated::SimulatedBoard;
 #[cfg(unix)]
-pub use terminal::PseudoTerminal;
-pub use tritone_hdl::board::map::{MEMORY_SAMPLES, Source};
+pub use terminal::{ArrayTerminals, PseudoTerminal};
+pub use tritone_hdl::board::map::{MEMORY_SAMPLES, Role, Source};
 
 /// What went wrong with a board or its description.
 #[derive(Debug, thiserror::Error)]

@@ -3,15 +3,17 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 
-use tritone_bench::simulator::{Port, Simulator, Source};
+use tritone_bench::simulator::{Design, Port, Simulator, Source};
 use tritone_hdl::board::{CONVERTER_CLOCKS, TOP};
 
-use super::{BoardError, Gateware};
+use super::{BoardError, Description, Gateware};
 
 /// Clocks that the reset lasts, and some to spare.
 const POWER_UP_CLOCKS: usize = 512;
 /// Clocks between two looks at the serial port.
-const BATCH_CLOCKS: usize = 2048;
+pub(super) const BATCH_CLOCKS: usize = 2048;
+pub(super) const SAMPLE_CLOCKS: usize = CONVERTER_CLOCKS as usize;
+pub(super) const BATCH_SAMPLES: usize = BATCH_CLOCKS / SAMPLE_CLOCKS;
 /// Bit times of silence after which a read gives up.
 const PATIENCE_BITS: f64 = 1000.0;
 
@@ -26,39 +28,64 @@ pub struct SimulatedBoard {
     leds: Vec<Port>,
     uart: HostUart,
     converter: Option<Converter>,
+    /// The link's clock and data pins.
+    link_in: Option<[Port; 2]>,
+    link_out: Option<[Port; 2]>,
 }
 
-impl SimulatedBoard {
-    /// Compiles the design if it is not in the cache, and powers it up.
-    pub fn new(gateware: &Gateware) -> Result<SimulatedBoard, BoardError> {
-        let board = &gateware.board;
-        let design = Source::new(&gateware.simulation_verilog()?, TOP, "oscillator").compile()?;
+/// A board design that has been compiled.
+#[derive(Clone)]
+pub(super) struct BoardDesign {
+    design: Design,
+    board: Description,
+}
+
+/// What a board has put on its pins.
+pub(super) struct Pins {
+    /// Each code that the DAC latched, with the clock on which it did.
+    pub dac: Vec<(usize, u8)>,
+    /// The link's clock and data, on each clock. They are low if it has no such pins.
+    pub link: [Vec<u64>; 2],
+}
+
+impl BoardDesign {
+    /// Compiles the design if it is not in the cache.
+    pub fn compile(gateware: &Gateware) -> Result<BoardDesign, BoardError> {
+        Ok(BoardDesign {
+            design: Source::new(&gateware.simulation_verilog()?, TOP, "oscillator").compile()?,
+            board: gateware.board.clone(),
+        })
+    }
+
+    /// A board that has had power for this many clocks.
+    pub fn power_up(&self, clocks: usize) -> Result<SimulatedBoard, BoardError> {
+        let BoardDesign { design, board } = self;
         let mut simulator = design.start();
         let uart_rx = design.input("uart_rx")?;
         simulator.set(uart_rx, 1);
         if board.reset_button {
             simulator.set(design.input("reset_n_0")?, 1);
         }
-        simulator.step(POWER_UP_CLOCKS);
+        simulator.step(clocks);
 
         let mut converter = None;
         if board.converter {
-            let clock = design.output("adc_clock_0")?;
-            // Stop just before the ADC's clock rises, so that every batch holds whole samples.
-            let mut levels = Vec::new();
-            simulator.run(2 * SAMPLE_CLOCKS, &[], &mut [(clock, &mut levels)]);
-            let edge = levels.windows(2).position(|pair| pair == [0, 1]);
-            simulator.step(edge.map_or(0, |before| before + 1));
             converter = Some(Converter {
+                adc_clock: design.output("adc_clock_0")?,
                 adc_data: design.input("adc_data_0")?,
                 dac_clock: design.output("dac_clock_0")?,
                 dac_data: design.output("dac_data_0")?,
                 signal: Box::new(|count| vec![0x80; count]),
+                adc_edge: 0,
+                adc_code: 0x80,
                 dac_level: 1,
                 is_steady: Converter::steady_clocks(board.clock_mhz),
             });
         }
         let leds = (0..board.leds).map(|led| design.output(&format!("led_{led}")));
+        let link_in = ["link_clock_in_0", "link_data_in_0"].map(|pin| design.input(pin).ok());
+        let link_out = ["link_clock_out_0", "link_data_out_0"].map(|pin| design.output(pin).ok());
+        let both = |[clock, data]: [Option<Port>; 2]| Some([clock?, data?]);
         let clock_hz = board.clock_mhz * 1e6;
         Ok(SimulatedBoard {
             simulator,
@@ -68,7 +95,18 @@ impl SimulatedBoard {
             leds: leds.collect::<Result<_, _>>()?,
             uart: HostUart::new(clock_hz / f64::from(board.baud)),
             converter,
+            link_in: both(link_in),
+            link_out: both(link_out),
         })
+    }
+}
+
+impl SimulatedBoard {
+    /// Compiles the design if it is not in the cache, and powers it up.
+    pub fn new(gateware: &Gateware) -> Result<SimulatedBoard, BoardError> {
+        let mut board = BoardDesign::compile(gateware)?.power_up(0)?;
+        board.run(POWER_UP_CLOCKS / SAMPLE_CLOCKS);
+        Ok(board)
     }
 
     /// Sets the rate of the host's UART, which starts equal to the board's.
@@ -97,26 +135,78 @@ impl SimulatedBoard {
 
     /// Runs for `samples` periods of the converters' clock, and returns what the DAC latched.
     pub fn run(&mut self, samples: usize) -> Vec<u8> {
-        let clocks = samples * SAMPLE_CLOCKS;
-        let rx: Vec<u64> = (0..clocks).map(|_| self.uart.drive().into()).collect();
-        let (adc, [mut tx, mut dac_clock, mut dac]) = (&mut Vec::new(), [const { Vec::new() }; 3]);
+        let signal = self.converter.as_mut().map(|it| (it.signal)(samples));
+        let mut codes = signal.unwrap_or_default();
+        codes.resize(samples, 0x80);
+        let latched = self.run_pins(&codes, None).dac;
+        latched.into_iter().map(|(_, code)| code).collect()
+    }
+
+    /// Runs for as many periods as the ADC has codes, with these levels on the link's wires.
+    pub(super) fn run_pins(&mut self, codes: &[u8], link: Option<&[Vec<u64>; 2]>) -> Pins {
+        let clocks = codes.len() * SAMPLE_CLOCKS;
+        let mut rx = vec![1; clocks];
+        if self.is_sending() {
+            rx.fill_with(|| self.uart.drive().into());
+        } else {
+            self.uart.driven_clocks = 0.0;
+        }
+        let [mut tx, mut adc_clock, mut dac_clock, mut dac] = [const { Vec::new() }; 4];
+        let (adc, mut sent) = (&mut Vec::new(), [0, 1].map(|_| vec![0; clocks]));
         let mut inputs = vec![(self.uart_rx, &rx[..])];
         let mut outputs = vec![(self.uart_tx, &mut tx)];
         if let Some(converter) = &mut self.converter {
-            *adc = converter.adc_pins(samples);
+            *adc = converter.adc_pins(codes);
             inputs.push((converter.adc_data, adc));
+            outputs.push((converter.adc_clock, &mut adc_clock));
             outputs.push((converter.dac_clock, &mut dac_clock));
             outputs.push((converter.dac_data, &mut dac));
         }
+        let levels = link.into_iter().flatten().map(Vec::as_slice);
+        inputs.extend(self.link_in.into_iter().flatten().zip(levels));
+        outputs.extend(self.link_out.into_iter().flatten().zip(&mut sent));
         self.simulator.run(clocks, &inputs, &mut outputs);
-        tx.iter().for_each(|&level| self.uart.listen(level == 1));
-        (self.converter.as_mut()).map_or_else(Vec::new, |pins| pins.latched(&dac_clock, &dac))
+        if self.uart.incoming.is_some() || tx.contains(&0) {
+            tx.iter().for_each(|&level| self.uart.listen(level == 1));
+        }
+        let dac = self.converter.as_mut().map(|converter| {
+            let rise = adc_clock.windows(2).rposition(|pair| pair == [0, 1]);
+            converter.adc_edge = rise.map_or(converter.adc_edge, |low| (low + 1) % SAMPLE_CLOCKS);
+            converter.latched(&dac_clock, &dac)
+        });
+        Pins {
+            dac: dac.unwrap_or_default(),
+            link: sent,
+        }
     }
 
-    /// Runs a short while, and returns the bytes that the board has sent.
-    pub(super) fn run_batch(&mut self) -> Vec<u8> {
-        self.run(BATCH_CLOCKS / SAMPLE_CLOCKS);
+    /// The clock of each period on which the ADC's clock last rose.
+    pub(super) fn adc_edge(&self) -> usize {
+        self.converter.as_ref().map_or(0, |it| it.adc_edge)
+    }
+
+    /// Runs a short while.
+    pub(super) fn run_batch(&mut self) {
+        self.run(BATCH_SAMPLES);
+    }
+
+    /// The bytes that the board has sent.
+    pub(super) fn take_received(&mut self) -> Vec<u8> {
         self.uart.received.drain(..).collect()
+    }
+
+    /// How a read ends that has waited this many batches, unless it should wait for another.
+    pub(super) fn poll(&mut self, buffer: &mut [u8], batches: usize) -> Option<io::Result<usize>> {
+        if !self.uart.received.is_empty() {
+            return Some(self.uart.received.read(buffer));
+        }
+        let is_over = (batches * BATCH_CLOCKS) as f64 > PATIENCE_BITS * self.uart.bit_clocks;
+        is_over.then(|| Err(io::ErrorKind::TimedOut.into()))
+    }
+
+    /// Whether any of the host's bits are still to go on the line.
+    pub(super) fn is_sending(&self) -> bool {
+        !self.uart.levels.is_empty()
     }
 
     /// Whether bytes are still waiting to go on the line.
@@ -135,8 +225,8 @@ impl Write for SimulatedBoard {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        while !self.uart.levels.is_empty() {
-            self.run(BATCH_CLOCKS / SAMPLE_CLOCKS);
+        while self.is_sending() {
+            self.run_batch();
         }
         Ok(())
     }
@@ -145,15 +235,14 @@ impl Write for SimulatedBoard {
 impl Read for SimulatedBoard {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.flush()?;
-        let mut waited = 0;
-        while self.uart.received.is_empty() {
-            if waited as f64 > PATIENCE_BITS * self.uart.bit_clocks {
-                return Err(io::ErrorKind::TimedOut.into());
+        let mut batches = 0;
+        loop {
+            if let Some(outcome) = self.poll(buffer, batches) {
+                return outcome;
             }
-            self.run(BATCH_CLOCKS / SAMPLE_CLOCKS);
-            waited += BATCH_CLOCKS;
+            self.run_batch();
+            batches += 1;
         }
-        self.uart.received.read(buffer)
     }
 }
 
@@ -211,14 +300,16 @@ impl HostUart {
     }
 }
 
-const SAMPLE_CLOCKS: usize = CONVERTER_CLOCKS as usize;
-
 /// The AN108's two chips.
 struct Converter {
+    adc_clock: Port,
     adc_data: Port,
     dac_clock: Port,
     dac_data: Port,
     signal: Box<dyn FnMut(usize) -> Vec<u8> + Send>,
+    adc_edge: usize,
+    /// The last of the batch before, which is on the pins until the first edge of this one.
+    adc_code: u8,
     dac_level: u64,
     /// For each clock after the ADC's rises, whether its code can be trusted then.
     is_steady: [bool; SAMPLE_CLOCKS],
@@ -234,23 +325,24 @@ impl Converter {
         })
     }
 
-    fn adc_pins(&mut self, samples: usize) -> Vec<u64> {
-        let is_steady = self.is_steady;
-        let period = |code: u8| is_steady.map(|steady| if steady { code } else { !code });
-        let codes = (self.signal)(samples)
-            .into_iter()
-            .chain(std::iter::repeat(0x80));
-        codes
-            .take(samples)
-            .flat_map(period)
-            .map(u64::from)
-            .collect()
+    fn adc_pins(&mut self, codes: &[u8]) -> Vec<u64> {
+        let mut pins = Vec::with_capacity((codes.len() + 1) * SAMPLE_CLOCKS);
+        for &code in [self.adc_code].iter().chain(codes) {
+            let [right, wrong] = [u64::from(code), u64::from(!code)];
+            pins.extend_from_slice(&self.is_steady.map(|it| if it { right } else { wrong }));
+            self.adc_code = code;
+        }
+        pins[SAMPLE_CLOCKS - self.adc_edge..][..codes.len() * SAMPLE_CLOCKS].to_vec()
     }
 
-    fn latched(&mut self, clock: &[u64], data: &[u64]) -> Vec<u8> {
-        let rises =
-            |(level, _): &(&u64, _)| std::mem::replace(&mut self.dac_level, **level) < **level;
-        let edges = clock.iter().zip(data).filter(rises);
-        edges.map(|(_, &code)| code as u8).collect()
+    fn latched(&mut self, clock: &[u64], data: &[u64]) -> Vec<(usize, u8)> {
+        let mut codes = Vec::new();
+        for (index, &level) in clock.iter().enumerate() {
+            if self.dac_level < level {
+                codes.push((index, data[index] as u8));
+            }
+            self.dac_level = level;
+        }
+        codes
     }
 }

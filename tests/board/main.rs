@@ -1,5 +1,6 @@
 //! The tool flow, and the board design under Verilator.
 
+mod air;
 mod bitstream;
 mod commands;
 mod converter;

@@ -3,6 +3,8 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use super::converter::CONVERTER_CLOCKS;
+
 /// The data sheet's least rate for the phase detector, as LiteX and Microwatt cite it.
 const LEAST_DETECTOR_MHZ: f64 = 10.0;
 /// The least that Project Trellis's `ecppll` allows.
@@ -58,6 +60,13 @@ impl Dividers {
         best.map(|(dividers, _)| dividers)
     }
 
+    /// Dividers that make `clock_mhz` from a leader's clock wire, which runs at a quarter of it.
+    /// The phase detector must see every edge, or the clock could lock in more ways than one.
+    pub fn following(clock_mhz: f64) -> Option<Dividers> {
+        let dividers = Self::find(clock_mhz / f64::from(CONVERTER_CLOCKS), clock_mhz);
+        dividers.filter(|it| it.reference == 1 && it.feedback <= 128 && it.is_sure_to_lock())
+    }
+
     /// The frequency that they make.
     pub fn clock_mhz(&self) -> f64 {
         self.detector_mhz() * f64::from(self.feedback) / f64::from(self.output)
@@ -80,15 +89,23 @@ impl Dividers {
     }
 
     /// The cell. Its primary output closes the loop, and if that cannot be the clock, a secondary
-    /// output is.
-    fn instance(&self) -> String {
+    /// output is. So it is in a follower, whose primary output is then in step with the clock wire.
+    ///
+    /// An output first rises `CPHASE` + 1 periods of the VCO after the start. A follower's clock is
+    /// put half a period from the primary output, so that it can safely read what that one clocks.
+    fn instance(&self, follows: bool) -> String {
         let (oscillator_mhz, clock_mhz) = (self.oscillator_mhz, self.clock_mhz());
         let output = |name: &str, divider: u32| {
-            let phase = (divider / 2).saturating_sub(1);
+            let phase = if follows && name == "CLKOP" {
+                divider - 1
+            } else {
+                (divider / 2).saturating_sub(1)
+            };
             format!(r#".{name}_DIV({divider}), .{name}_CPHASE({phase}), .{name}_ENABLE("ENABLED")"#)
         };
         let reference = self.reference;
-        let (feedback, outputs, clock_pin, pins) = if self.clock_is_feedback() {
+        let input = if follows { "link_clock" } else { "oscillator" };
+        let (feedback, outputs, clock_pin, pins) = if self.clock_is_feedback() && !follows {
             let (outputs, pins) = (output("CLKOP", self.output), ".CLKFB(clock)");
             (self.feedback / self.output, outputs, "CLKOP", pins)
         } else {
@@ -104,7 +121,7 @@ EHXPLLL #(
     .CLKI_DIV({reference}), .CLKFB_DIV({feedback}), {outputs},
     .FEEDBK_PATH("CLKOP")
 ) pll (
-    .CLKI(oscillator), .{clock_pin}(clock), {pins}, .LOCK(locked),
+    .CLKI({input}), .{clock_pin}(clock), {pins}, .LOCK(locked),
     .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0), .PHASESEL0(1'b0),
     .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
 );"#
@@ -112,20 +129,43 @@ EHXPLLL #(
     }
 }
 
+/// A follower's `toggle`, from its PLL's primary output.
+const TOGGLE: &str = "
+reg toggled = 0;
+always @(posedge feedback) toggled <= !toggled;
+assign toggle = toggled;";
+
+/// A follower's stand-in. It loses its lock when the clock wire stops, and runs on.
+const FOLLOWING: &str = "assign clock = oscillator;
+reg [7:0] earlier = 0;
+reg toggled = 0;
+assign toggle = toggled ^ (link_clock & !earlier[0]);
+assign locked = earlier[7:4] == earlier[3:0] && earlier[3:2] == ~earlier[1:0];
+always @(posedge oscillator) begin
+    earlier <= {earlier[6:0], link_clock};
+    toggled <= toggle;
+end";
+
 /// The ECP5's `EHXPLLL`. No open simulator has a model of it, so without dividers this is a
-/// stand-in that is always locked and passes its input on.
+/// stand-in that passes `oscillator` on, and in any board but a follower is always locked.
 #[derive(LogicBlock, Default)]
 pub struct Pll {
     pub oscillator: Signal<In, Clock>,
+    /// A follower's PLL takes this in place of `oscillator`.
+    pub link_clock: Signal<In, Bit>,
     pub clock: Signal<Out, Clock>,
+    /// In a follower, it changes with each rising edge of `link_clock`.
+    pub toggle: Signal<Out, Bit>,
     pub locked: Signal<Out, Bit>,
     _dividers: Option<Dividers>,
+    _follows: bool,
 }
 
 impl Pll {
-    pub fn new(dividers: Option<Dividers>) -> Self {
+    pub fn new(dividers: Option<Dividers>, follows: bool) -> Self {
         Self {
             _dividers: dividers,
+            _follows: follows,
             ..Self::default()
         }
     }
@@ -140,12 +180,18 @@ impl Logic for Pll {
     fn connect(&mut self) {
         self.clock.connect();
         self.locked.connect();
+        self.toggle.connect();
     }
 
     fn hdl(&self) -> Verilog {
-        let code = match self._dividers {
-            None => "assign clock = oscillator;\nassign locked = 1'b1;".to_owned(),
-            Some(dividers) => dividers.instance(),
+        let no_toggle = "\nassign toggle = 1'b0;";
+        let code = match (self._dividers, self._follows) {
+            (None, false) => {
+                format!("assign clock = oscillator;\nassign locked = 1'b1;{no_toggle}")
+            }
+            (None, true) => FOLLOWING.to_owned(),
+            (Some(dividers), false) => dividers.instance(false) + no_toggle,
+            (Some(dividers), true) => dividers.instance(true) + TOGGLE,
         };
         Verilog::Wrapper(Wrapper {
             code,

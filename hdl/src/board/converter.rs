@@ -20,6 +20,12 @@ const ADC_DELAY_NS: f64 = 25.0 + 5.0;
 pub struct Converter {
     pub clock: Signal<In, Clock>,
     pub adc_data: Signal<In, Bits<8>>,
+    /// In a follower, high on the second clock of each period on the clock wire.
+    pub align: Signal<In, Bit>,
+    /// `align` has moved the converters' clock.
+    pub slipped: Signal<Out, Bit>,
+    /// High on the first clock of each period at the pins.
+    pub beat: Signal<Out, Bit>,
     pub converter_clock: Signal<Out, Bit>,
     pub dac_data: Signal<Out, Bits<8>>,
     /// High in the clock before `rx_sample` changes.
@@ -53,6 +59,11 @@ impl Logic for Converter {
         dff_setup!(self, clock, phase, level, code, output_code);
         // The converters' clock is high in phases 0 and 1.
         self.phase.d.next = self.phase.q.val() + 1;
+        if self.align.val() {
+            self.phase.d.next = 3.into();
+        }
+        self.slipped.next = self.align.val() & (self.phase.q.val() != 2);
+        self.beat.next = self.phase.q.val() == 1;
         self.level.d.next = (self.phase.q.val() == 3) | (self.phase.q.val() == 0);
         self.converter_clock.next = self.level.q.val();
 

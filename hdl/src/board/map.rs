@@ -105,6 +105,22 @@ pub enum Role {
     Follower = 2,
 }
 
+impl Role {
+    /// The link's pins, which the pin file must place.
+    pub fn pin_names(self) -> &'static [&'static str] {
+        const ALL: [&str; 4] = [
+            "link_clock_out_0",
+            "link_data_out_0",
+            "link_clock_in_0",
+            "link_data_in_0",
+        ];
+        match self {
+            Role::Leader => &ALL[..2],
+            Role::Follower => &ALL,
+        }
+    }
+}
+
 /// The [`LINK_KEY`] of an array whose elements have these trims. It is 0 with no calibration.
 ///
 /// Amplitudes do not count, since no board is at a wrong phase for having another.

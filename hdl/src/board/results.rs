@@ -3,6 +3,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use super::shared_ram::SharedRam;
 use crate::datapath::util::Parameter;
 
 /// Results that the ring holds.
@@ -29,7 +30,7 @@ pub struct ResultRing {
     pub index: Signal<In, Bits<11>>,
     pub word: Signal<Out, Bits<32>>,
     most_unread: Parameter<Bits<32>>,
-    store: RAM<Bits<32>, 11>,
+    store: SharedRam<11>,
     unread: DFF<Bits<32>>,
     has_room: DFF<Bit>,
     keeping: DFF<Bit>,
@@ -73,8 +74,8 @@ impl Logic for ResultRing {
             }
         }
 
-        self.store.write_clock.next = self.clock.val();
-        self.store.write_enable.next = self.keeping.q.val() & self.moving.q.val().any();
+        self.store.clock.next = self.clock.val();
+        self.store.write.next = self.keeping.q.val() & self.moving.q.val().any();
         self.store.write_address.next = self.cursor.q.val();
         self.store.write_data.next = self.shifter.q.val().get_bits::<32>(0);
         if self.keeping.q.val() & self.moving.q.val().any() {
@@ -95,7 +96,6 @@ impl Logic for ResultRing {
         self.stored.next = self.stored_count.q.val();
         self.dropped.next = self.dropped_count.q.val();
 
-        self.store.read_clock.next = self.clock.val();
         self.store.read_address.next = self.index.val();
         self.read_word.d.next = self.store.read_data.val();
         self.word.next = self.read_word.q.val();

@@ -6,14 +6,16 @@ use tritone_model::{Plan, Reference, Trim};
 
 use super::lights::Lights;
 use super::link::Bridge;
-use super::map::{self, BoardRegisters, LAGS_BASE, MEMORY_BASE, RING_BASE, Source};
+use super::map::{self, BoardRegisters, LAGS_BASE, MEMORY_BASE, RING_BASE, Role, Source};
+use super::member::Member;
 use super::results::ResultRing;
 use super::sources::Sources;
 use super::tap::TransmitTap;
 use super::wiring::Wiring;
 use crate::Target;
-use crate::datapath::util::Parameter;
-use crate::ip::TritoneCore;
+use crate::datapath::util::{Optional, Parameter};
+use crate::datapath::words::ReferenceWord;
+use crate::ip::{Blueprint, TritoneCore};
 use crate::registers::ResultRecord;
 
 /// What a board does from reset, before any host has spoken to it.
@@ -29,6 +31,18 @@ pub struct PowerUp {
     pub source: Source,
 }
 
+/// How a design differs from the default: a board alone, whose plan is in registers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variant {
+    /// Whether the plan is compiled in.
+    pub fixed: bool,
+    /// Its part in an array.
+    pub role: Option<Role>,
+    /// [`LINK_KEY`](map::LINK_KEY) at power-up.
+    pub link_key: u32,
+}
+
 /// The core, with sources before it, a tap and a ring of results after it, and the bridge to all
 /// their registers.
 #[derive(LogicBlock, Default)]
@@ -41,6 +55,16 @@ pub struct System {
     pub adc_sample: Signal<In, Bits<16>>,
     pub dac_sample: Signal<Out, Bits<16>>,
     pub lit: Signal<Out, Bits<8>>,
+    /// High on the first of the four clocks of a period on the link's clock wire.
+    pub link_beat: Signal<In, Bit>,
+    pub link_data_in: Signal<In, Bit>,
+    pub link_data_out: Signal<Out, Bit>,
+    /// A follower's clock is not, or has lately not been, in step with the leader's.
+    pub unsure: Signal<In, Bit>,
+    role: Parameter<Bits<2>>,
+    /// A fixed board has neither the modulator nor the ADC's path unless its plan can use them.
+    modulates: Parameter<Bit>,
+    has_adc: Parameter<Bit>,
     clock_hz: Parameter<Bits<32>>,
     features: Parameter<Bits<2>>,
     lags_base: Parameter<Bits<16>>,
@@ -50,6 +74,9 @@ pub struct System {
     registers: BoardRegisters,
     sources: Sources,
     core: TritoneCore,
+    member: Optional<Member>,
+    ref_in: Signal<Local, ReferenceWord>,
+    block: Signal<Local, Bits<32>>,
     packer: ResultRecord,
     ring: ResultRing,
     tap: TransmitTap,
@@ -63,21 +90,43 @@ pub struct System {
     answer: DFF<Bits<32>>,
     bad_frames: DFF<Bits<32>>,
     held: DFF<Bit>,
+    /// `held`, or the link's sync.
+    stopped: DFF<Bit>,
+    link_held: DFF<Bit>,
 }
 
 impl System {
-    pub fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
+    pub fn new(wiring: &Wiring, start: &PowerUp, variant: &Variant, target: Target) -> Self {
         let elements = start.trims.len();
         let clock_hz = wiring.dividers.clock_mhz() * 1e6;
         let settings = map::settings(&start.plan, start.source, clock_hz);
-        let settings = [&settings[..], &map::modulation(&start.plan)].concat();
-        let features = map::HAS_MODULATOR | (map::HAS_CONVERTER * u32::from(wiring.converter));
+        let key = [(map::LINK_KEY, variant.link_key.into())];
+        let settings = [&settings[..], &map::modulation(&start.plan), &key].concat();
+        let PowerUp {
+            plan,
+            reference,
+            trims,
+            ..
+        } = start;
+        let mut blueprint = match variant.fixed {
+            true => Blueprint::fixed(plan, *reference, trims, target),
+            false => Blueprint::programmable(&plan.config(*reference), trims, target),
+        };
+        blueprint.linked = variant.role.is_some();
+        let modulates = !variant.fixed || plan.spec().pm_index_rad.is_some();
+        let has_adc = !variant.fixed || map::suits_converter(plan, clock_hz);
+        let features = (map::HAS_MODULATOR * u32::from(modulates))
+            | (map::HAS_CONVERTER * u32::from(wiring.converter));
         let at_reset = |register: &_| {
             let setting = settings.iter().find(|(it, _)| it == register);
             setting.map_or(0, |(_, value)| *value)
         };
         Self {
-            core: TritoneCore::new(&start.plan.config(start.reference), &start.trims, target),
+            core: TritoneCore::of(&blueprint),
+            modulates: Parameter::new(modulates),
+            has_adc: Parameter::new(has_adc),
+            member: Optional::new(blueprint.linked, Member::new(variant.role)),
+            role: Parameter::new(bits(variant.role.map_or(0, |role| role as u64))),
             clock_hz: Parameter::new(bits(clock_hz.round() as u64)),
             features: Parameter::new(features.to_bits()),
             lags_base: Parameter::new(LAGS_BASE.to_bits()),
@@ -98,7 +147,7 @@ impl Logic for System {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, bridge, registers, sources, core, ring, tap, lights
+            self, clock, bridge, registers, sources, core, member, ring, tap, lights
         );
         dff_setup!(
             self,
@@ -110,6 +159,7 @@ impl Logic for System {
             lag_write
         );
         dff_setup!(self, clock, memory_write, answer, bad_frames, held);
+        dff_setup!(self, clock, stopped, link_held);
 
         self.bridge.reset.next = self.reset.val();
         self.bridge.rx.next = self.uart_rx.val();
@@ -145,22 +195,27 @@ impl Logic for System {
         self.registers.results_dropped.next = self.ring.dropped.val();
         self.registers.signature_done.next = self.tap.done.val().into();
         self.registers.signature.next = self.tap.signature.val();
-        self.registers.link_role.next = 0.into();
-        self.registers.link_state.next = 0.into();
-        self.registers.link_faults.next = 0.into();
         self.held.d.next = self.registers.hold.val().any() | self.reset.val();
+        self.stopped.d.next = self.registers.hold.val().any() | self.reset.val();
 
         self.sources.reset.next = self.reset.val();
-        self.sources.hold.next = self.held.q.val();
+        self.sources.hold.next = self.stopped.q.val();
         self.sources.source.next = self.registers.source.val();
         self.sources.paced.next = self.registers.paced.val().any();
         self.sources.noise_mask.next = self.registers.noise_mask.val();
         self.sources.adc_valid.next = self.adc_valid.val();
-        self.sources.adc_sample.next = self.adc_sample.val();
+        self.sources.adc_sample.next = 0.into();
+        if self.has_adc.val() {
+            self.sources.adc_sample.next = self.adc_sample.val();
+        }
         self.sources.centre_step.next = self.registers.pilot_centre_step.val();
         self.sources.offset_step.next = self.registers.pilot_offset_step.val();
-        self.sources.side_gain.next = self.registers.pilot_side_gain.val();
-        self.sources.modulated.next = self.registers.pilot_modulated.val().any();
+        self.sources.side_gain.next = 32.into();
+        self.sources.modulated.next = false;
+        if self.modulates.val() {
+            self.sources.side_gain.next = self.registers.pilot_side_gain.val();
+            self.sources.modulated.next = self.registers.pilot_modulated.val().any();
+        }
         self.sources.memory_last.next = self.registers.memory_last.val();
         self.sources.lag_write.next = self.lag_write.q.val();
         self.sources.memory_write.next = self.memory_write.q.val();
@@ -171,12 +226,6 @@ impl Logic for System {
         self.core.sync.next = self.held.q.val();
         self.core.restart.next = false;
         self.core.rx_valid.next = self.sources.valid.val();
-        self.core.ref_in_valid.next = false;
-        self.core.ref_in_block.next = 0.into();
-        self.core.ref_in_good.next = false;
-        self.core.ref_in_phase_centre.next = 0.into();
-        self.core.ref_in_phase_upper.next = 0.into();
-        self.core.ref_in_phase_lower.next = 0.into();
         self.core.bus_address.next = self.bridge.address.val().get_bits::<12>(0);
         self.core.bus_write.next = self.register_write.q.val();
         self.core.bus_write_data.next = self.bridge.write_data.val();
@@ -190,7 +239,46 @@ impl Logic for System {
             self.lights.transmitting[e].next = self.core.tx_enable[e].val();
         }
 
-        self.packer.block.next = self.core.result_block.val();
+        // In an array, the link starts the core and the source, and a follower's blocks take the
+        // leader's numbers.
+        self.link_held.d.next = self.registers.hold.val().any()
+            | self.registers.link_off.val().any()
+            | self.reset.val()
+            | self.unsure.val();
+        self.member.reset.next = self.reset.val();
+        self.member.hold.next = self.link_held.q.val();
+        self.member.sample.next = self.adc_valid.val() | !self.registers.paced.val().any();
+        self.member.key.next = self.registers.link_key.val();
+        self.member.replays.next = !self.registers.source.val().get_bit(1);
+        self.member.beat.next = self.link_beat.val();
+        self.member.data_in.next = self.link_data_in.val();
+        self.link_data_out.next = self.member.data_out.val();
+        self.registers.link_role.next = self.role.val();
+        self.registers.link_state.next = self.member.state.val();
+        self.registers.link_faults.next = self.member.faults.val();
+        self.block.next = self.core.result_block.val();
+        if self.member.built.val() & !self.registers.link_off.val().any() {
+            self.core.sync.next = self.member.sync.val();
+            self.stopped.d.next = self.member.sync.val();
+            if self.role.val().get_bit(1) {
+                self.block.next = self.member.window.val();
+            }
+        }
+        self.member.ref_out_valid.next = self.core.ref_out_valid.val();
+        self.member.ref_out.next.block = self.core.ref_out_block.val();
+        self.member.ref_out.next.good = self.core.ref_out_good.val();
+        self.member.ref_out.next.centre = self.core.ref_out_phase_centre.val();
+        self.member.ref_out.next.upper = self.core.ref_out_phase_upper.val();
+        self.member.ref_out.next.lower = self.core.ref_out_phase_lower.val();
+        self.core.ref_in_valid.next = self.member.ref_in_valid.val();
+        self.ref_in.next = self.member.ref_in.val();
+        self.core.ref_in_block.next = self.ref_in.val().block;
+        self.core.ref_in_good.next = self.ref_in.val().good;
+        self.core.ref_in_phase_centre.next = self.ref_in.val().centre;
+        self.core.ref_in_phase_upper.next = self.ref_in.val().upper;
+        self.core.ref_in_phase_lower.next = self.ref_in.val().lower;
+
+        self.packer.block.next = self.block.val();
         self.packer.element.next = self.core.result_element.val();
         self.packer.flags.next = self.core.result_flags.val();
         self.packer.tx_phase.next = self.core.result_tx_phase.val();
@@ -204,9 +292,8 @@ impl Logic for System {
         self.ring.clear.next = self.held.q.val();
         self.ring.valid.next = self.core.result_valid.val();
         self.ring.first.next = self.core.result_element.val() == 0;
-        self.ring.wanted.next = (self.core.result_block.val().get_bits::<16>(0)
-            & self.registers.results_mask.val())
-            == 0;
+        self.ring.wanted.next =
+            (self.block.val().get_bits::<16>(0) & self.registers.results_mask.val()) == 0;
         self.ring.record.next = self.packer.record.val();
         self.ring.freed.next = self.registers.results_freed.val();
         self.ring.index.next = self.bridge.address.val().get_bits::<11>(2);

@@ -1,11 +1,13 @@
 //! The FPGA's pins.
 
 use rust_hdl_core::prelude::*;
+use rust_hdl_widgets::prelude::*;
 
-use super::clocking::{Pll, ResetTimer};
+use super::clocking::{Dividers, Pll, ResetTimer};
 use super::converter::Converter;
+use super::map::Role;
 use super::pins::PinRegister;
-use super::system::{PowerUp, System};
+use super::system::{PowerUp, System, Variant};
 use super::wiring::Wiring;
 use crate::Target;
 use crate::datapath::util::{Parameter, several};
@@ -17,7 +19,24 @@ pub const TOP: &str = "tritone_board";
 /// The whole design as Verilog. For [`Target::Generic`], which is for simulation, the PLL is left
 /// out and `oscillator` is the core's clock.
 pub fn verilog(wiring: &Wiring, start: &PowerUp, target: Target) -> Result<String, ExportError> {
-    export::on_large_stack(|| export::module(&mut Top::new(wiring, start, target), TOP))
+    variant_verilog(wiring, start, &Variant::default(), target)
+}
+
+/// Like [`verilog`], for a board of an array or one with a fixed plan.
+pub fn variant_verilog(
+    wiring: &Wiring,
+    start: &PowerUp,
+    variant: &Variant,
+    target: Target,
+) -> Result<String, ExportError> {
+    let mut wiring = wiring.clone();
+    if variant.role == Some(Role::Follower) {
+        let clock_mhz = wiring.dividers.clock_mhz();
+        wiring.dividers = Dividers::following(clock_mhz).ok_or_else(|| {
+            ExportError::Design(format!("no follower's PLL can make {clock_mhz} MHz"))
+        })?;
+    }
+    export::on_large_stack(|| export::module(&mut Top::new(&wiring, start, variant, target), TOP))
 }
 
 /// A port that a board may lack is a vector, which is empty if it does.
@@ -33,6 +52,10 @@ pub(crate) struct Top {
     pub adc_data: Vec<Signal<In, Bits<8>>>,
     pub dac_clock: Vec<Signal<Out, Bit>>,
     pub dac_data: Vec<Signal<Out, Bits<8>>>,
+    pub link_clock_in: Vec<Signal<In, Bit>>,
+    pub link_data_in: Vec<Signal<In, Bit>>,
+    pub link_clock_out: Vec<Signal<Out, Bit>>,
+    pub link_data_out: Vec<Signal<Out, Bit>>,
     leds_active_low: Parameter<Bit>,
     pll: Pll,
     reset_timer: ResetTimer,
@@ -41,6 +64,14 @@ pub(crate) struct Top {
     adc_data_pins: Vec<PinRegister<8>>,
     dac_clock_pin: Vec<PinRegister<1>>,
     dac_data_pins: Vec<PinRegister<8>>,
+    link_data_in_pin: Vec<PinRegister<1>>,
+    link_clock_out_pin: Vec<PinRegister<1>>,
+    link_data_out_pin: Vec<PinRegister<1>>,
+    /// A follower that loses its clock is only held, so that it keeps its calibration.
+    clock_timer: Vec<ResetTimer>,
+    has_locked: DFF<Bit>,
+    clock_ready: Signal<Local, Bit>,
+    toggles: DFF<Bits<2>>,
     system: System,
 }
 
@@ -49,7 +80,9 @@ fn ports<D: Direction, T: Synth>(count: impl Into<usize>) -> Vec<Signal<D, T>> {
 }
 
 impl Top {
-    pub(crate) fn new(wiring: &Wiring, start: &PowerUp, target: Target) -> Self {
+    pub(crate) fn new(wiring: &Wiring, start: &PowerUp, variant: &Variant, target: Target) -> Self {
+        let follows = variant.role == Some(Role::Follower);
+        let linked = variant.role.is_some();
         let converters = usize::from(wiring.converter);
         Self {
             reset_n: ports(wiring.reset_button),
@@ -60,13 +93,21 @@ impl Top {
             dac_clock: ports(wiring.converter),
             dac_data: ports(wiring.converter),
             leds_active_low: Parameter::new(wiring.leds_active_low),
-            pll: Pll::new((target == Target::Ecp5).then_some(wiring.dividers)),
+            pll: Pll::new((target == Target::Ecp5).then_some(wiring.dividers), follows),
             converter: Converter::new(wiring.dividers.clock_mhz()),
             adc_clock_pin: several(converters, || PinRegister::output(target)),
             adc_data_pins: several(converters, || PinRegister::input(target)),
             dac_clock_pin: several(converters, || PinRegister::output(target)),
             dac_data_pins: several(converters, || PinRegister::output(target)),
-            system: System::new(wiring, start, target),
+            link_clock_in: ports(follows),
+            link_data_in: ports(follows),
+            link_clock_out: ports(linked),
+            link_data_out: ports(linked),
+            link_data_in_pin: several(follows.into(), || PinRegister::input(target)),
+            link_clock_out_pin: several(linked.into(), || PinRegister::output(target)),
+            link_data_out_pin: several(linked.into(), || PinRegister::output(target)),
+            clock_timer: several(follows.into(), ResetTimer::default),
+            system: System::new(wiring, start, variant, target),
             ..Self::default()
         }
     }
@@ -76,10 +117,41 @@ impl Logic for Top {
     #[hdl_gen]
     fn update(&mut self) {
         self.pll.oscillator.next = self.oscillator.val();
+        self.has_locked.clock.next = self.pll.clock.val();
+        self.has_locked.d.next = self.has_locked.q.val() | self.pll.locked.val();
+        self.toggles.clock.next = self.pll.clock.val();
+        self.toggles.d.next =
+            (self.toggles.q.val() << 1) | bit_cast::<2, 1>(self.pll.toggle.val().into());
+        self.converter.align.next = self.toggles.q.val().xor();
+
+        self.pll.link_clock.next = false;
+        self.clock_ready.next = self.pll.locked.val();
+        self.system.unsure.next = false;
+        self.system.link_data_in.next = false;
+        for n in 0..self.link_clock_in.len() {
+            self.pll.link_clock.next = self.link_clock_in[n].val();
+            self.clock_ready.next = self.has_locked.q.val();
+            self.clock_timer[n].clock.next = self.pll.clock.val();
+            self.clock_timer[n].ready.next = self.pll.locked.val() & !self.converter.slipped.val();
+            self.system.unsure.next = self.clock_timer[n].reset.val();
+            self.link_data_in_pin[n].clock.next = self.pll.clock.val();
+            self.link_data_in_pin[n].d.next = self.link_data_in[n].val().into();
+            self.system.link_data_in.next = self.link_data_in_pin[n].q.val().any();
+        }
+        self.system.link_beat.next = self.converter.beat.val();
+        for n in 0..self.link_clock_out.len() {
+            self.link_clock_out_pin[n].clock.next = self.pll.clock.val();
+            self.link_clock_out_pin[n].d.next = self.converter.converter_clock.val().into();
+            self.link_clock_out[n].next = self.link_clock_out_pin[n].q.val().any();
+            self.link_data_out_pin[n].clock.next = self.pll.clock.val();
+            self.link_data_out_pin[n].d.next = self.system.link_data_out.val().into();
+            self.link_data_out[n].next = self.link_data_out_pin[n].q.val().any();
+        }
+
         self.reset_timer.clock.next = self.pll.clock.val();
-        self.reset_timer.ready.next = self.pll.locked.val();
+        self.reset_timer.ready.next = self.clock_ready.val();
         for n in 0..self.reset_n.len() {
-            self.reset_timer.ready.next = self.pll.locked.val() & self.reset_n[n].val();
+            self.reset_timer.ready.next = self.clock_ready.val() & self.reset_n[n].val();
         }
 
         self.converter.clock.next = self.pll.clock.val();

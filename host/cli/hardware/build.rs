@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
+use tritone::board::{Description, Gateware, Role};
 use tritone::flow::{BITSTREAM, Device, FlowError, Report, Size};
 use tritone::model::PlanSpec;
 use tritone::output::Outputs;
 use tritone::typed;
 use tritone_bench::tools::Tool;
+use tritone_hdl::ip::Latencies;
 
 use super::design::DesignArgs;
 use crate::cli::Outcome;
@@ -24,6 +26,12 @@ const SCRIPT: &str = "build.sh";
 pub struct Args {
     #[command(flatten)]
     design: DesignArgs,
+    /// Make it a board of an array. The leader has the reference: element 0, or --reference
+    #[arg(long, value_enum, ignore_case = true)]
+    role: Option<Part>,
+    /// The array's number for this board's first element, in a calibration of the whole array
+    #[arg(long, value_name = "ELEMENT", requires_all = ["role", "calibration"])]
+    first_element: Option<usize>,
     /// The FPGA's size: 12F, 25F, 45F or 85F [default: the description's]
     #[arg(long)]
     size: Option<Size>,
@@ -38,6 +46,15 @@ pub struct Args {
     out: PathBuf,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Part {
+    /// It drives the link's clock and data
+    Leader,
+    /// It takes its clock and its reference from the link
+    Follower,
+}
+
 /// The contents of `report.json`.
 #[derive(Serialize)]
 struct BuildReport<'a> {
@@ -48,6 +65,9 @@ struct BuildReport<'a> {
     baud: u32,
     plan: &'a PlanSpec,
     elements: usize,
+    fixed: bool,
+    role: Option<Part>,
+    latencies: Latencies,
     seed: u32,
     tools: BTreeMap<&'static str, String>,
     meets_timing: bool,
@@ -56,17 +76,42 @@ struct BuildReport<'a> {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Outcome> {
-        let gateware = self.design.gateware(|board| {
+    fn gateware(&self) -> Result<Gateware> {
+        let adjust = |board: &mut Description| {
             board.device.size = self.size.unwrap_or(board.device.size);
             board.clock_mhz = self.clock.unwrap_or(board.clock_mhz);
-        })?;
+        };
+        let first = self.first_element.unwrap_or(0);
+        let role = match self.role {
+            None => return self.design.gateware(adjust),
+            Some(Part::Leader) => {
+                ensure!(
+                    first == 0,
+                    "--first-element is {first}, and a leader's elements come first; leave it out"
+                );
+                Role::Leader
+            }
+            Some(Part::Follower) => {
+                ensure!(
+                    first > 0 || !self.design.is_calibrated(),
+                    "--calibration is the whole array's, which begins with the leader's elements; \
+                     give this follower's place in it, such as --first-element 1"
+                );
+                Role::Follower
+            }
+        };
+        let mut boards = self.design.array(&[Some(role)], Some(first), adjust)?;
+        Ok(boards.remove(0))
+    }
+
+    pub fn run(self) -> Result<Outcome> {
+        let gateware = self.gateware()?;
         let tools = [Tool::Yosys, Tool::Nextpnr, Tool::Ecppack]
             .into_iter()
             .map(|tool| Ok((tool.name(), tool.find()?.version()?)))
             .collect::<Result<_>>()?;
         let save = |name: &str, text: String| -> Result<()> {
-            let mut outputs = Outputs::protecting([&self.design.core.plan]);
+            let mut outputs = Outputs::protecting(self.design.inputs());
             outputs.write(self.out.join(name), text)?;
             Ok(outputs.commit()?)
         };
@@ -80,7 +125,7 @@ impl Args {
         stage("1/3 synthesis", || flow.synthesize())?;
         let figures = match stage("2/3 place and route", || flow.place_and_route()) {
             Err(error @ FlowError::DoesNotFit { .. }) => {
-                let cure = "use fewer --elements, or a larger --size";
+                let cure = "use --fixed, fewer --elements, or a larger --size";
                 return Ok(Outcome::Failed(format!("{error}; {cure}")));
             }
             other => other?,
@@ -98,6 +143,9 @@ impl Args {
             baud: board.baud,
             plan: gateware.plan().spec(),
             elements: gateware.elements(),
+            fixed: gateware.is_fixed(),
+            role: self.role,
+            latencies: gateware.latencies(),
             seed: self.seed,
             tools,
             meets_timing: figures.meets_timing(),

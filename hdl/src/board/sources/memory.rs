@@ -3,6 +3,8 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
+use crate::board::shared_ram::SharedRam;
+
 /// Plays words 0 to `last` round and round. Latency: 3 clocks from `advance`.
 #[derive(LogicBlock, Default)]
 pub struct SampleMemory {
@@ -14,7 +16,7 @@ pub struct SampleMemory {
     pub advance: Signal<In, Bit>,
     pub last: Signal<In, Bits<12>>,
     pub sample: Signal<Out, Bits<32>>,
-    store: RAM<Bits<32>, 12>,
+    store: SharedRam<12>,
     position: DFF<Bits<12>>,
     word: DFF<Bits<32>>,
     /// Block RAM is slow to answer, so the word gets another clock to travel.
@@ -25,8 +27,8 @@ impl Logic for SampleMemory {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, position, word, sent);
-        self.store.write_clock.next = self.clock.val();
-        self.store.write_enable.next = self.write.val();
+        self.store.clock.next = self.clock.val();
+        self.store.write.next = self.write.val();
         self.store.write_address.next = self.write_address.val();
         self.store.write_data.next = self.write_data.val();
 
@@ -35,7 +37,6 @@ impl Logic for SampleMemory {
         } else if self.advance.val() {
             self.position.d.next = self.position.q.val() + 1;
         }
-        self.store.read_clock.next = self.clock.val();
         self.store.read_address.next = self.position.q.val();
         self.word.d.next = self.store.read_data.val();
         self.sent.d.next = self.word.q.val();

@@ -47,7 +47,9 @@ pub struct Sources {
     pilots: Vec<PilotElement>,
     memory: SampleMemory,
     /// Bit `k` is a sample that set out `k` clocks ago.
-    strobes: DFF<Bits<10>>,
+    strobes: DFF<Bits<9>>,
+    /// The core takes `valid` straight to its clock enables.
+    ready: DFF<Bit>,
     running: DFF<Bits<5>>,
     use_pilot: DFF<Bit>,
     shift: DFF<Bit>,
@@ -73,7 +75,7 @@ impl Logic for Sources {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, carriers, memory);
-        dff_setup!(self, clock, strobes, running, use_pilot, shift);
+        dff_setup!(self, clock, strobes, ready, running, use_pilot, shift);
         self.strobes.d.next = self.strobes.q.val() << 1;
         if self.adc_valid.val() | !self.paced.val() {
             self.strobes.d.next = (self.strobes.q.val() << 1) | 1;
@@ -117,10 +119,11 @@ impl Logic for Sources {
             }
         }
 
-        self.valid.next = self.strobes.q.val().get_bit(4);
+        self.ready.d.next = self.strobes.q.val().get_bit(3) & !self.hold.val();
         if self.use_pilot.q.val() {
-            self.valid.next = self.strobes.q.val().get_bit(9);
+            self.ready.d.next = self.strobes.q.val().get_bit(8) & !self.hold.val();
         }
+        self.valid.next = self.ready.q.val();
         for e in 0..self.pilots.len() {
             self.pilots[e].clock.next = self.clock.val();
             self.pilots[e].reset.next = self.reset.val();

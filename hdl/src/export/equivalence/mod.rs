@@ -20,9 +20,10 @@ use super::hierarchy::Instance;
 use super::tests::Described;
 use super::{design, on_large_stack};
 use crate::Target;
-use crate::board::map::Source;
-use crate::board::{Dividers, PowerUp, Top, Wiring};
+use crate::board::map::{Role, Source};
+use crate::board::{Dividers, PowerUp, Top, Variant, Wiring};
 use crate::ip::{Blueprint, TritoneCore};
+use crate::link::Leader;
 use crate::radio::Ad9361;
 
 /// Each is a pattern in the export, and a mistake that the exporter could make there.
@@ -233,7 +234,15 @@ fn walk() -> Walk {
         trims: trims.into(),
         source: Source::Pilot,
     };
-    walk.design(Top::new(&wiring, &start, Target::Ecp5), Arrays::Apart);
+    let follower = Variant {
+        role: Some(Role::Follower),
+        ..Variant::default()
+    };
+    walk.design(
+        Top::new(&wiring, &start, &follower, Target::Ecp5),
+        Arrays::Apart,
+    );
+    walk.design(Leader::new(), Arrays::Apart);
     walk
 }
 

@@ -18,21 +18,31 @@ fn main() -> Result<()> {
         .with_noise(60.0, 1)
         .record(1, 500 * plan.block(), |_, _| Path::new(1.0, 40.0));
 
-    let mut core = RtlCore::new(&config, &trims, None)?;
-    let mut rates = Vec::new();
+    // The two take turns, so that the machine's load weighs on both alike.
+    let mut cores = [
+        RtlCore::new(&config, &trims, None)?,
+        RtlCore::fixed(&plan, Reference::None, &trims, None)?,
+    ];
+    let mut rates = [Vec::new(), Vec::new()];
     for _ in 0..5 {
-        let start = Instant::now();
-        let estimates = core.process(&samples);
-        rates.push(samples.len() as f64 / start.elapsed().as_secs_f64() / 1e6);
-        anyhow::ensure!(
-            estimates[1..].iter().all(|estimate| estimate.valid()),
-            "the core is not locked"
-        );
+        for (core, rates) in cores.iter_mut().zip(&mut rates) {
+            let start = Instant::now();
+            let estimates = core.process(&samples);
+            rates.push(samples.len() as f64 / start.elapsed().as_secs_f64() / 1e6);
+            anyhow::ensure!(
+                estimates[1..].iter().all(|estimate| estimate.valid()),
+                "the core is not locked"
+            );
+        }
     }
-    rates.sort_by(f64::total_cmp);
-    println!(
-        "Verilator, one element, locked on a noisy pilot: median {:.2} M cycles/s",
+    let [programmable, fixed] = rates.map(|mut rates| {
+        rates.sort_by(f64::total_cmp);
         rates[2]
+    });
+    println!(
+        "Verilator, one element, locked on a noisy pilot: median {programmable:.2} M cycles/s, and \
+         {fixed:.2} fixed, which is {:.2} times as fast",
+        fixed / programmable
     );
 
     // The third block completes the first valid window.

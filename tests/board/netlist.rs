@@ -129,7 +129,7 @@ fn equals_the_model(design: &Design) {
 fn the_ecp5_netlist_equals_the_model() {
     // yosys has no model of the ECP5's DSP or block RAM, so multipliers and tables stay as written.
     let synthesis = "hierarchy -top tritone_core; proc; memory_collect; \
-                     blackbox t:$mul %m t:$mem_v2 r:SIZE>=512 %i %m; synth_ecp5 -nodsp -nobram";
+                     blackbox t:$mul %m t:$mem_v2 r:SIZE>=256 %i %m; synth_ecp5 -nodsp -nobram";
     let (design, cells) = synthesised(synthesis, "+/ecp5/cells_sim.v");
     assert!(cells.contains("CCU2C"), "{cells}");
     equals_the_model(&design);

@@ -286,7 +286,7 @@ impl Logic for Datapath {
             self.transmitters[e].valid.next = !self.flags.val().get_value_faults().any();
             self.transmitters[e].update.next = self.back_end.load.val();
             self.transmitters[e].coming.next = self.rx_coming.val();
-            self.transmitters[e].block_ends.next = self.extractor.block_ends.val();
+            self.transmitters[e].block_ends_next.next = self.extractor.block_ends_next.val();
             self.tx_enable[e].next = self.transmitters[e].enable.val();
             self.tx_phase[e].next = self.transmitters[e].phase.val();
             self.tx_i[e].next = self.transmitters[e].i.val();

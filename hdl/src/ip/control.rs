@@ -142,7 +142,9 @@ impl Logic for Control {
         self.steering.d.next = self.loads.val()
             | (self.still_steers.val() & (self.syncs.val() | self.block_ends.val()));
         self.syncing.d.next = self.syncs.val();
-        self.restarting.d.next = self.restart.val() | self.command.val().restart | self.loads.val();
+        self.restarting.d.next = self.restart.val()
+            | self.command.val().restart
+            | (self.still_pending.val() & self.block_ends.val());
         self.load.next = self.loading.q.val();
         self.load_steerable.next = self.steering.q.val();
         self.datapath_sync.next = self.syncing.q.val();

@@ -32,8 +32,11 @@ pub(super) struct ReadBack {
     selected: Vec<DFF<Bit>>,
     written: Vec<DFF<Bit>>,
     wanted: Signal<Local, Word>,
-    /// The bits to take from the RAM. The lowest is set if any is.
-    kept: DFF<Word>,
+    is_written: Signal<Local, Bit>,
+    /// The word that is read has been written, and these are its bits.
+    in_ram: DFF<Bit>,
+    mask: DFF<Word>,
+    kept: Signal<Local, Word>,
     answering: DFF<Bit>,
 }
 
@@ -92,7 +95,7 @@ impl Logic for ReadBack {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, latest, starts, writing, reading, kept, answering
+            self, clock, latest, starts, writing, reading, in_ram, mask, answering
         );
         dff_setup!(self, clock, referring);
         self.address.next = self.bus.val().address & 0xffc;
@@ -133,18 +136,25 @@ impl Logic for ReadBack {
             }
         }
         self.wanted.next = 0.into();
+        self.is_written.next = false;
         if self.reading.q.val() {
             for k in 0..self.addresses.len() {
-                if self.selected[k].q.val() & self.written[k].q.val() {
+                if self.selected[k].q.val() {
+                    self.is_written.next = self.is_written.val() | self.written[k].q.val();
                     self.wanted.next = self.wanted.val() | self.masks[k].val();
                 }
             }
         }
-        self.kept.d.next = self.wanted.val();
+        self.in_ram.d.next = self.is_written.val();
+        self.mask.d.next = self.wanted.val();
         self.answering.d.next = self.reading.q.val();
 
-        self.read_data.next = self.latest.q.val() & self.kept.q.val();
-        if self.answering.q.val() & !self.kept.q.val().get_bit(0) {
+        self.kept.next = 0.into();
+        if self.in_ram.q.val() {
+            self.kept.next = self.mask.q.val();
+        }
+        self.read_data.next = self.latest.q.val() & self.kept.val();
+        if self.answering.q.val() & !self.in_ram.q.val() {
             self.read_data.next = self.starts.data.val();
         }
     }

@@ -27,9 +27,11 @@ pub struct BlockRam<const WIDTH: usize> {
 
 impl<const WIDTH: usize> BlockRam<WIDTH> {
     /// A memory that keeps this many of a word's low bits. The others read as zero.
+    ///
+    /// It has 256 words or more, since a tool that infers a shallower one would build it of LUTs.
     pub fn new(target: Target, depth: usize, used_bits: usize) -> Self {
         Self {
-            _words: vec![Bits::default(); depth.next_power_of_two()],
+            _words: vec![Bits::default(); depth.next_power_of_two().max(256)],
             _used_bits: used_bits,
             _target: target,
             ..Self::default()

@@ -5,12 +5,14 @@
 
 mod block_ram;
 mod multiplier;
+mod preset;
 mod ram;
 mod replica;
 mod rom;
 
 pub use block_ram::BlockRam;
 pub use multiplier::Multiplier;
+pub use preset::Preset;
 pub use ram::Ram;
 pub use replica::Replica;
 pub use rom::Rom;

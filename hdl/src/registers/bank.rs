@@ -4,6 +4,7 @@ use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
 use super::definition::{Access, Register};
+use crate::leaf::Preset;
 
 /// One clock of the bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -45,7 +46,7 @@ pub(crate) struct Bank {
     setting_selected: Vec<DFF<Bit>>,
     status_selected: Vec<DFF<Bit>>,
     command_selected: Vec<DFF<Bit>>,
-    setting: Vec<DFF<Bits<32>>>,
+    setting: Vec<Preset<Bits<32>>>,
     command: Vec<DFF<Bits<32>>>,
     command_written: Vec<DFF<Bit>>,
     selected_words: Vec<Signal<Local, Bits<32>>>,
@@ -68,7 +69,7 @@ impl Bank {
                         bank.setting_mask.push(Constant::new(word.mask().to_bits()));
                         bank.setting_start.push(Constant::new(value.to_bits()));
                         bank.setting_selected.push(DFF::default());
-                        bank.setting.push(DFF::default());
+                        bank.setting.push(Preset::new(value.to_bits()));
                         bank.settings.push(Signal::default());
                     }
                     Access::Status => {

@@ -3,11 +3,11 @@
 use crate::config::{Config, Reference};
 
 /// From a window's last sample to the result of a core with one element.
-pub const RESULT_CLOCKS: usize = 121;
+pub const RESULT_CLOCKS: usize = 123;
 /// What a plan with a loop adds to that.
 pub const LOOP_CLOCKS: usize = 13;
 /// From a window's last sample to the reference word of element 0.
-pub const REFERENCE_CLOCKS: usize = 81;
+pub const REFERENCE_CLOCKS: usize = 83;
 /// From one element's tone phases to the next one's.
 pub const MEASUREMENT_INTERVAL: usize = 4;
 /// From one element's result to the next one's.

@@ -6,7 +6,7 @@ use crate::prelude::*;
 
 /// The two carriers that all mixers share, steered as the tracker orders.
 ///
-/// The side tones are the centre ± one offset, so rounding the steps cannot bend δ₂. Latency: 8
+/// The side tones are the centre ± one offset, so rounding the steps cannot bend δ₂. Latency: 9
 /// clocks, and [`Mixer::OFFSET_LAG`] more for the offset.
 #[derive(LogicBlock, Default)]
 pub struct Carriers {
@@ -49,7 +49,7 @@ impl Carriers {
             features,
         } = build;
         Self {
-            steering: Optional::new(features.search, Steering::default()),
+            steering: Optional::new(features.search, Steering::new(build)),
             late_offset: LongDelay::new(target, Mixer::OFFSET_LAG - 1),
             centre: Oscillator::new(target, elements),
             offset: Oscillator::new(target, elements),

@@ -11,7 +11,7 @@ const LENGTH_STAGES: usize = CORDIC_STAGES - 2;
 /// Each stage mirrors the vector into the first quadrant, so it needs one row of XORs and no adder
 /// that changes direction. If the vectors come in short bursts, the stages form a ring that just
 /// holds one burst, and the next must wait for its angles.
-/// Latency: 39 clocks for the angle and 35 for the length, one vector per clock.
+/// Latency: 40 clocks for the angle and 36 for the length, one vector per clock.
 #[derive(LogicBlock, Default)]
 pub struct Cordic {
     pub clock: Signal<In, Clock>,
@@ -41,21 +41,22 @@ pub struct Cordic {
 }
 
 impl Cordic {
-    pub const LATENCY: usize = 1 + Rotation::LATENCY * CORDIC_STAGES;
-    pub const LENGTH_LATENCY: usize = 1 + Rotation::LATENCY * LENGTH_STAGES;
+    pub const LATENCY: usize = 2 + Rotation::LATENCY * CORDIC_STAGES;
+    pub const LENGTH_LATENCY: usize = 2 + Rotation::LATENCY * LENGTH_STAGES;
 
-    /// A CORDIC for bursts of an even number of vectors, from 4. From 38 up, they need never pause.
+    /// A CORDIC for bursts of an even number of vectors, from 4. From 40 up, they need never pause.
     pub fn new(burst: usize) -> Self {
-        let places = (burst / Rotation::LATENCY).min(CORDIC_STAGES);
-        let is_ring = places < CORDIC_STAGES;
+        // One more than the stages makes the last one's sums.
+        let places = (burst / Rotation::LATENCY).min(CORDIC_STAGES + 1);
+        let is_ring = places <= CORDIC_STAGES;
         let rotation = |place| {
             let stages = (place..CORDIC_STAGES).step_by(places);
             Rotation::new(stages, is_ring && place == places - 1)
         };
-        let place_of = |stages: usize| Parameter::new(((stages - 1) % places).to_bits());
+        let place_of = |stages: usize| Parameter::new((stages % places).to_bits());
         Self {
             is_ring: Parameter::new(is_ring),
-            last_place: place_of(places),
+            last_place: place_of(places - 1),
             angle_place: place_of(CORDIC_STAGES),
             length_place: place_of(LENGTH_STAGES),
             rotations: (0..places).map(rotation).collect(),
@@ -100,7 +101,7 @@ impl Logic for Cordic {
         self.length_tag.next = 0.into();
         for k in 0..self.rotations.len() {
             self.rotations[k].vector.next = self.passed.val();
-            self.passed.next = self.rotations[k].turned.val();
+            self.passed.next = self.rotations[k].settled.val();
             if self.length_place.val().index() == k {
                 self.length.next = self.passed.val().x;
                 self.length_tag.next = self.passed.val().tag;
@@ -108,6 +109,7 @@ impl Logic for Cordic {
             if self.angle_place.val().index() == k {
                 self.angle.next = self.passed.val().angle;
             }
+            self.passed.next = self.rotations[k].turned.val();
         }
     }
 }

@@ -36,10 +36,11 @@ pub struct Framer {
     ending: DFF<Bit>,
     count: DFF<Bits<16>>,
     unmet: Signal<Local, Bits<16>>,
-    /// The next sample is the last of its block, or the one before that.
-    last: DFF<Bit>,
-    before_last: DFF<Bit>,
-    last_next: Signal<Local, Bit>,
+    /// Whether the next sample ends a block, and the same of the two after it.
+    ends: DFF<Bits<3>>,
+    /// The same for the samples after this clock's, and its lowest bit a clock ahead.
+    ends_next: Signal<Local, Bits<3>>,
+    last_next: DFF<Bit>,
     // The inputs and the count, a clock later.
     synced: DFF<Bit>,
     flushing: DFF<Bit>,
@@ -73,7 +74,7 @@ impl Framer {
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, last, before_last, dumps);
+        dff_setup!(self, clock, count, dumps);
         dff_setup!(
             self,
             clock,
@@ -86,27 +87,30 @@ impl Logic for Framer {
         clock!(self, clock, taken_round, taken_count, taken_last);
         clock!(self, clock, adding, clearing, dumping, reporting);
 
-        clock!(self, clock, valid, ending);
+        clock!(self, clock, valid, ends, last_next, ending);
         self.valid.d.next = self.coming.val();
-        // The sample two after this one is the last if this one's count ends in 1…101.
-        self.unmet.next = (self.count.q.val() ^ 0xfffd) & self.block_mask.val();
-        self.last_next.next = self.last.q.val();
+        // The sample three after this one is the last if this one's count ends in 1…100.
+        self.unmet.next = (self.count.q.val() ^ 0xfffc) & self.block_mask.val();
+        self.ends_next.next = self.ends.q.val();
         if self.sync.val() {
             self.count.d.next = 0.into();
-            self.before_last.d.next = false;
-            self.last_next.next = false;
+            self.ends_next.next = 0.into();
         } else if self.valid.q.val() {
             self.count.d.next = self.count.q.val() + 1;
-            self.before_last.d.next = !self.unmet.val().any();
-            self.last_next.next = self.before_last.q.val();
+            self.ends_next.next = (self.ends.q.val() >> 1)
+                | (bit_cast::<3, 1>((!self.unmet.val().any()).into()) << 2);
         }
-        self.last.d.next = self.last_next.val();
+        self.ends.d.next = self.ends_next.val();
+        self.last_next.d.next = self.ends_next.val().get_bit(0);
+        if self.coming.val() {
+            self.last_next.d.next = self.ends_next.val().get_bit(1);
+        }
         self.synced.d.next = self.sync.val();
         self.flushing.d.next = self.sync.val() | self.restart.val();
         self.taken.d.next = self.valid.q.val();
         self.taken_round.d.next = self.valid.q.val() & !self.count.q.val().get_bits::<8>(0).any();
         self.taken_count.d.next = self.count.q.val().get_bits::<8>(8);
-        self.block_ends_next.next = self.coming.val() & self.last_next.val();
+        self.block_ends_next.next = self.coming.val() & self.last_next.q.val() & !self.sync.val();
         self.ending.d.next = self.block_ends_next.val();
         self.block_ends.next = self.ending.q.val();
         self.taken_last.d.next = self.block_ends.val();

@@ -12,7 +12,7 @@ schedule! { MeterSteps, flush {
 /// Each element's four readings, with its number and its clipping.
 ///
 /// The vectors come on the four clocks from `start`, and the elements in order. The readings leave
-/// on the four from `done`, for which the other outputs are held. Latency: 45 clocks.
+/// on the four from `done`, for which the other outputs are held. Latency: 46 clocks.
 #[derive(LogicBlock, Default)]
 pub struct Meter {
     pub clock: Signal<In, Clock>,

@@ -41,7 +41,7 @@ schedule! { ToDecimator, flush { soon = TOTALLED - Decimator::NOTICE, } }
 ///
 /// Elements share the NCOs, have their own mixers and integrators, and take turns from there.
 /// The filter is a second-order CIC: a triangular window over two blocks. It takes one sample
-/// per element per clock. Latency: 70 clocks from a window's last sample to element 0's first
+/// per element per clock. Latency: 72 clocks from a window's last sample to element 0's first
 /// reading, and 4 more to each next element's. The other outputs are held for those 4.
 #[derive(LogicBlock, Default)]
 pub struct TonePhaseExtractor {

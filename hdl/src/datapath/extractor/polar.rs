@@ -10,7 +10,7 @@ use crate::prelude::*;
 /// The phase of a filter output, and the level at the input that it stands for.
 ///
 /// The sums of the longest block fill the words from the top.
-/// Latency: 45 clocks, one vector per clock, in bursts as the [`Cordic`] takes them.
+/// Latency: 46 clocks, one vector per clock, in bursts as the [`Cordic`] takes them.
 #[derive(LogicBlock, Default)]
 pub struct Polar {
     pub clock: Signal<In, Clock>,

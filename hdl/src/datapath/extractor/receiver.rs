@@ -7,7 +7,7 @@ use crate::prelude::*;
 /// All that one element has to itself on the way in: mixers, integrators and a clip detector.
 ///
 /// The sample waits for the NCOs, whose phases were taken on its clock.
-/// Latency: 21 clocks to the totals, one sample per clock.
+/// Latency: 22 clocks to the totals, one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
     pub clock: Signal<In, Clock>,

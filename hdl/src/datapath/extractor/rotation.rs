@@ -9,11 +9,15 @@ use crate::prelude::*;
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Folded {
     pub x: Bits<22>,
+    /// What the latest stage has still to add to `x`.
+    pub growth: Bits<22>,
     /// Signed. It doubles at each stage, instead of shrinking.
     pub y: Bits<24>,
     /// It has been mirrored an odd number of times.
     pub mirrored: Bit,
     pub angle: Phase,
+    /// What it has still to add to that.
+    pub turn: Phase,
     /// How often it has been round the ring.
     pub lap: Bits<4>,
     pub tag: Bits<6>,
@@ -26,9 +30,11 @@ impl std::ops::BitOr for Folded {
     fn bitor(self, other: Self) -> Self {
         Self {
             x: self.x | other.x,
+            growth: self.growth | other.growth,
             y: self.y | other.y,
             mirrored: self.mirrored | other.mirrored,
             angle: self.angle | other.angle,
+            turn: self.turn | other.turn,
             lap: self.lap | other.lap,
             tag: self.tag | other.tag,
         }
@@ -38,11 +44,14 @@ impl std::ops::BitOr for Folded {
 /// One stage of the CORDIC, or one for each lap: it mirrors a vector into the first quadrant, and
 /// then turns it clockwise.
 ///
-/// The first clock chooses the operands, so the second has only adders. Latency: 2 clocks, one vector per clock.
+/// The first clock mirrors, and makes the last stage's sums. The second subtracts, and chooses what
+/// the lap adds. So no multiplexer is in series with an adder. Latency: 2 clocks, one vector per clock.
 #[derive(LogicBlock, Default)]
 pub struct Rotation {
     pub clock: Signal<In, Clock>,
     pub vector: Signal<In, Folded>,
+    /// A clock later: mirrored, and with nothing left to add.
+    pub settled: Signal<Out, Folded>,
     /// Makes the next `turned` zero.
     pub vacate: Signal<In, Bit>,
     pub turned: Signal<Out, Folded>,
@@ -58,12 +67,9 @@ pub struct Rotation {
     lap_bits: Parameter<Bits<4>>,
     lap: Signal<Local, Bits<4>>,
     y: Signal<Local, Bits<24>>,
-    height: Signal<Local, Bits<23>>,
-    mirrored: Signal<Local, Bit>,
     upright: DFF<Folded>,
-    growth: DFF<Bits<22>>,
-    turn: DFF<Phase>,
     difference: Signal<Local, Bits<24>>,
+    growth: Signal<Local, Bits<22>>,
     held: DFF<Folded>,
 }
 
@@ -90,38 +96,39 @@ impl Rotation {
 impl Logic for Rotation {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, upright, growth, turn, held);
-        self.lap.next = self.vector.val().lap & self.lap_bits.val();
+        clock!(self, clock, upright, held);
         self.y.next = self.vector.val().y;
-        self.height.next = self.y.val().get_bits::<23>(0);
+        self.upright.d.next = self.nothing.val();
+        self.upright.d.next.x = self.vector.val().x + self.vector.val().growth;
+        self.upright.d.next.y = self.y.val() & 0x7f_ffff;
         if self.y.val().get_bit(23) {
-            self.height.next = !self.y.val().get_bits::<23>(0);
+            self.upright.d.next.y = (!self.y.val()) & 0x7f_ffff;
         }
-        self.mirrored.next = self.vector.val().mirrored ^ self.y.val().get_bit(23);
-        self.upright.d.next = self.vector.val();
-        self.upright.d.next.y = bit_cast::<24, 23>(self.height.val());
-        self.upright.d.next.mirrored = self.mirrored.val();
-        self.growth.d.next = 0.into();
+        self.upright.d.next.mirrored = self.vector.val().mirrored ^ self.y.val().get_bit(23);
+        self.upright.d.next.angle = self.vector.val().angle + self.vector.val().turn;
+        self.upright.d.next.lap = self.vector.val().lap;
+        self.upright.d.next.tag = self.vector.val().tag;
+        self.settled.next = self.upright.q.val();
+
+        self.lap.next = self.upright.q.val().lap & self.lap_bits.val();
+        self.difference.next = self.upright.q.val().y - bit_cast::<24, 22>(self.upright.q.val().x);
+        self.growth.next = 0.into();
         for k in 0..self.shifts.len() {
             if self.lap.val().index() == k {
-                self.growth.d.next = (self.height.val() >> self.shifts[k].val()).to_bits();
+                self.growth.next = (self.upright.q.val().y >> self.shifts[k].val()).to_bits();
             }
         }
-        self.turn.d.next = 0.into();
+        self.held.d.next = self.upright.q.val();
+        self.held.d.next.y = self.difference.val() << 1;
+        self.held.d.next.growth = self.growth.val();
         for k in 0..self.forward.len() {
             if self.lap.val().index() == k {
-                self.turn.d.next = self.forward[k].val();
-                if self.mirrored.val() {
-                    self.turn.d.next = self.backward[k].val();
+                self.held.d.next.turn = self.forward[k].val();
+                if self.upright.q.val().mirrored {
+                    self.held.d.next.turn = self.backward[k].val();
                 }
             }
         }
-
-        self.difference.next = self.upright.q.val().y - bit_cast::<24, 22>(self.upright.q.val().x);
-        self.held.d.next = self.upright.q.val();
-        self.held.d.next.x = self.upright.q.val().x + self.growth.q.val();
-        self.held.d.next.y = self.difference.val() << 1;
-        self.held.d.next.angle = self.upright.q.val().angle + self.turn.q.val();
         self.held.d.next.lap = self.upright.q.val().lap + self.ends_lap.val();
         if self.vacate.val() {
             self.held.d.next = self.nothing.val();

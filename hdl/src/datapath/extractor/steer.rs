@@ -28,6 +28,8 @@ pub struct Steer {
     pub steered: Signal<Out, Phase>,
     /// The extra turns in the window's later block.
     pub rate: Signal<Out, Word>,
+    /// The doublings that even the longest block needs, which take no clock.
+    least_doublings: Parameter<Bits<4>>,
     advance: Replica<Bit>,
     /// What the steering adds with each sample, and has added so far, in 2⁻³² turn.
     extra: DFF<Word>,
@@ -42,6 +44,15 @@ pub struct Steer {
     back: DFF<Bits<16>>,
     held_phase: DFF<Phase>,
     held_rate: DFF<Word>,
+}
+
+impl Steer {
+    pub fn new(least_doublings: usize) -> Self {
+        Self {
+            least_doublings: Parameter::new(least_doublings.to_bits()),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Steer {
@@ -59,7 +70,7 @@ impl Logic for Steer {
 
         self.next_rate.d.next = (self.sixth.val() << 2) + (self.sixth.val() << 1);
         if self.ordered.val() {
-            self.next_extra.d.next = self.next_rate.q.val();
+            self.next_extra.d.next = self.next_rate.q.val() << self.least_doublings.val();
         } else if self.double.val() {
             self.next_extra.d.next = self.next_extra.q.val() << 1;
         }

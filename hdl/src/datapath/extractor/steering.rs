@@ -30,13 +30,27 @@ pub struct Steering {
     late_order: DFF<Order>,
     steps: SteeringSteps,
     block_ended: DFF<Bit>,
-    /// Doublings still to come, less one: they make turns a block into turns in 2¹⁶ samples.
+    /// Doublings still to come, less one: they make turns a block into turns in the longest.
     /// It counts down until its top bit is set.
     doublings: DFF<Bits<5>>,
+    below_longest: Parameter<Bits<5>>,
+    blocks_vary: Parameter<Bit>,
     /// Centre, offset.
     steers: [Steer; 2],
     follows: DFF<Bit>,
     followed: DFF<Bit>,
+}
+
+impl Steering {
+    pub fn new(build: Build) -> Self {
+        let [shortest, longest] = build.features.block_log2;
+        Self {
+            below_longest: Parameter::new((longest - 1).to_bits()),
+            blocks_vary: Parameter::new(shortest < longest),
+            steers: [16 - longest; 2].map(Steer::new),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Steering {
@@ -49,7 +63,7 @@ impl Logic for Steering {
         self.steps.start.next = self.ordered.val();
         self.block_ended.d.next = self.block_ends.val();
         if self.steps.ordered.val() {
-            self.doublings.d.next = self.block_log2.val() ^ 0xf;
+            self.doublings.d.next = self.below_longest.val() - self.block_log2.val();
         } else if !self.doublings.q.val().get_bit(4) {
             self.doublings.d.next = self.doublings.q.val() - 1;
         }
@@ -62,7 +76,8 @@ impl Logic for Steering {
             self.steers[k].block_ends.next = self.block_ends.val();
             self.steers[k].block_ended.next = self.block_ended.q.val();
             self.steers[k].ordered.next = self.steps.ordered.val();
-            self.steers[k].double.next = !self.doublings.q.val().get_bit(4);
+            self.steers[k].double.next =
+                self.blocks_vary.val() & !self.doublings.q.val().get_bit(4);
         }
         self.steers[0].sixth.next = self.late_order.q.val().centre;
         self.steers[1].sixth.next = self.late_order.q.val().offset;

@@ -10,7 +10,7 @@ const PRODUCT: usize = 1 + Multiplier::LATENCY + 1;
 // gain      low  low  mid  mid  top  top
 // weight     0    16   16   32   32   48
 schedule! { LimbSumSteps {
-    before = PRODUCT - 1,
+    before = PRODUCT - 2,
     product_0 = PRODUCT,
     product_2 = PRODUCT + 2,
     product_3 = PRODUCT + 3,
@@ -32,8 +32,8 @@ pub struct LimbSum {
     operands: [DFF<Bits<18>>; 2],
     multiplier: Multiplier,
     product: DFF<Bits<36>>,
-    /// Whether this clock's product is the first, and whether it weighs 2¹⁶ times the last one.
-    first: Replica<Bit>,
+    /// Whether the next clock's product is the first, and whether this one's weighs 2¹⁶ times the last.
+    clears: Replica<Bit>,
     heavier: Replica<Bit>,
     half: Parameter<Bits<36>>,
     shed: Signal<Local, Signed<36>>,
@@ -59,7 +59,7 @@ impl Logic for LimbSum {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, steps, multiplier, product, first, heavier, total
+            self, clock, steps, multiplier, product, clears, heavier, total
         );
         dff_setup!(self, clock, lowest);
         self.steps.start.next = self.start.val();
@@ -72,18 +72,19 @@ impl Logic for LimbSum {
         self.product.d.next = self.multiplier.product.val();
 
         // The sum starts from the half that rounds it, and sheds a limb before each heavier product.
-        self.first.d.next = self.steps.before.val();
+        self.clears.d.next = self.steps.before.val();
         self.heavier.d.next = self.steps.product_0.val() | self.steps.product_2.val();
         self.shed.next =
             signed_bit_cast::<36, 20>(signed_cast(self.total.q.val().get_bits::<20>(16)));
-        if self.first.q.val() {
-            self.carried.next = self.half.val();
-        } else if self.heavier.q.val() {
+        if self.heavier.q.val() {
             self.carried.next = unsigned_cast(self.shed.val());
         } else {
             self.carried.next = self.total.q.val();
         }
         self.total.d.next = self.carried.val() + self.product.q.val();
+        if self.clears.q.val() {
+            self.total.d.next = self.half.val();
+        }
         if self.steps.product_3.val() {
             self.lowest.d.next = self.total.q.val().get_bits::<8>(8);
         }

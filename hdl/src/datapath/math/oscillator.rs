@@ -28,8 +28,11 @@ impl Logic for Oscillator {
     fn update(&mut self) {
         clock!(self, clock, leading, lagging);
         self.lagging.phase.next = self.phase.val().get_bits::<19>(5);
-        // A quarter turn on.
-        self.quadrant.next = self.phase.val().get_bits::<2>(22) + 1;
+        // A quarter turn on, with no carry chain.
+        self.quadrant.next = self.phase.val().get_bits::<2>(22) ^ 1;
+        if self.phase.val().get_bit(22) {
+            self.quadrant.next = self.phase.val().get_bits::<2>(22) ^ 3;
+        }
         self.leading.phase.next = (bit_cast::<19, 2>(self.quadrant.val()) << 17)
             | bit_cast::<19, 17>(self.phase.val().get_bits::<17>(5));
         self.cos.next = self.leading.value.val();

@@ -22,8 +22,8 @@ pub struct Transmitter {
     pub amplitude: Signal<In, Bits<15>>,
     /// A sample is sent on the next clock.
     pub coming: Signal<In, Bit>,
-    /// This clock's sample ends a block.
-    pub block_ends: Signal<In, Bit>,
+    /// That sample ends a block.
+    pub block_ends_next: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
     /// `load` comes on the next clock. The new step is taken on this one.
     pub loads_next: Signal<In, Bit>,
@@ -39,7 +39,6 @@ pub struct Transmitter {
     ramp: Optional<Ramp>,
     standing: DFF<Phase>,
     word: Signal<Local, Phase>,
-    turned: DFF<Phase>,
     oscillator: Oscillator,
     peak: LongDelay<Bits<15>>,
     multipliers: [Multiplier; 2],
@@ -47,7 +46,7 @@ pub struct Transmitter {
 }
 
 impl Transmitter {
-    pub const LATENCY: usize = 1 + Sine::LATENCY + Multiplier::LATENCY + 1;
+    pub const LATENCY: usize = Sine::LATENCY + Multiplier::LATENCY + 1;
 
     pub fn new(build: Build) -> Self {
         let Build {
@@ -58,7 +57,7 @@ impl Transmitter {
         Self {
             ramp: Optional::new(features.has_rate(), Ramp::default()),
             oscillator: Oscillator::new(target, elements),
-            peak: LongDelay::new(target, 1 + Sine::LATENCY),
+            peak: LongDelay::new(target, Sine::LATENCY),
             multipliers: [target; 2].map(Multiplier::new),
             ..Self::default()
         }
@@ -68,10 +67,10 @@ impl Transmitter {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, ramp, turned, oscillator, peak);
+        clock!(self, clock, ramp, oscillator, peak);
         dff_setup!(self, clock, enabled, standing);
         self.ramp.coming.next = self.coming.val();
-        self.ramp.block_ends.next = self.block_ends.val();
+        self.ramp.block_ends_next.next = self.block_ends_next.val();
         self.ramp.mute.next = self.mute.val();
         self.ramp.loads_next.next = self.loads_next.val();
         self.ramp.load.next = self.load.val();
@@ -89,8 +88,7 @@ impl Logic for Transmitter {
             self.word.next = self.standing.q.val();
         }
 
-        self.turned.d.next = self.carrier.val() + self.word.val();
-        self.oscillator.phase.next = self.turned.q.val();
+        self.oscillator.phase.next = self.carrier.val() + self.word.val();
         self.peak.d.next = 0.into();
         self.phase.next = 0.into();
         if self.enabled.q.val() {

@@ -9,13 +9,14 @@ use crate::prelude::*;
 pub struct Ramp {
     pub clock: Signal<In, Clock>,
     pub coming: Signal<In, Bit>,
-    pub block_ends: Signal<In, Bit>,
+    pub block_ends_next: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
     pub loads_next: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
     pub update: Signal<In, Load>,
     pub phase: Signal<Out, Phase>,
     sample: Replica<Bit>,
+    block_ends: Replica<Bit>,
     /// `mute`, a clock later, for all that is wide.
     muted: Replica<Bit>,
     /// The phase and what a sample adds to it, in 2⁻³² turn.
@@ -32,9 +33,10 @@ pub struct Ramp {
 impl Logic for Ramp {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sample, muted, word, gained, ahead);
+        clock!(self, clock, sample, block_ends, muted, word, gained, ahead);
         dff_setup!(self, clock, step);
         self.sample.d.next = self.coming.val();
+        self.block_ends.d.next = self.block_ends_next.val();
         self.muted.d.next = self.mute.val();
         if self.loads_next.val() {
             self.step.d.next = self.update.val().step;
@@ -54,7 +56,7 @@ impl Logic for Ramp {
         self.word.d.next = self.terms[0].val() + self.terms[1].val();
 
         self.kept.next = self.now.val();
-        if self.block_ends.val() {
+        if self.block_ends.q.val() {
             self.kept.next = 0.into();
         }
         self.gained.d.next = self.kept.val();

@@ -6,7 +6,7 @@ use rust_hdl_core::prelude::*;
 use tritone_bench::simulator::{Effort, Source};
 use tritone_hdl::Target;
 use tritone_hdl::export::module;
-use tritone_hdl::leaf::{BlockRam, Multiplier, Ram, Replica, Rom};
+use tritone_hdl::leaf::{BlockRam, Multiplier, Preset, Ram, Replica, Rom};
 
 /// Clocks both on random inputs. `drive` puts the inputs on the twin, and `read` gives its output.
 fn assert_twins<B: Block>(
@@ -59,6 +59,19 @@ fn the_multiplier_equals_its_twin() {
 fn the_replica_equals_its_twin() {
     assert_twins(
         Replica::<Bits<3>>::default(),
+        (&["d"], "q"),
+        |twin| &mut twin.clock,
+        |twin, values| twin.d.next = values[0].into(),
+        |twin| twin.q.val().to_u64(),
+    );
+}
+
+#[test]
+fn the_preset_equals_its_twin() {
+    let mut twin = Preset::new(bits::<3>(5));
+    assert!(module(&mut twin, "leaf").unwrap().contains("q = 3'h5;") && twin.q.val() == 5);
+    assert_twins(
+        twin,
         (&["d"], "q"),
         |twin| &mut twin.clock,
         |twin, values| twin.d.next = values[0].into(),

@@ -8,12 +8,16 @@ const FAULTS: &[(&str, &str, &str)] = &[
     // A table entry one LSB out.
     (
         "oscillator",
-        "words[300] = 28'h",
-        "words[300] = 28'h4 ^ 28'h",
+        "words[300] = 20'h",
+        "words[300] = 20'h4 ^ 20'h",
     ),
     // Truncation in place of rounding.
     ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),
-    ("cordic", "upright_angle + turn", "upright_angle - turn"),
+    (
+        "cordic",
+        "vector_angle + vector_turn",
+        "vector_angle - vector_turn",
+    ),
     // The last burst stays in the ring.
     ("cordic-ring", "if (vacate)", "if (1'b0)"),
     ("polar", "(~empty_1 | empty_2)", "~empty_1"),
@@ -41,7 +45,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "assign done = steps_done",
         "assign done = steps_subtract",
     ),
-    ("scaler", "carried = half", "carried = 0"),
+    ("scaler", "total <= half", "total <= 0"),
     (
         "second-difference",
         "assign complement = ~",

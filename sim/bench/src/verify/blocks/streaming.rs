@@ -114,7 +114,7 @@ pub fn polar(draw: &mut Draw) -> Script {
 pub fn transmitter(draw: &mut Draw) -> Script {
     let mut model = transmitter::PhaseWord::default();
     // What the last clock announced, and the clock of the latest mute.
-    let (mut sample, mut announced, mut muted_at) = (false, None, 0);
+    let (mut sample, mut block_ends, mut announced, mut muted_at) = (false, false, None, 0);
     stream(|script, cycle| {
         let (carrier, amplitude, new_phase) = (draw.phase(), draw.trim().amplitude, draw.phase());
         let (mute, loads_next, valid) = (draw.chance(0.02), draw.chance(0.2), draw.chance(0.8));
@@ -125,7 +125,7 @@ pub fn transmitter(draw: &mut Draw) -> Script {
         script.drive("carrier", cycle, word(carrier));
         script.drive("amplitude", cycle, amplitude.into());
         let (step, coming) = (draw.signed(32) as u32, draw.chance(0.8));
-        let block_ends = sample && draw.chance(0.1);
+        let ends_next = coming && draw.chance(0.1);
         script.drive_word(
             "update",
             cycle,
@@ -135,7 +135,7 @@ pub fn transmitter(draw: &mut Draw) -> Script {
             },
         );
         script.drive("coming", cycle, coming.into());
-        script.drive("block_ends", cycle, block_ends.into());
+        script.drive("block_ends_next", cycle, ends_next.into());
         script.drive("mute", cycle, mute.into());
         script.drive("loads_next", cycle, loads_next.into());
         script.drive("load", cycle, announced.is_some().into());
@@ -162,7 +162,7 @@ pub fn transmitter(draw: &mut Draw) -> Script {
             step,
         });
         model.advance(sample.into(), block_ends, new);
-        (sample, announced) = (coming, loads_next.then_some(step));
+        (sample, block_ends, announced) = (coming, ends_next, loads_next.then_some(step));
         if mute {
             model = transmitter::PhaseWord::default();
         }

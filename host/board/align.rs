@@ -174,7 +174,7 @@ impl Bench<'_> {
         what: &str,
     ) -> Result<(), BoardError> {
         for index in 0..array.members.len() {
-            let mut clock = Clock::new(array.timeout);
+            let mut clock = Clock::for_patience(array.timeout, self.patience);
             while let Some(element) = array.members[index].unlocked(is_wanted)? {
                 // The leader's blocks go by, whatever a follower does.
                 let leader = &mut array.members[0];

@@ -5,7 +5,7 @@ use std::time::Duration;
 use tritone_model::{Estimate, Flags, Plan, Reference, Trim};
 
 use super::array::Member;
-use super::waiting::{Clock, patience};
+use super::waiting::{Clock, check_stop, patience};
 use super::{Array, BoardError, Feed};
 use crate::calibration::Measurement;
 
@@ -32,20 +32,21 @@ impl Member<'_> {
         limits: Limits,
     ) -> Result<(), BoardError> {
         let (name, elements) = (&self.name, self.elements.clone());
-        let (mut clock, mut ended) = (Clock::new(limits.timeout), Ok(None));
-        // Results are sampled, so both they and the blocks are counted since each was last usable.
-        let mut waits = vec![(0, 0); elements.len()];
+        let (mut clock, mut ended) = (
+            Clock::for_patience(limits.timeout, limits.patience),
+            Ok(None),
+        );
+        // When each was last usable, by the clock, and the block that was last taken of it.
+        let mut usable_at = vec![0; elements.len()];
         let mut taken = vec![0u32; elements.len()];
-        let mut seen = 0;
         self.node.follow(&mut |estimates| {
             if let Err(error) = clock.tick(name, estimates.last().map(|it| it.block)) {
                 ended = Err(error);
                 return false;
             }
             for estimate in estimates.iter().filter(|it| it.element < elements.len()) {
-                seen += 1;
                 if let Some(mut usable) = is_usable(estimate) {
-                    waits[usable.element] = (clock.blocks, seen);
+                    usable_at[usable.element] = clock.blocks;
                     if usable.block.wrapping_sub(taken[usable.element]) >= limits.spacing {
                         taken[usable.element] = usable.block;
                         usable.element += elements.start;
@@ -59,17 +60,20 @@ impl Member<'_> {
                         || (it.blocks >= LEAST_BLOCKS && it.tx_uncertainty_deg <= GOAL_DEG)
                 })
             };
-            let is_lost = |element: &usize| {
-                let (blocks, results) = waits[element - elements.start];
-                clock.blocks - blocks > limits.patience && seen - results > 32 * elements.len()
-            };
+            let is_lost =
+                |it: &usize| clock.blocks - usable_at[it - elements.start] > limits.patience;
             let lost = elements.clone().filter(|it| !is_done(it)).find(is_lost);
             ended = Ok(lost);
             lost.is_none() && !elements.clone().all(|it| is_done(&it))
         })?;
-        match ended? {
-            Some(element) => Err(self.complain(element, "does not lock")?),
-            None => Ok(()),
+        match ended {
+            Ok(None) => Ok(()),
+            Ok(Some(element)) => Err(self.complain(element, "does not lock")?),
+            // A follower that is out of step may give no results at all.
+            Err(_) if check_stop().is_ok() && self.node.trouble()?.is_some() => {
+                Err(self.complain(elements.start, "does not lock")?)
+            }
+            Err(error) => Err(error),
         }
     }
 }

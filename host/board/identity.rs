@@ -18,16 +18,10 @@ impl Identity {
     /// Checks that the far end is a core of a version that this library drives.
     pub fn read(bus: &mut dyn Bus) -> Result<Self, BoardError> {
         let port = bus.name().to_owned();
-        if bus.get(registers::ID)? != registers::CORE_ID {
+        let core = bus.read_table(&[registers::ID, registers::VERSION, registers::ELEMENTS])?;
+        if core.get(registers::ID) != u64::from(registers::CORE_ID) {
             return Err(BoardError::Foreign { port });
         }
-        // Registers that a bitstream lacks read as 0.
-        let core = bus.read_table(&[
-            registers::VERSION,
-            registers::ELEMENTS,
-            registers::REVISION,
-            //FIXED
-        ])?;
         let theirs = core.get(registers::VERSION) as u32;
         if theirs != registers::MAP_VERSION {
             return Err(BoardError::Version {
@@ -41,10 +35,12 @@ impl Identity {
         if !(1..=MAX_CORE_ELEMENTS).contains(&elements) {
             return Err(BoardError::Foreign { port });
         }
+        // Registers that a bitstream lacks read as 0.
+        let later = bus.read_table(&[registers::REVISION, registers::FIXED])?;
         Ok(Self {
             elements,
-            revision: core.get(registers::REVISION) as u32,
-            is_fixed: false,
+            revision: later.get(registers::REVISION) as u32,
+            is_fixed: later.get(registers::FIXED) != 0,
         })
     }
 

@@ -26,6 +26,8 @@ const MODULATION_RAD: f64 = 1.14;
 const TRACKING_BLOCKS: usize = 256;
 /// The most samples in a check of a fixed core, whose plan may take long to lock.
 const MOST_SAMPLES: usize = 1 << 22;
+/// The latency of a result in the bitstreams of releases 1 and 2, which moves their transmit samples.
+const EARLY_RESULT_CLOCKS: usize = 91;
 /// A request takes longer than this at any baud rate.
 const REQUEST_CLOCKS: usize = 500;
 
@@ -266,6 +268,9 @@ impl<T: Transport> Board<T> {
     fn check(&mut self, run: Run, trims: &[Trim]) -> Result<Check, BoardError> {
         let (elements, length) = (trims.len(), run.samples.len() / trims.len());
         let mut core = Core::new(run.config.clone(), trims.to_vec())?;
+        if self.revision() < 2 {
+            core = core.with_result_clocks(EARLY_RESULT_CLOCKS);
+        }
         let (mut expected, sent) = core.process_and_transmit(&run.samples);
         // The ring keeps its first results, so a long run has one block in several put there.
         let blocks_held = RING_RESULTS as usize / elements - 1;

@@ -13,6 +13,8 @@ use crate::words::flag_name;
 /// Counts a core's blocks while something is awaited, and the time since the last.
 pub(super) struct Clock {
     pub blocks: u64,
+    /// The most that one look may count for.
+    longest_step: u64,
     latest: Option<u32>,
     since: Instant,
     timeout: Duration,
@@ -22,9 +24,19 @@ impl Clock {
     pub fn new(timeout: Duration) -> Self {
         Self {
             blocks: 0,
+            longest_step: u64::MAX,
             latest: None,
             since: Instant::now(),
             timeout,
+        }
+    }
+
+    /// One that needs many looks to count this far. A real core runs through more blocks between
+    /// two looks, and what is awaited may come after the last.
+    pub fn for_patience(timeout: Duration, blocks: u64) -> Self {
+        Self {
+            longest_step: blocks / 32,
+            ..Self::new(timeout)
         }
     }
 
@@ -33,7 +45,7 @@ impl Clock {
         if let Some(block) = block.filter(|&it| Some(it) != self.latest) {
             // A sync sets the count back.
             let step = block.wrapping_sub(self.latest.replace(block).unwrap_or(block));
-            self.blocks += u64::from(if step < 1 << 31 { step } else { 1 });
+            self.blocks += u64::from(if step < 1 << 31 { step } else { 1 }).min(self.longest_step);
             self.since = Instant::now();
         }
         check_stop()?;

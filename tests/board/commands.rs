@@ -18,11 +18,12 @@ struct Served {
 
 impl Served {
     fn start() -> Served {
+        Served::with(&format!("--elements {ELEMENTS}"))
+    }
+
+    fn with(flags: &str) -> Served {
         let folder = tempfile::tempdir().unwrap();
-        let mut command = tritone(
-            folder.path(),
-            &format!("board simulate --elements {ELEMENTS}"),
-        );
+        let mut command = tritone(folder.path(), &format!("board simulate {flags}"));
         let mut simulator = command
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
@@ -105,6 +106,27 @@ fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
         .lines()
         .find(|line| line.contains("search and loops"));
     assert!(!tracking.unwrap().contains("(0 valid)"), "{report}");
+    assert_eq!(board.run(0, "info"), before);
+}
+
+#[test]
+#[ignore = "compiles another board; .ci/run runs it"]
+fn a_fixed_board_tests_its_own_plan_and_refuses_another_by_name() {
+    let board = Served::with("--plan bench --fixed");
+    board.run(0, "configure --plan bench --reference 0 --path 3");
+    board.run(0, "monitor --blocks 4");
+    let before = board.run(0, "info");
+    assert!(before.contains("plan         fixed"), "{before}");
+    let report = board.run(0, "selftest");
+    assert!(report.contains("ok    the fixed plan"), "{report}");
+    assert!(!report.contains("(0 valid)"), "{report}");
+    board.run(0, "monitor --blocks 4");
+
+    let error = board.run(2, "configure --plan harmonic");
+    assert!(
+        error.contains("--plan harmonic") && error.contains("fixed to the plan `bench`"),
+        "{error}"
+    );
     assert_eq!(board.run(0, "info"), before);
 }
 

@@ -1,6 +1,7 @@
 //! The tool flow, and the board design under Verilator.
 
 mod air;
+mod array;
 mod bitstream;
 mod commands;
 mod converter;

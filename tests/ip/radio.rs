@@ -28,8 +28,8 @@ fn client(name: &str, elements: usize, cases: &str) -> String {
 #[test]
 #[ignore = "slow under Icarus; .ci/run runs it"]
 fn two_elements_equal_the_model_with_a_valid_in_one_two_and_four_clocks() {
-    let log = client("radio-two", 2, "samples_and_results");
-    assert!(log.contains("TESTS=3 PASS=3"), "{log}");
+    let log = client("radio-two", 2, "samples_and_results|capture");
+    assert!(log.contains("TESTS=4 PASS=4"), "{log}");
 }
 
 #[test]

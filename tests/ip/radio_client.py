@@ -35,6 +35,8 @@ adc_bits = 12
 min_snr_db = 25
 """)
 ID, CONTROL, LOCKED, DROPPED_RESULTS, N, RADIO_STATUS = 0x000, 0x010, 0x018, 0x020, 0x064, 0x800
+CAPTURE, CAPTURED = 0x804, 0x820
+ON, DONE, ONE_CHANNEL = 0b001, 0b100, 0b10
 COMMIT_AND_SYNC = 0b11
 LAG = 20
 BUS_NS = 10
@@ -236,6 +238,26 @@ async def stalled_results_wait_and_reads_and_writes_share_the_bus(dut):
     await bench.reset()
     bench.results.pause = False
     assert await bench.records() == []
+
+
+@case
+async def a_capture_keeps_one_result_and_takes_none_from_the_stream(dut):
+    bench = await Bench.start(dut)
+    codes, records, _ = await bench.load(4)
+    await bench.write(CAPTURE, ON | 1 << 1)
+    assert await bench.read(CAPTURE) & DONE == 0
+    await bench.play(codes)
+    assert await bench.records() == records and await bench.read(CAPTURE) & DONE
+    words = [await bench.read(CAPTURED + 4 * word) for word in range(8)]
+    kept = (words[0], words[1] & 15, words[1] >> 8 & 0x7F, words[2], words[3], words[6])
+    assert (*kept, words[7] >> 16) == records[1]
+    assert (await bench.bus.write(CAPTURE, b"\x00")).resp == AxiResp.SLVERR
+
+    # A second receiver that gives no valids, as against one that gives zeros.
+    await FallingEdge(dut.l_clk)
+    served = [await bench.tick([True, True, False, False], True, [1] * 4) for _ in range(40)]
+    assert not np.any(served[2:]) and not dut.tx_enable0.value
+    assert await bench.read(RADIO_STATUS) & ONE_CHANNEL
 
 
 if __name__ == "__main__":

@@ -54,9 +54,7 @@ pub(super) struct ProcessorSide {
 
     one_channel: DFF<Bit>,
     capture: Capture,
-    /// The errand under way may bring a result, and the stream has room for it.
     result_asked: DFF<Bit>,
-    has_room: DFF<Bit>,
     has_result: Signal<Local, Bit>,
     offering: DFF<Bit>,
     offered: DFF<Bits<256>>,
@@ -80,7 +78,7 @@ impl Logic for ProcessorSide {
         dff_setup!(self, clock, taking, waiting, away, answering);
         dff_setup!(self, clock, is_write, address, data, strobes, response);
         dff_setup!(self, clock, result_asked, offering, offered, offered_last);
-        dff_setup!(self, clock, one_channel, has_room);
+        dff_setup!(self, clock, one_channel);
 
         self.stopped.next = self.silence.q.val().get_bit(12);
         if self.answered.val() {
@@ -106,7 +104,6 @@ impl Logic for ProcessorSide {
             self.reset_sent.d.next = true;
             self.restart_owed.d.next = false;
             self.result_asked.d.next = self.reset_sent.q.val();
-            self.has_room.d.next = !self.offering.q.val();
         } else if self.stopped.val() {
             self.restart_owed.d.next = true;
         }
@@ -179,7 +176,8 @@ impl Logic for ProcessorSide {
             self.address.d.next = self.axi.araddr.val();
         }
 
-        if self.has_result.val() & self.has_room.q.val() {
+        // Only a capture asks for a result that the stream may have no room for.
+        if self.has_result.val() & !self.offering.q.val() {
             self.offering.d.next = true;
             self.offered.d.next = self.outcome.val().result;
             self.offered_last.d.next = self.outcome.val().is_last;

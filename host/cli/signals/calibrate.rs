@@ -115,8 +115,9 @@ pub fn judge(
         }
         let [centre, upper, lower] = trim.rx_offsets.map(|offset| figure(offset.degrees(), 3));
         table += &format!(
-            "\n{element:>7} {centre:>8}° {upper:>8}° {lower:>8}° {:>8} {uncertainty:>15.3}°",
-            scatter.blocks
+            "\n{element:>7} {centre:>8}° {upper:>8}° {lower:>8}° {:>8} {:>15}°",
+            scatter.blocks,
+            figure(uncertainty, 3)
         );
     }
     Ok(table)

@@ -60,8 +60,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        // An array is never left with some boards on one plan and some on another.
-        let _stop = StopRequest::listen_firmly();
         let mut rig = self.rig.connect_or_mute()?;
         let elements = rig.array()?.elements();
         let (plan, reference, trims) = self.core.load(elements)?;
@@ -85,6 +83,8 @@ impl Args {
         }
         let (feed, words) = self.feed(&plan, elements, hears_air)?;
         let feed = feed.with_clock_error(self.clock_error.unwrap_or(0.0));
+        // An array is never left with some boards on one plan and some on another.
+        let _stop = StopRequest::listen_firmly();
         let configured = rig.array()?.configure(&plan, reference, &trims, &feed);
         configured.map_err(|error| name_plan(error, &self.core.plan))?;
         if let (Rig::Boards(boards), 1..) = (&mut rig, self.dac)

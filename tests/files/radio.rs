@@ -17,6 +17,8 @@ fn the_commands_of_the_page_work_as_printed() {
     for command in page
         .lines()
         .filter_map(|line| line.strip_prefix("tritone "))
+        // These need a radio or boards, which other tests simulate.
+        .filter(|line| !line.starts_with("board "))
     {
         let (command, file) = command.split_once(" > ").unwrap_or((command, "printed"));
         let printed = folder.ok(command);
@@ -25,7 +27,18 @@ fn the_commands_of_the_page_work_as_printed() {
     }
     let errors = Errors::between(&folder.rows("phase.csv"), &folder.rows("link.truth.csv"));
     assert!(errors.rows >= 2 * 255 && errors.rms_deg < 1.0, "{errors:?}");
-    assert_says(&folder.text("ip/tritone_core.v"), &["module tritone_core"]);
+    assert_says(
+        &folder.text("ip/tritone_ad9361.v"),
+        &["module tritone_ad9361"],
+    );
+    // The page tunes the radio by hand, to the plan's LOs.
+    let plan = tritone::plans::load(folder.path("plan.toml")).unwrap();
+    for (channel, hz) in [plan.lo_hz(), plan.tx_lo_hz()].into_iter().enumerate() {
+        assert_says(
+            &page,
+            &[&format!("phy -o altvoltage{channel} frequency {hz}\n")],
+        );
+    }
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn nothing_is_written_to_what_is_not_a_running_wrapper() {
     let other = BASE + 0x1000;
     assert_eq!(
         refuses("sh", &format!("--base {other}"), &["ID is not Tritone's"]),
-        [other + 0x800, other]
+        [other + 0x800, other, other + 4, other + 8]
     );
     refuses("sh", "--base 0x50000000", &["devmem failed", "Bus error"]);
     refuses("sh", "--base 0x43c00800", &["4 KiB"]);
@@ -192,10 +192,66 @@ fn whatever_ends_an_alignment_leaves_the_radio_mute_and_writes_no_file() {
         assert!(!radio.folder.join("array.toml").exists());
     }
 
+    let mut hung = radio.command(shell, &format!("{ALIGN} --timeout 15"));
+    hung.args(["--meter", "kill -STOP $(cat shell.pid); echo 0"]);
+    ends(&mut hung, Some(2), &["has not answered", mute]);
+    assert_eq!(radio.hardware().settled_power(), 0.0);
+
     radio.hardware().fades[1] = 0.0;
     let words = ["element 1 does not lock: weak", mute];
     ends(&mut aligning(&radio, "sh", "sh meter.sh"), Some(1), &words);
     fs::remove_file(radio.folder.join("rx.toml")).unwrap();
     ends(&mut radio.command("sh", CALIBRATE), Some(1), &words);
     assert!(!radio.folder.join("rx.toml").exists());
+}
+
+#[test]
+#[ignore = "compiles the wrapper; .ci/run runs it"]
+fn the_guides_commands_focus_a_fixed_wrapper_that_refuses_another_plan() {
+    let page = include_str!("../../docs/radio.md");
+    let lines = |start: &'static str| page.lines().filter_map(move |it| it.strip_prefix(start));
+    let propose = lines("tritone ")
+        .next()
+        .unwrap()
+        .split(" > ")
+        .next()
+        .unwrap();
+    let mut planner = Command::new(env!("CARGO_BIN_EXE_tritone"));
+    let plan = ends(planner.args(propose.split(' ')), Some(0), &[]);
+    let radio = Radio::start(
+        "shell-guide",
+        &plan,
+        "--plan plan.toml --reference 0 --fixed",
+    );
+    // The pilot is found in hundreds of blocks, so let them go by faster.
+    radio.hardware().blocks_per_status = 16;
+
+    let mut said = String::new();
+    for line in lines("tritone board ").filter(|it| it.contains("${radio[@]}")) {
+        if line.starts_with("configure") {
+            radio.hardware().power_cycle();
+            radio.hardware().paths_m = [12.0, 12.317];
+        }
+        let words = line.replace("\"${radio[@]}\"", "--ad9361 0x79020000");
+        let mut command = radio.command("sh", &words.replace("--meter \"$meter\"", ""));
+        if line.contains("--meter") {
+            command.args(["--meter", "sh meter.sh"]);
+        }
+        said += &ends(&mut command, Some(0), &[]);
+    }
+    let power = radio.hardware().settled_power();
+    println!("{said}{:.2}% of the ideal power", 100.0 * power);
+    assert!(power > 0.99 && said.contains("fixed: compiled"));
+
+    let words = [
+        "--plan bench",
+        "fixed to a plan in direct mode with n = 320",
+        "CENTRE_STEP",
+    ];
+    ends(
+        &mut radio.command("sh", "configure --plan bench"),
+        Some(2),
+        &words,
+    );
+    assert!(radio.hardware().run(4096) > 0.99);
 }

@@ -62,6 +62,8 @@ pub struct Hardware {
     pub sources: [u64; 4],
     /// Each access so far: its address, and whether it was a write.
     pub accesses: Vec<(u64, bool)>,
+    /// Blocks that pass with each look at the latest block or at the captured result.
+    pub blocks_per_status: usize,
 }
 
 /// Each receiver's gain for each tone.
@@ -155,7 +157,12 @@ impl Hardware {
             Some(_) => ["write", "awready", "bvalid", "bresp"],
             None => ["read", "arready", "rvalid", "rresp"],
         };
-        self.run(self.plan.block() / 2);
+        let is_waiting = value.is_none() && [0x01c, 0x804].contains(&(address & 0xfff));
+        self.run(if is_waiting {
+            self.blocks_per_status * self.plan.block()
+        } else {
+            128
+        });
         self.set("address", address & 0xfff);
         self.set("wdata", value.unwrap_or(0));
         self.set(request, 1);
@@ -218,6 +225,7 @@ impl Radio {
             fades: [1.0; 2],
             sources: [0; 4],
             accesses: Vec::new(),
+            blocks_per_status: 1,
         };
         hardware.power_cycle();
 

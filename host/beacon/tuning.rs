@@ -116,7 +116,7 @@ impl<'a> Band<'a> {
 
     /// A round LO whose spurs are well clear, with the tones as near it as that allows.
     pub fn choose_lo(&self) -> Result<f64, String> {
-        if self.is_real && self.reach_hz(0.0) <= PASSBAND * self.rate_hz {
+        if self.is_real && self.check(0.0).is_ok() {
             return Ok(0.0);
         }
         let step_hz = 10f64.powf((self.offset_hz / 100.0).log10().floor());

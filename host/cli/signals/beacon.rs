@@ -28,7 +28,7 @@ pub struct Args {
     format: Datatype,
     /// The most samples that the transmitter can loop
     #[arg(long, value_name = "SAMPLES", default_value_t = Transmitter::BUFFER as u32)]
-    #[arg(value_parser = clap::value_parser!(u32).range(4..=1 << 28))]
+    #[arg(value_parser = clap::value_parser!(u32).range(64..=1 << 28))]
     buffer: u32,
     /// The base name of the SigMF pair to write
     #[arg(long, value_name = "NAME")]

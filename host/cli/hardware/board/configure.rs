@@ -81,6 +81,10 @@ impl Args {
             hears_air =
                 first.role().is_some() && first.has_converter() && suits_converter(&plan, clock_hz);
         }
+        ensure!(
+            self.dac == 0 || matches!(rig, Rig::Boards(_)),
+            "--dac is for a board: each element of a radio has its own transmitter"
+        );
         let (feed, words) = self.feed(&plan, elements, hears_air)?;
         let feed = feed.with_clock_error(self.clock_error.unwrap_or(0.0));
         // An array is never left with some boards on one plan and some on another.

@@ -117,7 +117,7 @@ fn check_fixed(bus: &mut dyn Bus, plan: &Plan) -> Result<(), BoardError> {
     let names = differing(plan);
     let differences = match names.len() {
         0 => return Ok(()),
-        ..=SHOWN => names.join(", "),
+        1..=SHOWN => names.join(", "),
         all => format!("{} and {} more", names[..SHOWN].join(", "), all - SHOWN),
     };
     let is_held = |name: &&str| Plan::built_in(name).is_some_and(|it| differing(&it).is_empty());

@@ -206,7 +206,10 @@ fn prepared() -> (Folder, Array, String) {
     (folder, array, text)
 }
 
-fn csv(readings: &[f64], header: &str, row: fn(usize, f64) -> String) -> String {
+/// How a step and its reading are written.
+type Spelling = fn(usize, f64) -> String;
+
+fn csv(readings: &[f64], header: &str, row: Spelling) -> String {
     let rows = readings
         .iter()
         .enumerate()
@@ -251,7 +254,7 @@ fn solve_adds_to_the_transmit_offsets_and_keeps_all_else() {
         );
     }
 
-    let forms: [(&str, fn(usize, f64) -> String); 4] = [
+    let forms: [(&str, Spelling); 4] = [
         ("Bench 2\n\nStep;Note;Power (dBm)", |step, db| {
             format!("{step};ok;{db:.4}").replace('.', ",")
         }),

@@ -8,9 +8,9 @@ pub(crate) use crate::datapath::util::{
     Sleeper, schedule, several,
 };
 pub(crate) use crate::datapath::words::{
-    Age, Clips, Element, Entry, EstimateWord, Flags, Gain, Level, Levels, Load, Mode, Motion,
-    Order, Phase, Reading, ReferenceWord, Settings, Source, Steered, Sum, Tones, Word, low_bits,
-    phase,
+    Age, Clips, Element, Entry, EstimateWord, Flags, Gain, Learnt, Level, Levels, Load, Mode,
+    Motion, Order, Phase, Reading, ReferenceWord, Settings, Source, Standing, Steered, Sum, Tones,
+    Word, low_bits, phase,
 };
 pub(crate) use crate::leaf::{BlockRam, Multiplier, Ram, Replica, Rom, Target};
 pub(crate) use crate::registers::Resize;

@@ -5,7 +5,6 @@
 use std::fs;
 use std::ops::Range;
 
-use tritone::model::format::inner::SETTLE_BLOCKS;
 use tritone::model::timing::TRANSMIT_CLOCKS;
 use tritone::model::{Plan, Reference, Trim};
 use tritone_bench::tools::Tool;
@@ -83,7 +82,7 @@ impl Proof<'_> {
             "read_verilog -defer -noblackbox design.v
              read_verilog -formal -DDIVIDER={DIVIDER} -DN_OFFSET={n_offset} \
                 -DSTATES_OFFSET={states_offset} -DSEARCH_OFFSET={search_offset} {has_rate} \
-                -DSETTLE_BLOCKS={SETTLE_BLOCKS} -DTRANSMIT_CLOCKS={TRANSMIT_CLOCKS} proof.v
+                -DTRANSMIT_CLOCKS={TRANSMIT_CLOCKS} proof.v
              hierarchy -check -top proof; proc; chformal -lower; setattr -unset keep w:*
              opt_clean; opt_reduce; memory_collect; memory_map
              flatten; techmap -map product.v; setundef -undriven -anyseq

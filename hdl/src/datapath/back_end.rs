@@ -1,7 +1,9 @@
 use super::conjugator::Conjugator;
-use super::phasing::{Absence, PhaseLoop};
+use super::phasing::{Absence, Experience, Flywheel, PhaseLoop};
 use super::second_difference::SecondDifference;
 use crate::prelude::*;
+
+const _: () = assert!(Flywheel::LATENCY == SecondDifference::LATENCY);
 
 /// From an element's tone phases to its result: its loops, the second difference, and the conjugator.
 ///
@@ -42,6 +44,13 @@ pub struct BackEnd {
     absence: Absence,
     forget: DFF<Bit>,
     late_forget: Lag<Bit>,
+    experience: Optional<Experience>,
+    late_standing: Lag<Standing>,
+    measured: Signal<Local, Tones>,
+    flywheel: Optional<Flywheel>,
+    /// The loops have coasted for too long.
+    overrun: DFF<Bit>,
+    late_stale: Lag<Bit>,
     second_difference: SecondDifference,
     conjugator: Conjugator,
     with_delta: Lag<Entry>,
@@ -67,6 +76,10 @@ impl BackEnd {
             lone: Parameter::new(build.is_lone()),
             absence: Absence::new(target, elements),
             late_forget: Lag::new(SecondDifference::LATENCY, elements),
+            experience: Optional::new(features.divider || features.average, Experience::new(build)),
+            late_standing: Lag::new(SecondDifference::LATENCY, elements),
+            flywheel: Optional::new(features.flywheel, Flywheel::new(target, elements)),
+            late_stale: Lag::new(SecondDifference::LATENCY, elements),
             second_difference: SecondDifference::new(build),
             conjugator: Conjugator::new(build),
             with_delta: Lag::new(SecondDifference::LATENCY, elements),
@@ -86,7 +99,8 @@ impl Logic for BackEnd {
         clock!(self, clock, second_difference, conjugator);
         clock!(self, clock, with_delta, with_result, late_tec);
         clock!(self, clock, phase_loop, absence, forget, late_forget);
-        clock!(self, clock, passed, unfiltered);
+        clock!(self, clock, passed, unfiltered, overrun, late_stale);
+        clock!(self, clock, experience, late_standing, flywheel);
 
         self.phase_loop.flush.next = self.flush.val();
         self.phase_loop.settings.next = self.settings.val();
@@ -109,7 +123,32 @@ impl Logic for BackEnd {
         self.absence.element.next = self.filtered.val().element;
         self.absence.age.next = self.filtered.val().age;
         self.absence.fresh.next = self.filtered.val().fresh;
+        self.experience.settings.next = self.settings.val();
+        self.experience.start.next = self.ready.val();
+        self.experience.element.next = self.filtered.val().element;
+        self.experience.age.next = self.filtered.val().age;
+        self.experience.fresh.next = self.filtered.val().fresh;
+        self.experience.fatal.next = self.filtered.val().fatal;
+        self.experience.forget.next = self.absence.forget.val();
+        self.late_standing.start.next = self.ready.val();
+        self.late_standing.d.next = self.experience.standing.val();
+        self.measured.next = self.filtered.val().phases;
+        self.flywheel.settings.next = self.settings.val();
+        self.flywheel.start.next = self.ready.val();
+        self.flywheel.element.next = self.filtered.val().element;
+        self.flywheel.age.next = self.filtered.val().age;
+        self.flywheel.forget.next = self.absence.forget.val();
+        self.flywheel.holds.next = self.experience.standing.val().holds;
+        self.flywheel.measured.next = self.measured.val().centre;
+        self.overrun.d.next =
+            self.settings.val().looping & self.absence.forget.val() & !self.filtered.val().fatal;
+        self.late_stale.start.next = self.ready.val();
+        self.late_stale.d.next =
+            self.overrun.q.val() | self.flywheel.missed.val() | self.second_difference.stale.val();
 
+        self.second_difference.fresh.next = self.filtered.val().fresh;
+        self.second_difference.blocks.next = self.experience.blocks.val();
+        self.second_difference.standing.next = self.experience.standing.val();
         self.second_difference.forget.next = self.absence.forget.val();
         self.second_difference.flush.next = self.flush.val();
         self.second_difference.settings.next = self.settings.val();
@@ -136,6 +175,11 @@ impl Logic for BackEnd {
         self.conjugator.element.next = self.with_delta.q.val().element;
         self.conjugator.age.next = self.with_delta.q.val().age;
         self.conjugator.phases.next = self.with_delta.q.val().phases;
+        if self.flywheel.built.val() {
+            self.conjugator.phases.next.centre = self.flywheel.centre.val();
+        }
+        self.conjugator.standing.next = self.late_standing.q.val();
+        self.conjugator.stale.next = self.late_stale.q.val();
         self.conjugator.forget.next = self.late_forget.q.val();
         self.conjugator.rate.next = self.with_delta.q.val().rate;
         self.conjugator.delta.next = self.second_difference.delta.val();

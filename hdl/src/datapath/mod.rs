@@ -7,7 +7,7 @@
 //! rust-hdl can emit Verilog that differs from its own simulator, so only the Verilog is tested,
 //! and the blocks keep to the idioms that `docs/architecture.md` lists.
 
-mod back_end;
+pub mod back_end;
 pub mod conjugator;
 pub mod extractor;
 pub mod math;

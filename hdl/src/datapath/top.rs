@@ -118,9 +118,7 @@ pub struct Datapath {
 impl Datapath {
     pub fn new(build: Build) -> Self {
         let Build {
-            target,
-            elements,
-            features,
+            elements, features, ..
         } = build;
         let last_turn = PHASED + PhaseLoop::LATENCY + RESULT_INTERVAL * elements;
         // The tracker works while the back end does, and orders each block before it begins.
@@ -146,7 +144,7 @@ impl Datapath {
                 build,
                 last_turn + SecondDifference::LATENCY + Conjugator::BUSY,
             ),
-            monitor: Sleeper::new(sleeps, Monitor::new(target, elements)),
+            monitor: Sleeper::new(sleeps, Monitor::new(build)),
             tracker: Optional::new(
                 features.search,
                 Sleeper::new(sleeps, Tracker::new(elements)),

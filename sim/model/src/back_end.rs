@@ -3,8 +3,9 @@
 use crate::blocks::Turn;
 use crate::blocks::conjugator::divider::divide_known;
 use crate::blocks::conjugator::{Conjugator, correct};
+use crate::blocks::phasing::flywheel::Flywheel;
 use crate::blocks::phasing::phase_loop::PhaseLoop;
-use crate::blocks::phasing::{Absence, age};
+use crate::blocks::phasing::{Absence, age, learnt};
 use crate::blocks::second_difference::SecondDifference;
 use crate::config::Config;
 use crate::estimate::Flags;
@@ -34,6 +35,8 @@ pub struct BackEnd {
     phase_loop: PhaseLoop,
     age: Option<u16>,
     absence: Absence,
+    learnt: u16,
+    flywheel: Flywheel,
     second_difference: SecondDifference,
     conjugator: Conjugator,
 }
@@ -48,6 +51,12 @@ impl BackEnd {
         self.step_in_core(config, self.blocks, [Offset::ZERO; 2], phases, faults)
     }
 
+    /// Whether it will start again with its next block.
+    #[doc(hidden)]
+    pub fn is_in_doubt(&self) -> bool {
+        self.doubted
+    }
+
     pub(crate) fn step_in_core(
         &mut self,
         config: &Config,
@@ -59,10 +68,11 @@ impl BackEnd {
         if self.doubted {
             flags |= Flags::DISTURBED;
         }
-        let mut rate = Turns::ZERO;
+        let (mut rate, mut fatal) = (Turns::ZERO, self.doubted);
         if config.has_loop() {
-            let filtered = self.phase_loop.step(config, phases, flags);
+            let filtered = self.phase_loop.step(config, phases, flags, fatal);
             (phases, rate, flags) = (filtered.phases, filtered.rate, filtered.flags);
+            fatal = !filtered.locked;
         }
         let age = *self.age.insert(age(self.age, flags));
         let forget = self.absence.step(config, age);
@@ -70,14 +80,20 @@ impl BackEnd {
             block,
             phases,
             age,
+            learnt: self.learnt,
             forget,
             rate,
             motion,
+            stale: false,
         };
+        self.learnt = learnt(&turn, fatal);
 
         // A whole turn of δ₂ is many path ranges, so their count cannot outlive it.
         let tied = self.second_difference.tied;
         let (delta, tec) = self.second_difference.step(config, &turn);
+        (turn.phases[0], turn.stale) = self.flywheel.step(config, &turn);
+        // A loop that has coasted for too long starts again.
+        turn.stale |= self.second_difference.stale || (config.has_loop() && forget && !fatal);
         turn.forget |= tied;
         let conjugate = self.conjugator.step(config, &turn, delta);
         self.doubted = conjugate.doubted;

@@ -176,6 +176,16 @@ impl Config {
         self.loop_log2 != 0
     }
 
+    /// A loop's time constant in blocks, if that is longer than the fail-safe waits anyway.
+    pub(crate) fn long_loop_blocks(&self) -> u16 {
+        (1 << self.loop_log2) & !127
+    }
+
+    /// Whether the transmit phase comes from the divider.
+    pub(crate) fn divides(&self) -> bool {
+        matches!(self.mode, Mode::SingleTone | Mode::Chernoff)
+    }
+
     /// How far a steady tone's level may move in a block, in [`Level`] bits.
     ///
     /// Noise moves level and phase alike, so this is `max_delta_step` in other units: 2.7σ of a
@@ -192,7 +202,7 @@ impl Config {
             ones_abs(sign_extend(error, GAIN_BITS)) < 1 << 16
         };
         let (n, states) = (u32::from(self.n), self.divider_states());
-        let divides = matches!(self.mode, Mode::SingleTone | Mode::Chernoff);
+        let divides = self.divides();
         let state_size = (self.state_size.to_bits() & ((1 << GAIN_BITS) - 1)) >> 8;
         let geometry = self.geometry_gain.to_bits().wrapping_mul(4);
         let checks = [

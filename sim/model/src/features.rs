@@ -2,7 +2,7 @@
 
 use crate::config::{Config, Mode};
 use crate::format::PHASE_BITS;
-use crate::format::inner::{AGE_BITS, SETTLE_BLOCKS};
+use crate::format::inner::LEARNT_BITS;
 
 /// The parts of the datapath that a core holds, and the sizes that its words must reach.
 ///
@@ -20,6 +20,8 @@ pub struct Features {
     pub two_tone: bool,
     /// The divider.
     pub divider: bool,
+    /// What carries it through a fault, where there is no loop.
+    pub flywheel: bool,
     /// The term G·δ₂ on the divider's output.
     pub chernoff: bool,
     /// The divider's seed, and the checks of `chernoff` against `direct`.
@@ -30,8 +32,8 @@ pub struct Features {
     pub range_vote: bool,
     /// The shortest and the longest block, as powers of two.
     pub block_log2: [usize; 2],
-    /// Bits in an element's count of fault-free blocks, which must pass every age that matters.
-    pub age_bits: usize,
+    /// Bits in the count of blocks that an element has learnt from, for its seed and its average.
+    pub learnt_bits: usize,
 }
 
 impl Features {
@@ -42,12 +44,13 @@ impl Features {
         average: true,
         two_tone: true,
         divider: true,
+        flywheel: true,
         chernoff: true,
         seeder: true,
         direct: true,
         range_vote: true,
         block_log2: [8, 16],
-        age_bits: AGE_BITS,
+        learnt_bits: LEARNT_BITS,
     };
 
     /// What one plan uses.
@@ -55,19 +58,20 @@ impl Features {
         let seeder = config.is_seeding();
         let direct = seeder || config.mode == Mode::Direct;
         let seeding_blocks = if seeder { config.acquire_blocks } else { 0 };
-        let oldest = SETTLE_BLOCKS + seeding_blocks.max(1 << config.average_log2) + 1;
+        let most = seeding_blocks.max(1 << config.average_log2).max(2);
         Self {
             search: config.has_search(),
             loops: config.has_loop(),
             average: config.average_log2 != 0,
             two_tone: config.mode == Mode::TwoTone,
-            divider: matches!(config.mode, Mode::SingleTone | Mode::Chernoff),
+            divider: config.divides(),
+            flywheel: config.divides() && !config.has_loop(),
             chernoff: config.mode == Mode::Chernoff,
             seeder,
             direct,
             range_vote: direct && config.slope_gain.to_bits() % (1 << PHASE_BITS) != 0,
             block_log2: [config.block_log2.into(); 2],
-            age_bits: oldest.ilog2() as usize + 1,
+            learnt_bits: most.next_power_of_two().ilog2() as usize + 1,
         }
     }
 

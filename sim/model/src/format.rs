@@ -72,12 +72,24 @@ pub mod inner {
     pub const TRUST_WITHOUT_LOOP: i32 = 8;
     /// The same with a loop, where a bad reading takes away four.
     pub const TRUST_WITH_LOOP: i32 = 48;
+    /// One block short of that, or a little more.
+    pub const NEARLY_TRUSTED: i32 = 44;
     /// The most that an element can have to its credit.
     pub const MAX_TRUST: i32 = 63;
+    /// The most that a pilot's record of clean blocks can be. It counts as clean from half of that.
+    pub const MAX_CLEAN: i32 = 63;
     /// Fault-free blocks in a row after which an element is trusted again.
     pub const SETTLE_BLOCKS: u16 = 8;
-    /// Bits in the saturating count of fault-free blocks.
-    pub const AGE_BITS: usize = 14;
+    /// Bits in the count of fault-free blocks, which stops there.
+    pub const AGE_BITS: usize = 4;
+    /// Bits in the saturating count of the blocks that an element has learnt from.
+    pub const LEARNT_BITS: usize = 13;
+    /// Bits of the phase that the flywheel carries through a fault.
+    pub const FLYWHEEL_BITS: usize = 16;
+    /// Its rate is an average over 2³ blocks.
+    pub const FLYWHEEL_RATE_BITS: usize = 3;
+    /// Bits of each phase in the check of a seed after a fault.
+    pub const WITNESS_BITS: usize = 12;
     /// Extra fraction bits in the average of δ₂, and so the largest `average_log2`.
     pub const AVERAGE_BITS: usize = 12;
     /// Bits of each phase residual that the seeder sums.
@@ -102,6 +114,8 @@ pub mod inner {
     pub const TUNING_FRACTION_BITS: usize = 28;
     /// A step of the sweep is 2²⁴ in that word, which is ⅜ turn a block.
     pub const SWEEP_STEP_BITS: usize = 24;
+    /// Bits in the signed number of a step.
+    pub const PLACE_BITS: usize = 13;
     /// Blocks that the sweep spends on a step.
     pub const DWELL_BLOCKS: u8 = 8;
     /// Windows after a change of tuning that still hold samples from before it.
@@ -112,6 +126,14 @@ pub mod inner {
     pub const VERIFY_BLOCKS: u8 = 32;
     /// It sweeps again at this count, which a faulty block adds 4 to.
     pub const GIVE_UP_MISSES: u16 = 256;
+    /// Faulty blocks after which it looks near the last frequency. A long loop adds its own.
+    pub const LOOK_AFTER_BLOCKS: u16 = 64 + GRACE_BLOCKS[0];
+    /// Steps that it then tries, with the last frequency in the middle.
+    pub const LOOK_STEPS: u8 = 9;
+    /// Blocks that it spends on each of those.
+    pub const LOOK_DWELL_BLOCKS: u8 = STALE_WINDOWS + 1;
+    /// Tones that come back 18 dB weaker may be in a sidelobe. In [`super::Level`] bits.
+    pub const SIDELOBE_MARGIN: i32 = 3 * 256;
 
     /// The narrowest and widest loops, as `loop_log2`.
     pub const LOOP_LOG2: std::ops::RangeInclusive<u8> = 2..=10;
@@ -127,6 +149,8 @@ pub mod inner {
     pub const DETECTOR_BLOCKS: u16 = 64;
     /// An error that it never minds: 1/64 turn, in 2⁻¹⁶ turn.
     pub const DETECTOR_FLOOR: i64 = 1 << 10;
+    /// A loop starts again at this score of blocks refused with no other fault to explain them.
+    pub const MAX_STRIKES: u8 = 32;
     /// From this `loop_log2` on, a loop is narrow enough for pilots that noise can cancel in a block.
     pub const NARROW_LOOP_LOG2: u8 = 5;
 }

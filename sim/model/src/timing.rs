@@ -5,7 +5,7 @@ use crate::config::{Config, Reference};
 /// From a window's last sample to the result of a core with one element.
 pub const RESULT_CLOCKS: usize = 123;
 /// What a plan with a loop adds to that.
-pub const LOOP_CLOCKS: usize = 13;
+pub const LOOP_CLOCKS: usize = 14;
 /// From a window's last sample to the reference word of element 0.
 pub const REFERENCE_CLOCKS: usize = 83;
 /// From one element's tone phases to the next one's.

@@ -10,7 +10,7 @@ module proof (
     input        clock,
     input        start,
     input [3:0]  element,
-    input [13:0] age,
+    input        young,
     input [23:0] centre,
     input [29:0] correction,
     input [27:0] searched,
@@ -32,14 +32,13 @@ module proof (
 
     (* keep *) `DIVIDER dut (
         .clock(clock), .clock_enable(1'b1), .settings(settings), .start(start), .element(element),
-        .age(age), .centre(centre), .correction(correction), .motion(motion)
+        .young(young), .centre(centre), .correction(correction), .motion(motion)
     );
     (* hierconn *) wire [29:0] \dut.count , \dut.counts.words[0] , \dut.counts.words[1] ;
     (* hierconn *) wire \dut.steps_count ;
 
-    reg young = 0, was_young = 0;
+    reg was_young = 0;
     always @(posedge clock) begin
-        young <= age < `SETTLE_BLOCKS;
         was_young <= \dut.steps_count  && young;
     end
 

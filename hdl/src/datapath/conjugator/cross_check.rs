@@ -14,8 +14,7 @@ pub struct CrossCheck {
     pub block: Signal<In, Bits<16>>,
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
-    /// The divider has its seed.
-    pub seeded: Signal<In, Bit>,
+    pub standing: Signal<In, Standing>,
     /// `direct` − `chernoff`.
     pub residual: Signal<In, Phase>,
     pub disagree: Signal<Out, Bit>,
@@ -52,7 +51,7 @@ impl Logic for CrossCheck {
     fn update(&mut self) {
         clock!(self, clock, steps, smoothed, due, means, gap, mean);
         clock!(self, clock, change, mean_size, too_far);
-        self.steps.start.next = self.start.val();
+        self.steps.start.next = self.start.val() & !self.standing.val().holds;
         self.ones.next = 0xffff.into();
         self.looping.next = self.settings.val().looping.into();
         self.smoothed.d.next = !((self.ones.val() << self.settings.val().average_log2)
@@ -76,7 +75,7 @@ impl Logic for CrossCheck {
             self.change.d.next = unsigned_cast(self.nudge.val());
         }
         self.mean.d.next = 0.into();
-        if self.seeded.val() {
+        if self.standing.val().seeded {
             self.mean.d.next = self.means.q.val() + self.change.q.val();
         }
         self.means.write.next = self.steps.store.val();
@@ -89,6 +88,6 @@ impl Logic for CrossCheck {
         }
         self.too_far.value.next = self.mean_size.q.val();
         self.too_far.limit.next = self.settings.val().max_disagreement;
-        self.disagree.next = self.too_far.over.val();
+        self.disagree.next = self.too_far.over.val() & !self.standing.val().holds;
     }
 }

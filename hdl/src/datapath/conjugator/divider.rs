@@ -1,4 +1,4 @@
-use tritone_model::format::inner::{LONG_COUNT_BITS, SETTLE_BLOCKS};
+use tritone_model::format::inner::LONG_COUNT_BITS;
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use super::direct::Direct;
@@ -15,7 +15,7 @@ const IONOSPHERE: usize = Scaler::TURN + Scaler::LATENCY;
 const LAST_TURN: usize = Divider::LATENCY - 1 - Scaler::LATENCY;
 
 schedule! { DividerSteps {
-    jumped = 2,
+    jumped = 3,
     count = COUNTED - 1,
     counted = COUNTED,
     ionosphere = IONOSPHERE,
@@ -27,6 +27,7 @@ schedule! { DividerSteps {
 const _: () = assert!(
     COUNTED < HOLD
         && IONOSPHERE + 1 < Scaler::LATENCY + HOLD
+        && Divider::LATENCY <= IONOSPHERE + 1 + HOLD
         && 2 * Scaler::TURN <= LAST_TURN
         && LAST_TURN < COUNTED + HOLD
 );
@@ -36,7 +37,7 @@ const _: () = assert!(
 ///
 /// Modulo 1, r times the whole turns is one of n+2 evenly spaced states, or of half as many if
 /// n is even. The count names that state, so no error builds up however far the path moves.
-/// It is zero until the element has settled. φ₁ must move within half a turn of −`motion`.
+/// It is zero while the element is `young`. φ₁ must move within half a turn of −`motion`.
 /// Inputs are held for 8 clocks from `start`, and so is the output; `correction` is read only
 /// from the third. Latency: `direct`'s, one element every 8.
 #[derive(LogicBlock, Default)]
@@ -47,17 +48,17 @@ pub struct Divider {
     pub motion: Signal<In, Word>,
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
-    pub age: Signal<In, Age>,
+    pub young: Signal<In, Bit>,
     pub centre: Signal<In, Phase>,
     pub delta: Signal<In, Word>,
     /// States to move by, either way, and no more than there are.
     pub correction: Signal<In, Count>,
     pub phase: Signal<Out, Phase>,
-    /// φ₁ is a quarter turn or more from where it was expected. It is held from the fourth clock.
+    /// The top of the G·δ₂ in it.
+    pub dispersion: Signal<Out, Bits<12>>,
+    /// φ₁ is a quarter turn or more from where it was expected. It is held from the fifth clock.
     pub slipped: Signal<Out, Bit>,
     steps: DividerSteps,
-    settled: Parameter<Age>,
-    young: DFF<Bit>,
     n: Signal<Local, Bits<16>>,
     states: Signal<Local, Count>,
     /// With a search the count runs over many laps of the states, so that no step exceeds it.
@@ -85,6 +86,7 @@ pub struct Divider {
     ionosphere: DFF<Phase>,
     partial: DFF<Phase>,
     held: DFF<Phase>,
+    held_dispersion: DFF<Bits<12>>,
 }
 
 impl Divider {
@@ -102,7 +104,6 @@ impl Divider {
         };
         let steps = [Some(0), features.chernoff.then_some(second), Some(last)];
         Self {
-            settled: Parameter::new(low_bits(SETTLE_BLOCKS)),
             lap_bits: Parameter::new(LONG_COUNT_BITS.to_bits()),
             last_centres: Ram::new(target, elements),
             counts: Ram::new(target, elements),
@@ -118,8 +119,17 @@ impl Logic for Divider {
         clock!(self, clock, steps, last_centres, counts);
         clock!(self, clock, jump, tracking, modulus);
         clock!(self, clock, allowance, moved);
-        clock!(self, clock, young, corrected, tracked, scaler);
-        dff_setup!(self, clock, slip, count, ionosphere, partial, held);
+        clock!(self, clock, corrected, tracked, scaler);
+        dff_setup!(
+            self,
+            clock,
+            slip,
+            count,
+            ionosphere,
+            partial,
+            held,
+            held_dispersion
+        );
         self.steps.start.next = self.start.val();
         self.n.next = self.settings.val().n;
         self.states.next = self.settings.val().states.to_bits();
@@ -145,7 +155,7 @@ impl Logic for Divider {
         self.tracking.d.next =
             unsigned_cast(self.turns_lost.val()) << self.n.val().get_bits::<1>(0);
         if self.steps.jumped.val() {
-            self.slip.d.next = !self.young.q.val() & !self.jump.q.val().get_bits::<2>(14).xor();
+            self.slip.d.next = !self.young.val() & !self.jump.q.val().get_bits::<2>(14).xor();
         }
         self.slipped.next = self.slip.q.val();
 
@@ -155,10 +165,9 @@ impl Logic for Divider {
         self.tracked.states.next = self.modulus.q.val();
         self.tracked.count.next = self.corrected.sum.val();
         self.tracked.change.next = self.tracking.q.val();
-        self.young.d.next = self.age.val() < self.settled.val();
         if self.steps.count.val() {
             self.count.d.next = self.tracked.sum.val();
-            if self.young.q.val() {
+            if self.young.val() {
                 self.count.d.next = 0.into();
             }
         }
@@ -186,9 +195,11 @@ impl Logic for Divider {
                 self.scaler.results[0].val().get_bits::<24>(0) + self.ionosphere.q.val();
         }
         if self.steps.sum.val() {
+            self.held_dispersion.d.next = self.ionosphere.q.val().get_bits::<12>(12);
             self.held.d.next =
                 self.partial.q.val() + self.scaler.results[2].val().get_bits::<24>(0);
         }
+        self.dispersion.next = self.held_dispersion.q.val();
         self.phase.next = self.held.q.val();
     }
 }

@@ -10,8 +10,8 @@ mod ranges;
 mod seeder;
 mod two_tone;
 mod veto;
+mod witness;
 
-use tritone_model::format::inner::{AGE_BITS, SETTLE_BLOCKS};
 use tritone_model::timing::RESULT_INTERVAL as HOLD;
 
 use crate::prelude::*;
@@ -24,10 +24,11 @@ use predictor::Predictor;
 use seeder::Seeder;
 use two_tone::TwoTone;
 use veto::Veto;
+use witness::Witness;
 
 /// The steps from which `tx_offset` is there, and the divider's word on a slip.
 const OFFSET: usize = 3;
-const SLIPPED: usize = 3;
+const SLIPPED: usize = 4;
 /// The step from which the estimators' phases are. The choice and the offset take a clock each.
 const ESTIMATED: usize = Direct::LATENCY;
 const SUMMED: usize = ESTIMATED + 2;
@@ -49,14 +50,17 @@ const _: () = assert!(
         && SUMMED < Predictor::LATENCY + Lead::NOTICE + HOLD
         && ESTIMATED + Veto::LATENCY < Conjugator::LATENCY
         && CrossCheck::LATENCY < HOLD
+        && CrossCheck::LATENCY == Witness::LATENCY
 );
 
 /// What is known early and needed last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Early {
     element: Element,
-    age: Age,
+    standing: Standing,
+    sound: Bit,
     locked: Bit,
+    stale: Bit,
 }
 
 /// The transmit phase, in any mode that it is built for.
@@ -77,6 +81,9 @@ pub struct Conjugator {
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
     pub age: Signal<In, Age>,
+    pub standing: Signal<In, Standing>,
+    /// What it kept through a fault no longer fits the pilot.
+    pub stale: Signal<In, Bit>,
     /// The element's count of path ranges is void.
     pub forget: Signal<In, Bit>,
     pub phases: Signal<In, Tones>,
@@ -95,27 +102,22 @@ pub struct Conjugator {
     pub vetoed: Signal<Out, Bit>,
     /// The same phase, carried forward from the window's centre. Its step comes a clock sooner.
     pub load: Signal<Out, Load>,
-    /// A bit for each element whose divider cannot be trusted, which is a fault of its next block.
+    /// A bit for each element that cannot trust what it has learnt, and so starts again.
     pub doubted: Signal<Out, Bits<16>>,
     steps: ConjugatorSteps,
-    settled: Parameter<Age>,
-    locks_at: DFF<Age>,
-    too_young: Comparator<AGE_BITS>,
-    /// The low and the high bits of the age are those of `locks_at`.
-    just_old: [DFF<Bit>; 2],
-    age_gap: Signal<Local, Age>,
     correction: DFF<Count>,
     direct: Optional<Direct>,
     divider: Optional<Divider>,
     two_tone: Optional<TwoTone>,
     early: Signal<Local, Early>,
     late: Lag<Early>,
+    late_standing: Signal<Local, Standing>,
     late_slip: Lag<Bit>,
     late_offset: Lag<Phase>,
     seeder: Optional<Seeder>,
     cross_check: Optional<CrossCheck>,
     veto: Optional<Veto>,
-    seeded: Signal<Local, Bit>,
+    witness: Optional<Witness>,
     doubts: DFF<Bits<16>>,
     /// A bit for each element that there is, and for this one.
     present: Parameter<Bits<16>>,
@@ -143,7 +145,6 @@ impl Conjugator {
             features,
         } = build;
         Self {
-            settled: Parameter::new(low_bits(SETTLE_BLOCKS)),
             direct: Optional::new(features.direct, Direct::new(build)),
             divider: Optional::new(features.divider, Divider::new(build)),
             two_tone: Optional::new(features.two_tone, TwoTone::new(ESTIMATED, elements)),
@@ -153,6 +154,7 @@ impl Conjugator {
             seeder: Optional::new(features.seeder, Seeder::new(target, elements)),
             cross_check: Optional::new(features.seeder, CrossCheck::new(target, elements)),
             veto: Optional::new(features.seeder, Veto::default()),
+            witness: Optional::new(features.seeder, Witness::new(target, elements)),
             present: Parameter::new(bits((1 << elements) - 1)),
             predictor: Optional::new(features.has_rate(), Predictor::new(target)),
             lead: Optional::new(features.has_rate(), Lead::default()),
@@ -164,7 +166,7 @@ impl Conjugator {
 impl Logic for Conjugator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, locks_at, too_young, correction);
+        clock!(self, clock, steps, correction, witness);
         clock!(self, clock, direct, divider, two_tone, late, late_slip);
         clock!(self, clock, late_offset, seeder, cross_check, veto, own_bit);
         clock!(self, clock, predictor, lead, chosen, summed, due, finished);
@@ -172,23 +174,9 @@ impl Logic for Conjugator {
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
 
-        self.locks_at.d.next = self.settled.val();
-        if self.settings.val().seeding {
-            self.locks_at.d.next =
-                self.settled.val() + bit_cast::<14, 13>(self.settings.val().acquire_blocks);
-        }
-        self.too_young.value.next = self.locks_at.q.val();
-        self.too_young.limit.next = self.age.val();
-        self.age_gap.next = self.age.val() ^ self.locks_at.q.val();
-        for half in 0..2 {
-            self.just_old[half].clock.next = self.clock.val();
-        }
-        self.just_old[0].d.next =
-            self.settings.val().seeding & !self.age_gap.val().get_bits::<6>(0).any();
-        self.just_old[1].d.next = !self.age_gap.val().get_bits::<8>(6).any();
         self.seeder.look_up.next = self.element.val();
         self.correction.d.next = 0.into();
-        if self.just_old[0].q.val() & self.just_old[1].q.val() {
+        if self.standing.val().takes_seed {
             self.correction.d.next = self.seeder.correction.val();
         }
 
@@ -196,7 +184,7 @@ impl Logic for Conjugator {
         self.divider.motion.next = self.motion.val().centre;
         self.divider.start.next = self.start.val();
         self.divider.element.next = self.element.val();
-        self.divider.age.next = self.age.val();
+        self.divider.young.next = self.standing.val().young;
         self.divider.centre.next = self.phases.val().centre;
         self.divider.delta.next = self.delta.val();
         self.divider.correction.next = self.correction.q.val();
@@ -213,10 +201,14 @@ impl Logic for Conjugator {
         self.two_tone.phases.next = self.phases.val();
 
         self.early.next.element = self.element.val();
-        self.early.next.age = self.age.val();
-        self.early.next.locked = !self.too_young.over.val();
+        self.early.next.standing = self.standing.val();
+        self.early.next.sound = self.age.val().any();
+        self.early.next.locked =
+            self.age.val().get_bit(3) & (self.standing.val().seeded | !self.settings.val().seeding);
+        self.early.next.stale = self.stale.val();
         self.late.start.next = self.start.val();
         self.late.d.next = self.early.val();
+        self.late_standing.next = self.late.q.val().standing;
         self.late_slip.start.next = self.steps.slipped.val();
         // Cores that steer apart each pass their own test of the phase step, so the divider has one.
         self.late_slip.d.next = self.divider.slipped.val()
@@ -229,22 +221,32 @@ impl Logic for Conjugator {
         self.seeder.settings.next = self.settings.val();
         self.seeder.start.next = self.steps.estimated.val();
         self.seeder.element.next = self.late.q.val().element;
-        self.seeder.age.next = self.late.q.val().age;
+        self.seeder.standing.next = self.late_standing.val();
         self.seeder.direct.next = self.direct.phase.val();
         self.seeder.divided.next = self.divider.phase.val();
-        self.seeded.next = self.late.q.val().locked & self.settings.val().seeding;
         self.cross_check.settings.next = self.settings.val();
         self.cross_check.block.next = self.block.val();
         self.cross_check.start.next = self.steps.estimated.val();
         self.cross_check.element.next = self.late.q.val().element;
-        self.cross_check.seeded.next = self.seeded.val();
+        self.cross_check.standing.next = self.late_standing.val();
         self.cross_check.residual.next = self.seeder.difference.val();
+        self.witness.settings.next = self.settings.val();
+        self.witness.start.next = self.steps.estimated.val();
+        self.witness.element.next = self.late.q.val().element;
+        self.witness.sound.next = self.late.q.val().sound;
+        self.witness.holds.next = self.late_standing.val().holds;
+        self.witness.residual.next = self.seeder.difference.val();
+        self.witness.dispersion.next = self.divider.dispersion.val();
         self.veto.settings.next = self.settings.val();
         self.veto.chernoff.next = self.divider.phase.val();
         self.veto.direct.next = self.direct.phase.val();
         if self.steps.checked.val() {
             self.doubts.d.next = self.doubts.q.val() & !self.own_bit.q.val();
-            if self.cross_check.disagree.val() | self.late_slip.q.val() {
+            if self.late.q.val().stale
+                | self.cross_check.disagree.val()
+                | self.witness.miscounted.val()
+                | (self.late_slip.q.val() & !self.late_standing.val().holds)
+            {
                 self.doubts.d.next = self.doubts.q.val() | self.own_bit.q.val();
             }
         }
@@ -276,7 +278,8 @@ impl Logic for Conjugator {
 
         if self.steps.due.val() {
             self.held.d.next = self.summed.q.val();
-            self.held_vetoed.d.next = self.seeded.val() & self.veto.far.val();
+            self.held_vetoed.d.next =
+                self.late.q.val().locked & self.settings.val().seeding & self.veto.far.val();
             self.held_locked.d.next = self.late.q.val().locked;
         }
         self.due.d.next = 0.into();

@@ -1,4 +1,4 @@
-use tritone_model::format::inner::{RESIDUAL_BITS, SETTLE_BLOCKS};
+use tritone_model::format::inner::RESIDUAL_BITS;
 
 use super::modular_add::Count;
 use crate::datapath::math::Scaler;
@@ -20,7 +20,8 @@ schedule! { SeederSteps {
 /// `direct` − `divided` is a whole number of states plus noise. The seeder sums it from the block
 /// on which the element settles, each term unwrapped about the first, and stores the rounded mean
 /// in states. That is right once `acquire_blocks` terms are in; the sum may wrap after that.
-/// The phases are read on the clock of `start`; `element` and `age` are held for 8.
+/// It passes over the blocks through which the element holds.
+/// The phases are read on the clock of `start`; `element` and `standing` are held for 8.
 /// Latency: 7 clocks and a scaler's to the stored correction, one element every 8.
 #[derive(LogicBlock, Default)]
 pub struct Seeder {
@@ -28,7 +29,7 @@ pub struct Seeder {
     pub settings: Signal<In, Settings>,
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
-    pub age: Signal<In, Age>,
+    pub standing: Signal<In, Standing>,
     pub direct: Signal<In, Phase>,
     pub divided: Signal<In, Phase>,
     /// `correction` is this element's, a clock later.
@@ -37,7 +38,6 @@ pub struct Seeder {
     /// `direct` − `divided`, from a clock after `start`.
     pub difference: Signal<Out, Phase>,
     steps: SeederSteps,
-    settled: Parameter<Age>,
     residual: DFF<Phase>,
     begins: DFF<Bit>,
     firsts: Ram<Residual, 4>,
@@ -62,7 +62,6 @@ impl Seeder {
 
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
-            settled: Parameter::new(low_bits(SETTLE_BLOCKS)),
             firsts: Ram::new(target, elements),
             sums: Ram::new(target, elements),
             mean: Scaler::new(target),
@@ -80,12 +79,12 @@ impl Logic for Seeder {
         clock!(self, clock, deviation, partial);
         clock!(self, clock, mean, rounded, late_element, corrections);
         dff_setup!(self, clock, residual, sum);
-        self.steps.start.next = self.start.val();
+        self.steps.start.next = self.start.val() & !self.standing.val().holds;
 
         if self.start.val() {
             self.residual.d.next = self.direct.val() - self.divided.val();
         }
-        self.begins.d.next = self.age.val() <= self.settled.val();
+        self.begins.d.next = !self.standing.val().seasoned;
         self.firsts.read_address.next = self.element.val();
         self.sums.read_address.next = self.element.val();
         if self.begins.q.val() {

@@ -51,7 +51,8 @@ impl Logic for Absence {
         self.steps.start.next = self.start.val();
         self.chosen_grace.next = self.grace.val();
         if self.settings.val().tracking {
-            self.chosen_grace.next = self.tracking_grace.val();
+            self.chosen_grace.next = self.tracking_grace.val()
+                | ((bits::<13>(1) << self.settings.val().loop_log2) & 0x780);
         }
         self.limit.d.next = self.settings.val().acquire_blocks + self.chosen_grace.val();
         self.present.d.next = self.fresh.val() | self.age.val().any();

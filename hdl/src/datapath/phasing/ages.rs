@@ -2,9 +2,11 @@ use tritone_model::format::inner::SETTLE_BLOCKS;
 
 use crate::prelude::*;
 
+const _: () = assert!(SETTLE_BLOCKS == 1 << 3);
+
 schedule! { AgesSteps { store = Ages::LATENCY + 1, } }
 
-/// Each element's age: its run of fault-free blocks, up to the most that its bits hold.
+/// Each element's age: its run of fault-free blocks, until it has settled.
 ///
 /// `element` comes a clock ahead of `start`, and is held for 3 more. A `fresh` element has no
 /// fault behind it, and so is a block short of settled. Latency: 1 clock.
@@ -18,12 +20,10 @@ pub struct Ages {
     pub age: Signal<Out, Age>,
     steps: AgesSteps,
     age_when_fresh: Parameter<Age>,
-    /// All the bits that the plan needs are set in it.
-    oldest: Parameter<Age>,
     /// Each element's age after its next block, if that has no fault.
     ages: Ram<Age, 4>,
     held: DFF<Age>,
-    can_grow: DFF<Bit>,
+    can_grow: Signal<Local, Bit>,
 }
 
 impl Ages {
@@ -32,7 +32,6 @@ impl Ages {
     pub fn new(build: Build) -> Self {
         Self {
             age_when_fresh: Parameter::new(low_bits(SETTLE_BLOCKS - 1)),
-            oldest: Parameter::new(bits((1 << build.features.age_bits) - 1)),
             ages: Ram::new(build.target, build.elements),
             ..Self::default()
         }
@@ -42,7 +41,7 @@ impl Ages {
 impl Logic for Ages {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, ages, can_grow);
+        clock!(self, clock, steps, ages);
         dff_setup!(self, clock, held);
         self.steps.start.next = self.start.val();
         if self.start.val() {
@@ -51,14 +50,14 @@ impl Logic for Ages {
             } else if self.fresh.val() {
                 self.held.d.next = self.age_when_fresh.val();
             } else {
-                self.held.d.next = self.ages.q.val() & self.oldest.val();
+                self.held.d.next = self.ages.q.val();
             }
         }
         self.ages.read_address.next = self.element.val();
         self.ages.write.next = self.steps.store.val();
         self.ages.write_address.next = self.element.val();
-        self.can_grow.d.next = self.held.q.val() != self.oldest.val();
-        self.ages.d.next = self.held.q.val() + self.can_grow.q.val();
+        self.can_grow.next = !self.held.q.val().get_bit(3);
+        self.ages.d.next = self.held.q.val() + self.can_grow.val();
         self.age.next = self.held.q.val();
     }
 }

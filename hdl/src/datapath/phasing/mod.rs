@@ -3,8 +3,11 @@
 mod absence;
 mod ages;
 mod calibrator;
+mod experience;
+mod flywheel;
 mod monitor;
 mod phase_loop;
+mod record;
 mod reference;
 mod tone_monitor;
 mod trust;
@@ -15,6 +18,8 @@ use crate::prelude::*;
 pub use absence::Absence;
 use ages::Ages;
 pub use calibrator::Calibrator;
+pub use experience::Experience;
+pub use flywheel::Flywheel;
 pub use monitor::Monitor;
 pub use phase_loop::PhaseLoop;
 use reference::Reference;
@@ -216,6 +221,7 @@ impl Logic for Phasing {
         if self.steps.subtract.val() {
             self.held.d.next.element = self.leaving.element.val();
             self.held.d.next.fresh = self.held_fresh.q.val();
+            self.held.d.next.fatal = self.doubt.q.val() & !self.held_fresh.q.val();
             self.held.d.next.flags = self.faults.val();
             self.held.d.next.levels = self.levels.val();
             self.referred.d.next.centre =

@@ -1,3 +1,4 @@
+use super::record::CoarseLevel;
 use super::tone_monitor::{Failures, ToneMonitor};
 use super::trust::Trust;
 use crate::prelude::*;
@@ -20,7 +21,7 @@ schedule! { MonitorSteps {
 ///
 /// A tone that stands clear of the whole band is certainly there. One that does not may only have
 /// a strong neighbour, so it is judged by the noise in its own filter, which makes it unsteady. With
-/// a loop, one block may be mostly noise, and only a run of them counts.
+/// a loop, one block may be mostly noise, and only a run of them counts, unless the pilot is clean.
 ///
 /// The readings come on the 4 clocks from `start`, for which `element` and `clips` are held. So are
 /// `flags` when they come. Latency: 9 clocks, one element every 4.
@@ -59,6 +60,9 @@ pub struct Monitor {
     jumped: DFF<Bit>,
     late_element: Delay<Element>,
     late_clips: Delay<Clips>,
+    /// The level of the tone that the tracker would follow, and the same as `trust` needs it.
+    watched: DFF<CoarseLevel>,
+    late_watched: DFF<CoarseLevel>,
     trust: Trust,
     steady: Signal<Local, Bit>,
     held: DFF<Flags>,
@@ -70,12 +74,15 @@ impl Monitor {
     /// To the centre tone's `step`.
     pub const STEP_LATENCY: usize = 1 + ToneMonitor::STEP_LATENCY;
 
-    pub fn new(target: Target, elements: usize) -> Self {
+    pub fn new(build: Build) -> Self {
+        let Build {
+            target, elements, ..
+        } = build;
         Self {
             tone: ToneMonitor::new(target, elements),
             late_element: Delay::new(TESTED),
             late_clips: Delay::new(TESTED),
-            trust: Trust::new(target, elements),
+            trust: Trust::new(build),
             ..Self::default()
         }
     }
@@ -95,7 +102,15 @@ impl Logic for Monitor {
             late_clips,
             trust
         );
-        dff_setup!(self, clock, envelope, centre_level, held);
+        dff_setup!(
+            self,
+            clock,
+            envelope,
+            centre_level,
+            watched,
+            late_watched,
+            held
+        );
         self.steps.start.next = self.start.val();
         self.late_element.d.next = self.element.val();
         self.late_clips.d.next = self.clips.val();
@@ -105,6 +120,12 @@ impl Logic for Monitor {
         }
         if self.steps.centre.val() {
             self.centre_level.d.next = self.reading.val().level;
+        }
+        if self.steps.centre.val() | (self.steps.upper.val() & self.settings.val().is_two_tone) {
+            self.watched.d.next = (self.reading.val().level >> 7).to_bits();
+        }
+        if self.steps.centre_tested.val() {
+            self.late_watched.d.next = self.watched.q.val();
         }
         self.tone.settings.next = self.settings.val();
         self.tone.coming.next = self.start.val() | self.steps.centre.val() | self.steps.upper.val();
@@ -188,6 +209,8 @@ impl Logic for Monitor {
         self.trust.element.next = self.late_element.q.val();
         self.trust.fresh.next = self.fresh.val();
         self.trust.start.next = self.steps.judge.val();
+        self.trust.failed.next = self.failed.q.val();
+        self.trust.level.next = self.late_watched.q.val();
         self.trust.bad.next = self.bad.q.val();
         self.trust.lapse.next =
             self.failed.q.val().unsteady | self.failed.q.val().faint | self.jumped.q.val();

@@ -3,7 +3,7 @@ use tritone_model::format::inner::{BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_L
 use crate::datapath::math::Comb;
 use crate::prelude::*;
 
-/// The tests that one tone failed. The last three compare it with its last block.
+/// The tests that one tone failed. From `stepped` on, they compare it with its last block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Failures {
     /// It is under the floor.
@@ -18,6 +18,10 @@ pub struct Failures {
     pub faded: Bit,
     /// Its level moved by more than the noise at the lowest SNR would move it.
     pub unsteady: Bit,
+    /// Its level moved by 1.5 dB.
+    pub restless: Bit,
+    /// It moved by 12 dB or has stepped, as a clean pilot's does not.
+    pub gone: Bit,
 }
 
 /// The monitor's tests, on one tone after another. Latency: 4 clocks, and 1 to `step`.
@@ -143,6 +147,9 @@ impl Logic for ToneMonitor {
         self.early.d.next.faint =
             self.absent.over.val() | (self.masked.over.val() & self.buried.over.val());
         self.early.d.next.stepped = self.turned.q.val().get_bit(3) & !self.fresh.val();
+        self.early.d.next.restless = self.level_step_size.q.val().get_bits::<9>(6).any();
+        self.early.d.next.gone =
+            self.level_step_size.q.val().get_bits::<6>(9).any() | self.turned.q.val().get_bit(3);
         // A pilot that is whole turns and ε from its place shows in a sidelobe, at up to ε² of the
         // band. With a loop, noise alone can give a faint pilot such steps, but not a calm level.
         self.like_a_sidelobe.d.next = !self.fresh.val()
@@ -184,6 +191,8 @@ impl std::ops::BitOr for Failures {
             masked: self.masked | other.masked,
             faint: self.faint | other.faint,
             unsteady: self.unsteady | other.unsteady,
+            restless: self.restless | other.restless,
+            gone: self.gone | other.gone,
             tilted: self.tilted | other.tilted,
             stepped: self.stepped | other.stepped,
             faded: self.faded | other.faded,

@@ -30,11 +30,17 @@ pub struct SecondDifference {
     pub start: Signal<In, Bit>,
     pub element: Signal<In, Element>,
     pub age: Signal<In, Age>,
+    /// These three are as the average takes them.
+    pub fresh: Signal<In, Bit>,
+    pub blocks: Signal<In, Learnt>,
+    pub standing: Signal<In, Standing>,
     /// The element's votes on the window are void. It is read from the fourth clock.
     pub forget: Signal<In, Bit>,
     pub phases: Signal<In, Tones>,
     /// δ₂ may be a whole turn from the element's last. It is held from the fifth clock.
     pub tied: Signal<Out, Bit>,
+    /// The average has not outlasted a fault. It is held from the seventh.
+    pub stale: Signal<Out, Bit>,
     pub done: Signal<Out, Bit>,
     pub delta: Signal<Out, Word>,
     pub tec_done: Signal<Out, Bit>,
@@ -89,6 +95,10 @@ impl Logic for SecondDifference {
         self.average.start.next = self.start.val();
         self.average.element.next = self.element.val();
         self.average.age.next = self.age.val();
+        self.average.fresh.next = self.fresh.val();
+        self.average.blocks.next = self.blocks.val();
+        self.average.standing.next = self.standing.val();
+        self.stale.next = self.average.stale.val();
         self.average.latest.next = self.latest.q.val();
         if self.average.built.val() {
             self.smoothed.next = self.average.smoothed.val();

@@ -65,11 +65,27 @@ pub struct Entry {
     pub age: Age,
     /// It is the first since a flush.
     pub fresh: Bit,
+    /// Its fault is one that nothing outlasts.
+    pub fatal: Bit,
     pub flags: Flags,
     pub phases: Tones,
     pub levels: Levels,
     /// With a loop, the centre tone's turns a block, or in `two-tone` the sum of the side tones'.
     pub rate: Phase,
+}
+
+/// What an element has learnt, and what one block may do with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Standing {
+    /// It has learnt from an earlier block.
+    pub seasoned: Bit,
+    /// It has not, nor has it settled.
+    pub young: Bit,
+    /// It keeps all as it is: through a fault, and the first block after, which checks it.
+    pub holds: Bit,
+    /// It has had the blocks for a seed, and this is the one that takes it.
+    pub seeded: Bit,
+    pub takes_seed: Bit,
 }
 
 /// Where the tracker wants the NCOs: a sixth of their extra turns a block, with 16 fraction bits.

@@ -6,12 +6,13 @@ mod packed;
 
 use rust_hdl_core::prelude::*;
 use tritone_model::Turns;
-use tritone_model::format::inner::{AGE_BITS, FILTER_BITS};
+use tritone_model::format::inner::{AGE_BITS, FILTER_BITS, LEARNT_BITS};
 use tritone_model::format::{GAIN_BITS, PHASE_BITS};
 
 pub use crate::registers::settings::{Mode, Settings, Source};
 pub use bundles::{
-    Clips, Entry, EstimateWord, Levels, Load, Motion, Order, Reading, ReferenceWord, Steered, Tones,
+    Clips, Entry, EstimateWord, Levels, Load, Motion, Order, Reading, ReferenceWord, Standing,
+    Steered, Tones,
 };
 pub use flags::Flags;
 pub use packed::{Field, Packed};
@@ -28,8 +29,10 @@ pub type Level = Bits<16>;
 pub type Sum = Bits<FILTER_BITS>;
 /// An element's number.
 pub type Element = Bits<4>;
-/// An element's run of fault-free blocks.
+/// An element's run of fault-free blocks, until it has settled. The top bit then stays set.
 pub type Age = Bits<AGE_BITS>;
+/// One more than the blocks that an element has learnt from.
+pub type Learnt = Bits<LEARNT_BITS>;
 
 /// The low `N` bits of a two's complement number.
 pub fn low_bits<const N: usize>(value: impl Into<i64>) -> Bits<N> {

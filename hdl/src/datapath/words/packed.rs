@@ -1,8 +1,8 @@
 use rust_hdl_core::prelude::*;
 
 use super::{
-    Clips, Entry, Flags, Levels, Load, Motion, Order, Reading, ReferenceWord, Settings, Steered,
-    Tones,
+    Clips, Entry, EstimateWord, Flags, Levels, Load, Motion, Order, Reading, ReferenceWord,
+    Settings, Standing, Steered, Tones,
 };
 
 /// One field of a packed word.
@@ -34,6 +34,7 @@ macro_rules! packed {
 packed!(
     Clips,
     Entry,
+    EstimateWord,
     Flags,
     Levels,
     Load,
@@ -42,6 +43,7 @@ packed!(
     Reading,
     ReferenceWord,
     Settings,
+    Standing,
     Steered,
     Tones
 );

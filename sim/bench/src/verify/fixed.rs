@@ -55,7 +55,7 @@ mod tests {
     fn the_plans_have_every_combination_of_features() {
         let blocks_of = |number| Features {
             block_log2: [0; 2],
-            age_bits: 0,
+            learnt_bits: 0,
             ..Features::of(&setup(1, 5, number).config)
         };
         let drawn = BTreeSet::from_iter((0..FIXED_PLANS).map(blocks_of));
@@ -68,7 +68,7 @@ mod tests {
             assert!(
                 drawn.contains(&Features {
                     block_log2: [0; 2],
-                    age_bits: 0,
+                    learnt_bits: 0,
                     ..it
                 }),
                 "{it:?}"

@@ -9,6 +9,7 @@ mod fail_safe;
 mod leaves;
 mod loops;
 mod regression;
+mod riding;
 mod search;
 
 use tritone_bench::RtlCore;

@@ -31,12 +31,24 @@ const FAULTS: &[(&str, &str, &str)] = &[
         ".value(max_level_step)",
         ".value(max_level_step + 16'd1)",
     ),
-    // A tracker that gives up a block late, and a loop that trusts its detector too soon.
-    ("tracker", "misses >= last_misses", "misses > last_misses"),
+    // A clean pilot that comes back is not known by its level.
+    (
+        "monitor",
+        "restored <= returns & familiar",
+        "restored <= 1'b0",
+    ),
+    // A tracker that gives up a block late, one that never finds a pilot nearby, and a loop that
+    // trusts its detector too soon.
+    (
+        "tracker",
+        ".value(most_misses)",
+        ".value(most_misses + 13'd1)",
+    ),
+    ("tracker", "has_found | takes", "has_found"),
     (
         "phase-loop",
-        ".value(informed_at)",
-        ".value(informed_at - 13'd1)",
+        "informed <= |count[12:6]",
+        "informed <= |count[12:5]",
     ),
     ("calibrator", "if (steps_upper)", "if (start)"),
     // The right values, a clock early.
@@ -56,10 +68,17 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "measured <= centre - lower",
         "measured <= lower - centre",
     ),
-    ("divider", "age < settled", "age <= settled"),
-    ("conjugator", "age <= settled", "age < settled"),
+    ("divider", "if (young) count", "if (1'b0) count"),
+    // A seed that takes in the blocks of a fault, and a divider that stands still through one.
+    ("conjugator", "start & ~standing_holds", "start"),
+    ("back-end", " + rates_q[18:3]", ""),
     ("transmitter", "if (enabled) peak_d", "if (1) peak_d"),
     ("transmitter", "if (enabled) phase", "if (1) phase"),
+    // A word that is torn by the next, and a follower that trusts a late frame or the one after.
+    ("link-leader", "index == word_soon", "index == checksum_start"),
+    ("link-follower", "& on_time", ""),
+    ("link-follower", "wary <= wary_frames", "wary <= 4'h0"),
+    ("timekeeper", "place == last_place", "place == 6'd10"),
     // The blocks that sleep do so before their work is done.
     (
         "core-1",

@@ -10,6 +10,7 @@ pub mod second_difference;
 pub mod tracker;
 pub mod transmitter;
 
+use crate::format::inner::SETTLE_BLOCKS;
 use crate::format::{Offset, Turns};
 
 /// What one element brings to the back end's blocks, once a block.
@@ -20,10 +21,27 @@ pub struct Turn {
     pub phases: [Turns; 3],
     /// Its run of fault-free blocks.
     pub age: u16,
+    /// The earlier blocks that its average, its seed and its divider's count rest on.
+    pub learnt: u16,
     /// It has been away too long for its votes to count.
     pub forget: bool,
     /// [`Filtered::rate`](phasing::phase_loop::Filtered::rate), if there is a loop.
     pub rate: Turns,
     /// How far φ₁ and φ₁ − φ₃ move in a block, by the search. A reference cancels both.
     pub motion: [Offset; 2],
+    /// What it kept through a fault no longer fits the pilot.
+    pub stale: bool,
+}
+
+impl Turn {
+    /// It keeps what it has learnt as it is: through a fault, and the first block after, which
+    /// checks it.
+    pub fn holds(&self) -> bool {
+        self.learnt > 0 && self.age < 2
+    }
+
+    /// It has learnt nothing, and has not settled.
+    pub fn is_young(&self) -> bool {
+        self.learnt == 0 && self.age < SETTLE_BLOCKS
+    }
 }

@@ -4,7 +4,7 @@ use super::Turn;
 use crate::blocks::math::scaler::scale;
 use crate::config::Config;
 use crate::format::inner::{AVERAGE_BITS, MAX_LEAN, SETTLE_BLOCKS};
-use crate::format::{PHASE_BITS, Tec, Turns, Unwrapped, sign_extend};
+use crate::format::{PHASE_BITS, Tec, Turns, Unwrapped, ones_abs, sign_extend};
 
 /// δ₂ = φ₂ + φ₃ − 2φ₁. Geometry cancels, leaving a value proportional to −TEC.
 pub fn second_difference([centre, upper, lower]: [Turns; 3]) -> Turns {
@@ -19,23 +19,34 @@ pub struct SecondDifference {
     lean: i8,
     /// The latest vote undid the last one, so δ₂ may now be taken at the other end.
     pub tied: bool,
+    /// No block since the last fault has come near the average.
+    unconfirmed: bool,
+    /// And the next would be valid.
+    pub stale: bool,
 }
 
 impl SecondDifference {
     /// δ₂ in the plan's window, and the TEC.
     ///
-    /// The average is exponential. Its time constant grows with the element's age, so that it
-    /// starts as a running mean and forgets everything at a fault.
+    /// The average is exponential. Its time constant grows with what the element has learnt, so
+    /// that it starts as a running mean. It is kept through a fault, if one of the blocks in which
+    /// the element settles again is within a quarter of `max_delta_step` of it.
     ///
     /// Noise can carry δ₂ over an end of the window. So the window moves an eighth of a turn
     /// towards the end at which most recent blocks have been.
     pub fn step(&mut self, config: &Config, turn: &Turn) -> (Unwrapped, Tec) {
         let Turn { phases, age, .. } = *turn;
-        let blocks = age.saturating_sub(SETTLE_BLOCKS) + 1;
-        let shift = blocks.ilog2().min(config.average_log2.into());
+        let shift = (turn.learnt + 1).ilog2().min(config.average_log2.into());
         let wrap = |word| sign_extend(word, PHASE_BITS + AVERAGE_BITS);
         let latest = i64::from(second_difference(phases).bits()) << AVERAGE_BITS;
-        self.average = wrap(self.average + (wrap(latest - self.average) >> shift));
+        let error = wrap(latest - self.average);
+        let averages = config.average_log2 > 0 && turn.learnt > 0;
+        if !(averages && turn.holds()) {
+            self.average = wrap(self.average + (error >> shift));
+        }
+        let far = ones_abs(error >> PHASE_BITS) > i64::from(config.max_delta_step.bits() >> 14);
+        self.unconfirmed = averages && (age == 0 || (self.unconfirmed && far));
+        self.stale = self.unconfirmed && age == SETTLE_BLOCKS - 1;
 
         let average = Turns::from_bits((self.average >> AVERAGE_BITS) as u32);
         let into = |start| (average - Turns::wrap(start)).bits() as i32;

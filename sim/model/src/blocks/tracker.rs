@@ -4,7 +4,8 @@ use super::extractor::steering::Order;
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
-    DWELL_BLOCKS, GIVE_UP_MISSES, PULL_BLOCKS, STALE_WINDOWS, SWEEP_STEP_BITS, TUNING_BITS,
+    DWELL_BLOCKS, GIVE_UP_MISSES, LOOK_AFTER_BLOCKS, LOOK_DWELL_BLOCKS, LOOK_STEPS, PLACE_BITS,
+    PULL_BLOCKS, SIDELOBE_MARGIN, STALE_WINDOWS, SWEEP_STEP_BITS, TUNING_BITS,
     TUNING_FRACTION_BITS, VERIFY_BLOCKS,
 };
 use crate::format::{Level, Turns, sign_extend};
@@ -12,7 +13,7 @@ use crate::format::{Level, Turns, sign_extend};
 /// What the tracker is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stage {
-    /// Trying every step of the range.
+    /// Trying every step of the range, or those near a pilot that it has lost.
     #[default]
     Sweep,
     /// Pulling in from the best step, whatever the monitor says.
@@ -31,6 +32,24 @@ pub struct Heard {
     pub flags: Flags,
 }
 
+/// A sweep of the steps near a pilot that has been lost.
+#[derive(Clone, Copy, Debug)]
+struct Look {
+    /// Steps still to come after this one.
+    left: u8,
+    /// There is something to pull in. If not, the tracker goes back to waiting.
+    found: bool,
+}
+
+impl Heard {
+    /// A sum of logarithms is greatest only where every tone is in its filter's main lobe.
+    fn score(&self, config: &Config, margin: i32) -> i32 {
+        let levels = self.levels.into_iter().zip(config.mode.tones_needed());
+        let needed = levels.filter(|(_, needed)| *needed);
+        (needed.map(|(level, _)| i32::from(level.to_bits()) + margin)).sum()
+    }
+}
+
 /// A sweep for the strongest step, and then a second-order frequency loop.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tracker {
@@ -41,8 +60,15 @@ pub struct Tracker {
     tuning: i64,
     ramp: i64,
     score: i32,
-    best: Option<(i32, i64)>,
-    /// A faulty block adds 4, and a good one takes 1 away.
+    /// The score to beat: the best step's, or that of the last good block.
+    bar: Option<i32>,
+    best_place: i64,
+    look: Option<Look>,
+    /// A block has been weak since the last good one, so scores get a margin against that one's.
+    faded: bool,
+    /// And the latest has no fault but is far weaker than that one, as in a sidelobe.
+    wary: bool,
+    /// While it follows, faulty blocks in a row. Before, each adds 4, and a good one takes 1 away.
     misses: u16,
     /// Elements that have had their turn to lead, and failed.
     failures: usize,
@@ -72,16 +98,18 @@ impl Tracker {
                 if self.timer > STALE_WINDOWS {
                     self.tuning -= error >> 2;
                 }
+                self.bar = Some(heard.score(config, 0));
+                (self.misses, self.ramp, self.faded) = (0, 0, false);
                 self.count_to(PULL_BLOCKS, Stage::Verify);
             }
-            Stage::Verify | Stage::Follow => self.follow(config, heard.flags, error),
+            Stage::Verify | Stage::Follow => self.follow(config, heard, error),
         }
         self.tuning = sign_extend(self.tuning, TUNING_BITS);
         let sixth = self.tuning >> (TUNING_FRACTION_BITS - 16);
         let offset = (sixth * i64::from(config.offset_ratio)) >> 16;
         Order {
             sixths: [sixth as i32, offset as i32],
-            following: self.stage == Stage::Follow,
+            following: self.stage == Stage::Follow && !self.wary,
         }
     }
 
@@ -101,45 +129,103 @@ impl Tracker {
         }
     }
 
-    /// The sum of logarithms is greatest only where every tone is in its filter's main lobe.
+    fn place(&self) -> i64 {
+        sign_extend(self.tuning >> SWEEP_STEP_BITS, PLACE_BITS)
+    }
+
+    /// It keeps the part of a step, so that a look ends where it began.
+    fn move_to(&mut self, place: i64) {
+        let part = self.tuning & ((1 << SWEEP_STEP_BITS) - 1);
+        self.tuning = sign_extend(place, PLACE_BITS) << SWEEP_STEP_BITS | part;
+    }
+
     fn sweep(&mut self, config: &Config, heard: &Heard) {
         if self.timer >= STALE_WINDOWS {
-            let levels = heard.levels.into_iter().zip(config.mode.tones_needed());
-            let needed = levels.filter(|(_, needed)| *needed);
-            self.score += (needed.map(|(level, _)| i32::from(level.to_bits()))).sum::<i32>();
+            self.score += heard.score(config, self.look.map_or(0, |_| SIDELOBE_MARGIN));
         }
-        self.count_to(DWELL_BLOCKS, Stage::Sweep);
+        self.count_to(
+            self.look.map_or(DWELL_BLOCKS, |_| LOOK_DWELL_BLOCKS),
+            Stage::Sweep,
+        );
         if self.timer != 0 {
             return;
         }
-        let this = (std::mem::take(&mut self.score), self.tuning);
-        let best = *(self.best).insert(self.best.filter(|best| best.0 >= this.0).unwrap_or(this));
-        if self.tuning == i64::from(config.search_steps) << SWEEP_STEP_BITS {
-            (self.tuning, self.stage) = (best.1, Stage::Pull);
-        } else {
-            self.tuning += 1 << SWEEP_STEP_BITS;
+        let (score, place) = (std::mem::take(&mut self.score), self.place());
+        let better = self.bar.is_none_or(|bar| score > bar);
+        if better {
+            (self.bar, self.best_place) = (Some(score), place);
+        }
+        let found = better || self.look.is_none_or(|look| look.found);
+        let ends = (self.look).map_or(place == i64::from(config.search_steps), |look| {
+            look.left == 0
+        });
+        self.look = (self.look.filter(|_| !ends)).map(|look| Look {
+            left: look.left - 1,
+            found,
+        });
+        self.move_to(if ends { self.best_place } else { place + 1 });
+        if ends {
+            self.stage = if found { Stage::Pull } else { Stage::Follow };
         }
     }
 
     /// The gains on the phase step are 6/64 and 6/4096. Through a fault the frequency coasts.
-    fn follow(&mut self, config: &Config, flags: Flags, error: i64) {
-        self.tuning += self.ramp;
-        if flags.valid() {
+    fn follow(&mut self, config: &Config, heard: &Heard, error: i64) {
+        let following = self.stage == Stage::Follow;
+        let weaker = self
+            .bar
+            .is_some_and(|bar| heard.score(config, SIDELOBE_MARGIN) <= bar);
+        self.wary = heard.flags.valid() && self.faded && weaker;
+        if heard.flags.valid() && !self.wary {
+            self.tuning += self.ramp - (error >> 2);
+            if !std::mem::take(&mut self.faded) {
+                self.bar = Some(heard.score(config, 0));
+            }
             self.misses = self.misses.saturating_sub(1);
-            self.tuning -= error >> 2;
-            if self.stage == Stage::Follow {
+            if following {
                 self.ramp = sign_extend(self.ramp - (error >> 8), TUNING_FRACTION_BITS);
             } else {
                 self.count_to(VERIFY_BLOCKS, Stage::Follow);
             }
+            if self.stage == Stage::Follow {
+                self.misses = 0;
+            }
             return;
         }
-        (self.misses, self.timer) = (self.misses + 4, 0);
-        if self.misses >= GIVE_UP_MISSES {
+        // An OR is at least each of its terms, and needs no adder.
+        let wait = LOOK_AFTER_BLOCKS | config.long_loop_blocks();
+        let looks = following && self.misses == wait;
+        self.faded |= looks || heard.flags.contains(Flags::WEAK);
+        let (change, limit) = if following {
+            (1, wait | patience(config))
+        } else {
+            (4, GIVE_UP_MISSES - 4)
+        };
+        let exhausted = self.misses >= limit;
+        self.misses += change;
+        if looks {
+            (self.stage, self.best_place) = (Stage::Sweep, self.place());
+            self.look = Some(Look {
+                left: LOOK_STEPS - 1,
+                found: self.wary,
+            });
+            self.move_to(self.place() - i64::from(LOOK_STEPS / 2));
+        } else if exhausted {
             self.failures += 1;
             self.begin(config);
-        } else if flags.contains(Flags::WEAK) {
-            self.stage = Stage::Verify;
+        } else {
+            self.tuning += self.ramp;
         }
+    }
+}
+
+/// The longest fault that the elements ride through, beyond the wait for a look.
+///
+/// A narrow loop's plan has thousands of `acquire_blocks`. No loop coasts so far, and so long a
+/// wait would hold up the next sweep.
+fn patience(config: &Config) -> u16 {
+    match config.acquire_blocks {
+        blocks @ 512.. if config.has_loop() => 512 | (blocks % 512),
+        blocks => blocks,
     }
 }

@@ -17,6 +17,12 @@ use crate::is_long;
 
 /// A valid row is wrong if it is further from the truth than this and five deviations of its noise.
 const WRONG_DEG: f64 = 50.0;
+/// And it is off if it is further than this and those five deviations.
+const OFF_DEG: f64 = 15.0;
+/// What a row that is off is put down to: the latest fault to have begun, if any has.
+const KINDS: [&str; 9] = [
+    "none", "fade", "clipping", "jump", "echo", "drift", "gap", "bursts", "step",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Fault {
@@ -39,6 +45,30 @@ enum Fault {
     },
     /// Samples are dropped.
     Gap,
+    /// 12 samples clip, once in this many blocks.
+    Bursts {
+        period: f64,
+    },
+    /// The pilot's frequency moves by this much, for good, at every element.
+    Step {
+        ppm: f64,
+    },
+}
+
+impl Fault {
+    /// Its place in [`KINDS`].
+    fn kind(self) -> usize {
+        match self {
+            Self::Fade(_) => 1,
+            Self::Clipping(_) => 2,
+            Self::Jump { .. } => 3,
+            Self::Echo { .. } => 4,
+            Self::Drift { .. } => 5,
+            Self::Gap => 6,
+            Self::Bursts { .. } => 7,
+            Self::Step { .. } => 8,
+        }
+    }
 }
 
 /// One run. Faults strike its last element. Times are in blocks.
@@ -50,6 +80,8 @@ struct Case {
     dc_db: f64,
     start: Path,
     metres_a_block: f64,
+    /// How far light goes in a block.
+    block_m: f64,
     faults: Vec<(Range<f64>, Fault)>,
 }
 
@@ -107,9 +139,10 @@ impl Case {
         let reach_m = range_m.map_or(f64::INFINITY, |range_m| {
             0.4 * range_m / (2.0 * lock + 300.0)
         });
+        let clock_ppm = plan.search_ppm() * rng.random_range(-0.8..0.8);
         let fault = |rng: &mut ChaCha8Rng| {
             let start = lock + rng.random_range(0.0..150.0);
-            let kind = match rng.random_range(0..6) {
+            let kind = match rng.random_range(0..8) {
                 0 => Fault::Fade(rng.random_range(-0.5..0.7f64).max(0.0)),
                 1 => Fault::Clipping(rng.random_range(100.0..400.0)),
                 2 => Fault::Jump {
@@ -124,12 +157,19 @@ impl Case {
                     tone: rng.random_range(0..3),
                     turns: rng.random_range(-0.015..0.015),
                 },
+                5 => Fault::Bursts {
+                    period: rng.random_range(15.0..60.0),
+                },
+                // It stays within the search's range, as the clock error does.
+                6 if plan.search_ppm() > 0.0 => Fault::Step {
+                    ppm: plan.search_ppm() * rng.random_range(-0.8..0.8) - clock_ppm,
+                },
                 _ => Fault::Gap,
             };
-            let blocks = if matches!(kind, Fault::Jump { .. }) {
-                0.0
-            } else {
-                120f64.powf(rng.random())
+            let blocks = match kind {
+                Fault::Jump { .. } | Fault::Step { .. } => 0.0,
+                Fault::Bursts { .. } => 150.0,
+                _ => 120f64.powf(rng.random()),
             };
             (start..start + blocks, kind)
         };
@@ -141,31 +181,42 @@ impl Case {
             }
         };
         let needed_db = plan.tolerance().snr_db.max(plan.min_snr_db() + 3.0);
+        // On the grid, paths may differ by as much as costs 5° at the end of the search's range.
+        let baseline_m = (1e6 / 72.0 * wavelength_m / plan.search_ppm()).min(500.0);
+        let mut faults: Vec<_> = (0..rng.random_range(0..4)).map(|_| fault(rng)).collect();
+        let mut steps = 0..1;
+        faults.retain(|it| !matches!(it.1, Fault::Step { .. }) || steps.next().is_some());
         Self {
             elements,
             snr_db: needed_db + rng.random_range(4.0..30.0),
-            clock_ppm: plan.search_ppm() * rng.random_range(-0.8..0.8),
+            clock_ppm,
             leak_db: over_db(rng, 20.0),
             dc_db: over_db(rng, 10.0),
             start: Path::new(
-                range_m.unwrap_or(10.0) * rng.random_range(-0.2..0.2),
+                range_m.unwrap_or(5.0 * baseline_m) * rng.random_range(-0.2..0.2),
                 plan.coefficients().tec_range_tecu * rng.random_range(0.0..0.4),
             ),
             metres_a_block: reach_m.min(0.1 * wavelength_m) * rng.random_range(-1.0..1.0),
-            faults: (0..rng.random_range(0..4)).map(|_| fault(rng)).collect(),
+            block_m: SPEED_OF_LIGHT * plan.time_s(1),
+            faults,
         }
     }
 
     fn path(&self, element: usize, block: f64) -> Path {
+        let steps = self.faults.iter().map(|fault| match fault {
+            (span, Fault::Step { ppm }) => -1e-6 * ppm * (block - span.start).max(0.0),
+            _ => 0.0,
+        });
+        let common_m = self.block_m * steps.sum::<f64>();
         if element + 1 < self.elements {
-            return Path::default();
+            return Path::new(common_m, 0.0);
         }
         let jumps = self.faults.iter().map(|fault| match fault {
             (span, Fault::Jump { metres }) if block >= span.start => *metres,
             _ => 0.0,
         });
         let length_m = self.start.length_m + self.metres_a_block * block + jumps.sum::<f64>();
-        Path::new(length_m, self.start.tec_tecu)
+        Path::new(common_m + length_m, self.start.tec_tecu)
     }
 
     fn receive(
@@ -175,6 +226,15 @@ impl Case {
         pilot: &dyn Fn(Path) -> [Complex<f64>; 3],
     ) -> Complex<f64> {
         let path = self.path(element, block);
+        // A step, like the clock's error, makes the path more wavelengths long.
+        let stepped = self.faults.iter().map(|fault| match fault {
+            (span, Fault::Step { ppm }) if block >= span.start && element + 1 == self.elements => {
+                1e-6 * ppm
+            }
+            _ => 0.0,
+        });
+        let stretch_m = stepped.sum::<f64>() * self.start.length_m * (self.elements - 1) as f64;
+        let path = Path::new(path.length_m + stretch_m, path.tec_tecu);
         let mut tones = pilot(path);
         let struck =
             |(span, _): &&(Range<f64>, _)| element + 1 == self.elements && span.contains(&block);
@@ -194,7 +254,10 @@ impl Case {
                     let part = (block - span.start) / (span.end - span.start);
                     tones[tone] *= Complex::cis(TAU * turns * (1.0 - (2.0 * part - 1.0).abs()));
                 }
-                Fault::Jump { .. } | Fault::Gap => {}
+                Fault::Bursts { period } if (block - span.start) % period < 12.0 / 256.0 => {
+                    return Complex::new(1e5, -1e5);
+                }
+                Fault::Bursts { .. } | Fault::Jump { .. } | Fault::Step { .. } | Fault::Gap => {}
             }
         }
         tones.iter().sum()
@@ -206,6 +269,7 @@ impl Case {
 struct Counts {
     valid: u64,
     wrong: u64,
+    off: [u64; KINDS.len()],
     /// The most wrong rows in a row, and the case that had them.
     longest: (u64, u64),
     /// Rows with no fault in the time that the plan takes to lock, and those of them not valid.
@@ -235,6 +299,8 @@ fn run(seed: u64) -> Counts {
     // A fault may end just after a sweep or a seed has begun, which then has to be done again.
     let recovery = 2.0 * lock + 80.0;
 
+    let steps = (case.faults.iter()).any(|it| matches!(it.1, Fault::Step { .. }));
+
     let (mut counts, mut run) = (Counts::default(), 0);
     for block in 0..(lock + 300.0 + recovery) as u32 {
         let dropped = |(span, fault): &(Range<f64>, _)| {
@@ -246,19 +312,22 @@ fn run(seed: u64) -> Counts {
             continue;
         }
         let samples = pilot.record_with(case.elements, 256, |element, time_s, pilot| {
-            // The path moves in 16 steps a block, which spares most of the sines.
-            let block = ((16.0 * time_s / plan.time_s(1)).floor() + 0.5) / 16.0;
+            // A slow path moves in 16 steps a block, which spares most of the sines.
+            let mut block = time_s / plan.time_s(1);
+            if !steps {
+                block = ((16.0 * block).floor() + 0.5) / 16.0;
+            }
             case.receive(element, block, pilot)
         });
         let Some(estimate) = core.process(&samples).pop() else {
             continue;
         };
         let (at, time_s) = (f64::from(estimate.block), plan.time_s(estimate.block));
-        let truth = |element| pilot.tx_phase_turns(case.path(element, at), time_s);
-        let truth = if case.elements == 2 {
-            truth(1) - truth(0)
-        } else {
-            truth(0)
+        // Against a reference the clock has no place in the truth, so a long baseline shows.
+        let length = |element| case.path(element, at).phase_turns(plan.downlink_hz());
+        let truth = match case.elements {
+            2 => length(1) - length(0),
+            _ => pilot.tx_phase_turns(case.path(0, at), time_s),
         };
         let error_deg = 360.0 * wrap_turns(estimate.tx_phase.turns() - truth);
 
@@ -275,6 +344,10 @@ fn run(seed: u64) -> Counts {
         run = if wrong { run + 1 } else { 0 };
         counts.valid += u64::from(estimate.valid());
         counts.wrong += u64::from(wrong);
+        let begun = case.faults.iter().filter(|(span, _)| span.start < at + 1.0);
+        let latest = begun.max_by(|a, b| a.0.start.total_cmp(&b.0.start));
+        let off = estimate.valid() && error_deg.abs() > OFF_DEG + 5.0 * noise_deg;
+        counts.off[latest.map_or(0, |it| it.1.kind())] += u64::from(off);
         counts.longest = counts.longest.max((run, seed));
         counts.due += u64::from(due);
         counts.lost += u64::from(due && !estimate.valid());
@@ -288,6 +361,7 @@ fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
     let sum = |a: Counts, b: Counts| Counts {
         valid: a.valid + b.valid,
         wrong: a.wrong + b.wrong,
+        off: std::array::from_fn(|kind| a.off[kind] + b.off[kind]),
         longest: a.longest.max(b.longest),
         due: a.due + b.due,
         lost: a.lost + b.lost,
@@ -300,5 +374,10 @@ fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
         "{cases} cases: {} of {} valid rows are wrong, at most {} in a row (case {}); {} of {} due are lost",
         all.wrong, all.valid, all.longest.0, all.longest.1, all.lost, all.due
     );
+    println!(
+        "off, by the latest fault: {:?}",
+        Vec::from_iter(KINDS.iter().zip(all.off))
+    );
+    assert!(all.off.iter().sum::<u64>() * 200 <= all.valid);
     assert!(all.longest.0 <= 2 && all.wrong * 2000 <= all.valid && all.lost * 200 <= all.due);
 }

@@ -8,6 +8,7 @@ mod planner;
 mod proposals;
 mod radios;
 mod receiver;
+mod riding;
 mod search;
 
 use tritone_model::physics::{Path, wrap_turns};

@@ -16,4 +16,9 @@ pub struct Gear {
     pub second: Bit,
     /// The lock detector's averages can be believed.
     pub informed: Bit,
+    /// The block came with a fault.
+    pub faulty: Bit,
+    /// The loop coasted through the last block, and through any of the last 8.
+    pub coasted: Bit,
+    pub on_trial: Bit,
 }

@@ -2,8 +2,10 @@ use super::gear::{Gear, Slot};
 use super::lock_detector::{LockDetector, Verdict};
 use crate::prelude::*;
 
+/// The error waits this long, for the verdicts on all of its element's tones.
+const WAIT: usize = 3;
 /// The error takes 2 clocks, m takes 2 and the shifts 2. The line is read to meet them.
-const NUDGED: usize = 6;
+const NUDGED: usize = 6 + WAIT;
 
 schedule! { ToneLoopSteps {
     store_rate = ToneLoop::LATENCY,
@@ -12,8 +14,8 @@ schedule! { ToneLoopSteps {
 
 /// A second-order phase loop with no multiplier, shared by many tones.
 ///
-/// `gear` is held for 6 clocks from its tone. Latency: 7 clocks, and 5 to `verdict`; one tone per
-/// clock, and the same one again after 9.
+/// `gear` is held from 2 clocks after its tone until 7, and `coasts` comes after 8. Latency: 10
+/// clocks, and 5 to `verdict`; one tone per clock, and the same one again after 12.
 #[derive(LogicBlock, Default)]
 pub struct ToneLoop {
     pub clock: Signal<In, Clock>,
@@ -22,6 +24,8 @@ pub struct ToneLoop {
     pub valid: Signal<In, Bit>,
     pub slot: Signal<In, Slot>,
     pub measured: Signal<In, Phase>,
+    /// The line goes on as it was.
+    pub coasts: Signal<In, Bit>,
     pub phase: Signal<Out, Phase>,
     /// Turns a block.
     pub rate: Signal<Out, Phase>,
@@ -38,6 +42,7 @@ pub struct ToneLoop {
     phase_slot: DFF<Slot>,
     late_measured: DFF<Phase>,
     error: DFF<Phase>,
+    late_error: Delay<Phase>,
     detector: LockDetector,
     wide_error: Signal<Local, Signed<27>>,
     /// The error times 4m, in two parts and then whole.
@@ -52,7 +57,7 @@ pub struct ToneLoop {
     phase_nudge: DFF<Bits<36>>,
     rate_nudge: DFF<Bits<44>>,
     /// `gear.first`, for a tone that has its nudges.
-    starts_line: DFF<Bit>,
+    starts_line: Delay<Bit>,
     sum: Signal<Local, Bits<36>>,
     new_phase: DFF<Bits<36>>,
     new_rate: DFF<Bits<44>>,
@@ -70,6 +75,8 @@ impl ToneLoop {
             rates: Ram::new(target, 4 * elements),
             slot_to_read: Delay::new(NUDGED - 1),
             rate_slot: Delay::new(Self::LATENCY - (NUDGED - 1)),
+            late_error: Delay::new(WAIT),
+            starts_line: Delay::new(2),
             detector: LockDetector::new(target, elements),
             ..Self::default()
         }
@@ -81,7 +88,15 @@ impl Logic for ToneLoop {
     fn update(&mut self) {
         clock!(self, clock, steps, phases, rates, predictions, slot_to_read);
         clock!(self, clock, rate_slot, phase_slot, late_measured, error);
-        clock!(self, clock, detector, scaled, coarse_shift, fine_shift);
+        clock!(
+            self,
+            clock,
+            late_error,
+            detector,
+            scaled,
+            coarse_shift,
+            fine_shift
+        );
         clock!(
             self,
             clock,
@@ -106,7 +121,8 @@ impl Logic for ToneLoop {
         self.detector.error.next = self.error.q.val().get_bits::<16>(8);
         self.verdict.next = self.detector.verdict.val();
 
-        self.wide_error.next = signed_bit_cast::<27, 24>(signed_cast(self.error.q.val()));
+        self.late_error.d.next = self.error.q.val();
+        self.wide_error.next = signed_bit_cast::<27, 24>(signed_cast(self.late_error.q.val()));
         self.parts[0].clock.next = self.clock.val();
         self.parts[1].clock.next = self.clock.val();
         self.parts[0].d.next = unsigned_cast(self.wide_error.val()) << 2;
@@ -137,6 +153,10 @@ impl Logic for ToneLoop {
         self.rate_nudge.d.next = (self.coarse_rate.q.val()
             >> (bit_cast::<3, 2>(self.fine_shift.q.val()) << 1))
             .to_bits();
+        if self.coasts.val() {
+            self.phase_nudge.d.next = 0.into();
+            self.rate_nudge.d.next = 0.into();
+        }
         self.starts_line.d.next = self.gear.val().first;
 
         // A first point has a gain of 1, which cancels all of the old line's phase but its fraction.

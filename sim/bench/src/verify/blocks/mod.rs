@@ -44,7 +44,7 @@ macro_rules! block {
     };
 }
 
-pub(super) const BLOCKS: [Block; 17] = [
+pub(super) const BLOCKS: [Block; 18] = [
     block!("oscillator", streaming::oscillator, |target| {
         hdl::math::Oscillator::new(target, ELEMENTS)
     }),
@@ -67,7 +67,7 @@ pub(super) const BLOCKS: [Block; 17] = [
         hdl::extractor::TonePhaseExtractor::new(build(target))
     }),
     block!("monitor", phasing::monitor, |target| {
-        hdl::phasing::Monitor::new(target, ELEMENTS)
+        hdl::phasing::Monitor::new(build(target))
     }),
     block!("tracker", tracking::tracker, |_| {
         hdl::tracker::Tracker::new(ELEMENTS)
@@ -95,6 +95,9 @@ pub(super) const BLOCKS: [Block; 17] = [
     }),
     block!("conjugator", back_end::conjugator, |target| {
         hdl::conjugator::Conjugator::new(build(target))
+    }),
+    block!("back-end", back_end::back_end, |target| {
+        hdl::back_end::BackEnd::new(build(target))
     }),
     block!("transmitter", streaming::transmitter, |target| {
         hdl::transmitter::Transmitter::new(build(target))

@@ -36,7 +36,7 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bo
         ..*before
     };
     let steady = (config.max_delta_step.bits() >> 14) as i32 + 2;
-    match draw.below(if calm { 60 } else { 12 }) {
+    match draw.below(if calm { 90 } else { 13 }) {
         0 => now.envelope = level(bits(now.levels[tone]) - bits(config.clearance)),
         1 => {
             now.levels[tone] =
@@ -57,6 +57,13 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bo
             now.phases = now.phases.map(|old| old + phase(1 << (23 - bits)));
             now.envelope = level(i32::from(now.levels[tone].to_bits()) + 512 * bits);
         }
+        12 => now.levels[tone] = level(bits(now.levels[tone]) + sign * draw.pick(&[64, 512])),
+        // A steady pilot that has moved to another level.
+        _ if before.envelope == before.levels[0] && draw.chance(0.98) => {}
+        13 => {
+            now.envelope = level(2560 + 128 * draw.pick(&[-8, -2, -1, 1, 2, 3]));
+            now.levels = [now.envelope; 3];
+        }
         // A steady pilot under a strong neighbour.
         _ => (now.levels, now.envelope) = ([level(2560); 3], level(4600)),
     }
@@ -72,7 +79,7 @@ pub fn monitor(draw: &mut Draw) -> Script {
         let fresh = block == 0 || draw.chance(0.005);
         script.drive("fresh", turn.cycle + 1, fresh.into());
         for (element, (model, last)) in elements.iter_mut().enumerate() {
-            let now = near_a_limit(draw, &config, last, block % 167 < 100);
+            let now = near_a_limit(draw, &config, last, block % 250 < 200);
             let inputs = [ports([("element", element as i64)]), clips(&now)];
             let start = turn.take(&mut script, draw, &inputs.concat());
             script.drive_word("reading", start, reading(draw.phase(), now.envelope));
@@ -229,6 +236,7 @@ pub fn phasing(draw: &mut Draw) -> Script {
                 phases: phases.into(),
                 levels: sizes.into(),
                 fresh,
+                fatal: !fresh && doubted >> element & 1 == 1,
                 ..Entry::default()
             };
             let outputs = [

@@ -16,20 +16,24 @@ pub fn tracker(draw: &mut Draw) -> Script {
     let reference = draw.reference(ELEMENTS);
     let mut config = draw.config(reference);
     config.search_steps = draw.pick(&[1, 1, 2, 5, 4095]);
+    config.acquire_blocks = draw.pick(&[config.acquire_blocks, 1, 64, 100]);
     config.offset_ratio = draw.signed(16) as u16;
     let mut script = with_settings(&config);
     let mut turn = Turn::new(MEASUREMENT_INTERVAL);
-    let (mut model, mut trouble) = (Tracker::default(), 0.0);
-    for block in 0..600 {
+    let (mut model, mut trouble, mut level) = (Tracker::default(), 0.0, 0);
+    let spread_bits = draw.pick(&[8, 11, 15]);
+    for block in 0..1200 {
         if draw.chance(0.01) {
-            trouble = draw.pick(&[0.0, 0.0, 0.02, 0.9]);
+            trouble = draw.pick(&[0.0, 0.0, 0.02, 0.9, 1.0, 1.0]);
+            level = draw.pick(&[0, 0, -768, -3000]);
         }
         script.drive("odd", turn.cycle + 1, block % 2);
         let leader = model.leader(&config, ELEMENTS);
         for element in 0..ELEMENTS {
             let fault = draw.pick(&[Flags::WEAK, Flags::DISTURBED, Flags::NO_TEC]);
             let heard = Heard {
-                levels: [(); 3].map(|()| Level::from_bits(draw.signed(16) as i16)),
+                levels: [(); 3]
+                    .map(|()| Level::from_bits((level + draw.signed(spread_bits)) as i16)),
                 steps: draw.phases(),
                 flags: if draw.chance(trouble) {
                     fault
@@ -102,19 +106,27 @@ pub fn phase_loop(draw: &mut Draw) -> Script {
                     moved[tone] = moved[tone] + draw.phase();
                 }
             }
+            if draw.chance(trouble / 4.0) {
+                *noise_bits = draw.pick(&[1, 12, 19, 21, 22, 24]);
+            }
             let phases = path.map(|it| it + Turns::from_bits(draw.signed(*noise_bits) as u32));
-            let flag = Flags::from_bits_truncate(u8::from(draw.chance(trouble)) << draw.below(7));
+            let mut flag =
+                Flags::from_bits_truncate(u8::from(draw.chance(8.0 * trouble)) << draw.below(7));
+            let fatal = draw.chance(trouble / 4.0);
+            flag.set(Flags::DISTURBED, fatal || flag.contains(Flags::DISTURBED));
             let entry = Entry {
                 element: low_bits(element as i64),
                 fresh: block == 0,
+                fatal,
                 flags: flag.into(),
                 phases: phases.into(),
                 ..Entry::default()
             };
             let done = turn.take(&mut script, draw, &bundle("entry", entry)) + Hardware::LATENCY;
-            let out = model.step(&config, phases, flag);
+            let out = model.step(&config, phases, flag, fatal);
             let filtered = Entry {
                 age: low_bits(*run.insert(age(*run, out.flags))),
+                fatal: !out.locked,
                 flags: out.flags.into(),
                 phases: out.phases.into(),
                 rate: phase(out.rate),

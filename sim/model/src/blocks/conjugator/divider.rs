@@ -3,7 +3,7 @@
 use crate::blocks::Turn;
 use crate::blocks::math::scaler::{scale, scale_phase};
 use crate::config::Config;
-use crate::format::inner::{LONG_COUNT_BITS, SETTLE_BLOCKS};
+use crate::format::inner::LONG_COUNT_BITS;
 use crate::format::{PHASE_BITS, Turns, ones_abs, round_shift, sign_extend};
 
 /// r·Φ₁, where Φ₁ is φ₁ with its whole turns counted.
@@ -22,7 +22,7 @@ impl Divider {
     ///
     /// It also tells whether φ₁ landed a quarter turn or more from where the search expects it.
     pub fn step(&mut self, config: &Config, turn: &Turn, correction: i32) -> (Turns, bool) {
-        let (phase, young) = (turn.phases[0], turn.age < SETTLE_BLOCKS);
+        let (phase, young) = (turn.phases[0], turn.is_young());
         let bits = |phase: Turns| i64::from(phase.signed().to_bits());
         let jump = bits(phase) - bits(self.previous) - (i64::from(turn.motion[0].to_bits()) << 8);
         let turns = -round_shift(jump, PHASE_BITS);
@@ -38,7 +38,8 @@ impl Divider {
             count.rem_euclid(i64::from(config.divider_states()) << laps)
         };
         self.previous = phase;
-        let slipped = !young && ones_abs(sign_extend(jump, PHASE_BITS)) >= 1 << (PHASE_BITS - 2);
+        let far = ones_abs(sign_extend(jump, PHASE_BITS)) >= 1 << (PHASE_BITS - 2);
+        let slipped = far && !young;
         (divide(config, phase, self.count), slipped)
     }
 }

@@ -11,7 +11,7 @@ use crate::blocks::math::scaler::scale_phase;
 use crate::config::{Config, Mode};
 use crate::format::inner::SETTLE_BLOCKS;
 use crate::format::{Rate, Turns, Unwrapped};
-use cross_check::{CrossCheck, veto};
+use cross_check::{CrossCheck, Witness, veto};
 use direct::Direct;
 use divider::Divider;
 use predictor::predict;
@@ -39,7 +39,7 @@ pub struct Conjugate {
     pub locked: bool,
     /// This block's `chernoff` is too far from `direct` to be sent.
     pub vetoed: bool,
-    /// The divider's count cannot be trusted, which is a fault of the next block.
+    /// What the element has learnt cannot be trusted, so it starts again with the next block.
     pub doubted: bool,
 }
 
@@ -50,37 +50,44 @@ pub struct Conjugator {
     divider: Divider,
     seeder: Seeder,
     cross_check: CrossCheck,
+    witness: Witness,
 }
 
 impl Conjugator {
     pub fn step(&mut self, config: &Config, turn: &Turn, delta: Unwrapped) -> Conjugate {
         let seeding = config.is_seeding();
-        let locks_at = SETTLE_BLOCKS + if seeding { config.acquire_blocks } else { 0 };
-        let locked = turn.age >= locks_at;
-        let correction = if seeding && turn.age == locks_at {
+        let seeded = seeding && turn.learnt >= config.acquire_blocks;
+        let locked = turn.age >= SETTLE_BLOCKS && (seeded || !seeding);
+        let correction = if seeding && turn.learnt == config.acquire_blocks && !turn.holds() {
             self.seeder.correction(config)
         } else {
             0
         };
         let (divided, slipped) = self.divider.step(config, turn, correction);
-        let divided = correct(config, divided, delta);
         let direct = self.direct.step(config, turn, delta);
-        self.seeder.step(direct - divided, turn.age);
-        let disagree =
-            (self.cross_check).step(config, direct - divided, turn.block, seeding && locked);
+        let ionosphere = correct(config, Turns::ZERO, delta);
+        let divided = divided + ionosphere;
+        let miscounted = seeding
+            && self
+                .witness
+                .step(config, direct - divided, ionosphere, turn);
+        self.seeder.step(direct - divided, turn);
+        let disagree = self
+            .cross_check
+            .step(config, direct - divided, turn, seeded);
+        // Cores that steer apart each pass their own test of the phase step.
+        let slipped = slipped && !turn.holds() && config.divides() && config.has_search();
 
-        let (phase, divides) = match config.mode {
-            Mode::SingleTone | Mode::Chernoff => (divided, true),
-            Mode::TwoTone => (two_tone(turn.phases), false),
-            Mode::Direct => (direct, false),
-        };
         Conjugate {
-            phase,
+            phase: match config.mode {
+                Mode::SingleTone | Mode::Chernoff => divided,
+                Mode::TwoTone => two_tone(turn.phases),
+                Mode::Direct => direct,
+            },
             rate: predict(config, turn),
             locked,
             vetoed: seeding && locked && veto(config, direct, divided),
-            // Cores that steer apart each pass their own test of the phase step.
-            doubted: disagree || (slipped && divides && config.has_search()),
+            doubted: turn.stale || miscounted || disagree || slipped,
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The seeder, which picks the divider's state.
 
+use crate::blocks::Turn;
 use crate::blocks::math::scaler::scale;
 use crate::config::Config;
-use crate::format::inner::{RESIDUAL_BITS, SEED_FRACTION_BITS, SETTLE_BLOCKS};
+use crate::format::inner::{RESIDUAL_BITS, SEED_FRACTION_BITS};
 use crate::format::{PHASE_BITS, Turns, round_shift, sign_extend};
 
 /// Averages `direct` − `chernoff`, which is a whole number of divider states plus noise.
@@ -15,9 +16,12 @@ pub struct Seeder {
 impl Seeder {
     /// Adds one block's residual. Each is unwrapped about the first, so the mean is right even
     /// at half a turn.
-    pub fn step(&mut self, residual: Turns, age: u16) {
+    pub fn step(&mut self, residual: Turns, turn: &Turn) {
+        if turn.holds() {
+            return;
+        }
         let residual = i64::from(residual.signed().to_bits()) >> (PHASE_BITS - RESIDUAL_BITS);
-        if age <= SETTLE_BLOCKS {
+        if turn.learnt == 0 {
             *self = Self {
                 first: residual,
                 sum: 0,

@@ -1,12 +1,14 @@
 //! Calibration and central phasing.
 
+pub mod flywheel;
 pub mod monitor;
 pub mod phase_loop;
 
+use super::Turn;
 use super::extractor::steering::Steered;
 use crate::config::{Config, Reference, Trim};
 use crate::estimate::{Flags, ReferenceWord};
-use crate::format::inner::{AGE_BITS, GRACE_BLOCKS, SETTLE_BLOCKS};
+use crate::format::inner::{GRACE_BLOCKS, LEARNT_BITS, SETTLE_BLOCKS};
 use crate::format::{PHASE_BITS, Turns};
 
 fn subtract(phases: [Turns; 3], others: [Turns; 3]) -> [Turns; 3] {
@@ -51,7 +53,7 @@ pub fn age(before: Option<u16>, flags: Flags) -> u16 {
     match before {
         _ if !flags.valid() => 0,
         None => SETTLE_BLOCKS - 1,
-        Some(age) => (age + 1).min((1 << AGE_BITS) - 1),
+        Some(age) => (age + 1).min(SETTLE_BLOCKS),
     }
 }
 
@@ -63,10 +65,20 @@ impl Absence {
     /// Whether the element is new, or has been away for longer than `acquire_blocks`.
     pub fn step(&mut self, config: &Config, age: u16) -> bool {
         let tracks = config.has_search() || config.has_loop();
-        let limit = config.acquire_blocks + GRACE_BLOCKS[usize::from(tracks)];
+        let limit =
+            config.acquire_blocks + (GRACE_BLOCKS[usize::from(tracks)] | config.long_loop_blocks());
         let forget = self.0.is_none_or(|blocks| blocks >= limit);
         let blocks = self.0.unwrap_or(0) + u16::from(!forget);
         self.0 = Some(if age == 0 { blocks } else { 0 });
         forget
     }
+}
+
+/// [`Turn::learnt`] for the block after `turn`. A fault only pauses it, unless it is `fatal`.
+pub fn learnt(turn: &Turn, fatal: bool) -> u16 {
+    if turn.age == 0 && (fatal || turn.forget) {
+        return 0;
+    }
+    let learns = !turn.holds() && !turn.is_young();
+    (turn.learnt + u16::from(learns)).min(1 << (LEARNT_BITS - 1))
 }

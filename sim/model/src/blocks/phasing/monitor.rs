@@ -5,10 +5,10 @@ use crate::blocks::second_difference::second_difference;
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
-    BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_LEVEL_STEP, MAX_TRUST, TRUST_WITH_LOOP,
-    TRUST_WITHOUT_LOOP,
+    BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_CLEAN, MAX_LEVEL_STEP, MAX_TRUST, NEARLY_TRUSTED,
+    TRUST_WITH_LOOP, TRUST_WITHOUT_LOOP,
 };
-use crate::format::{Level, Turns, ones_abs};
+use crate::format::{Level, Turns, ones_abs, sign_extend};
 
 /// One element's monitor.
 ///
@@ -21,6 +21,33 @@ pub struct Monitor {
     trust: i32,
     /// The tones have been good for long enough.
     vouched: bool,
+    record: Record,
+}
+
+/// With a loop, whether the pilot is strong enough for one block to say that it has gone, or is back.
+#[derive(Clone, Copy, Debug, Default)]
+struct Record {
+    /// A block with steady tones adds 1, and any other takes 4 away. It waits while the pilot is gone.
+    clean: i32,
+    /// The level of one tone in the last steady block, in steps of 3 dB.
+    level: i64,
+}
+
+impl Record {
+    fn is_clean(&self) -> bool {
+        self.clean > MAX_CLEAN / 2
+    }
+
+    fn is_near(&self, level: i64) -> bool {
+        ones_abs(sign_extend(self.level - level, 6)) < 2
+    }
+
+    fn note(&mut self, steady: bool, level: i64) {
+        self.clean = (self.clean + if steady { 1 } else { -4 }).clamp(0, MAX_CLEAN);
+        if steady {
+            self.level = level;
+        }
+    }
 }
 
 impl Monitor {
@@ -70,15 +97,33 @@ impl Monitor {
         let readings = count(&|_| true);
 
         if config.has_loop() {
-            // One block may be mostly noise, so only a run of them counts, either way.
-            flags.set(Flags::WEAK, !self.vouched || any_needed(&absent));
-            flags.set(Flags::PHASE_STEP, !self.vouched && any_needed(&stepped));
-            if !self.vouched || (0..3).any(absent) {
+            // One block of a faint pilot may be mostly noise, so only a run of them counts, either way.
+            let moved = |limit: i16| any_needed(&|tone| level_step(tone) >= i64::from(limit));
+            let gone =
+                self.record.is_clean() && (moved(4 * MAX_LEVEL_STEP) || any_needed(&stepped));
+            let vouched = self.vouched && !gone;
+            flags.set(Flags::WEAK, !vouched || any_needed(&absent));
+            flags.set(Flags::PHASE_STEP, !vouched && any_needed(&stepped));
+            if !vouched || (0..3).any(absent) {
                 flags |= Flags::NO_TEC;
             }
             let bad = count(&|tone| stepped(tone) || faint(tone));
             let change = if fresh { 0 } else { readings - 5 * bad };
-            self.trust = (self.trust + change).clamp(0, MAX_TRUST);
+            let mut trust = (self.trust + change).clamp(0, MAX_TRUST);
+            let level = i64::from(now.levels[usize::from(!needed[0])].to_bits() >> 7);
+            if vouched || !self.record.is_clean() {
+                let steady = !fresh && bad == 0 && !moved(MAX_LEVEL_STEP / 2);
+                self.record.note(steady, level);
+            } else if self.vouched {
+                trust = 0;
+            } else if bad == 0 && !moved(MAX_LEVEL_STEP) && self.record.is_near(level) {
+                trust = MAX_TRUST;
+            } else if bad == 0 && self.trust >= NEARLY_TRUSTED {
+                // This is not the pilot as it was. It may yet come back, while the record wears off.
+                trust = NEARLY_TRUSTED;
+                self.record.clean -= 1;
+            }
+            self.trust = trust;
             self.vouched = self.trust >= TRUST_WITH_LOOP || (self.vouched && self.trust > 0);
         } else {
             let steady = !any_needed(&|tone| level_step(tone) > config.steady_level_step());

@@ -4,7 +4,7 @@ use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
     DETECTOR_BITS, DETECTOR_BLOCKS, DETECTOR_FLOOR, LOOP_COUNT_BITS, LOOP_PHASE_FRACTION_BITS,
-    LOOP_RATE_FRACTION_BITS, NARROW_LOOP_LOG2,
+    LOOP_RATE_FRACTION_BITS, MAX_STRIKES, NARROW_LOOP_LOG2, SETTLE_BLOCKS,
 };
 use crate::format::{PHASE_BITS, Turns, ones_abs, sign_extend};
 
@@ -44,8 +44,10 @@ impl Gear {
 struct Verdict {
     /// The error is that of noise alone, or of a pilot under the plan's lowest SNR.
     noisy: bool,
-    /// This error or the recent mean is far more than the noise explains.
-    upset: bool,
+    /// This error is far more than the noise explains.
+    outlier: bool,
+    /// So is the recent mean.
+    lagging: bool,
     /// At these gains the output is already as good as the plan asks.
     quiet: bool,
 }
@@ -60,17 +62,52 @@ struct ToneLoop {
     bias: i64,
 }
 
+fn top(phase: i64) -> Turns {
+    Turns::from_bits((phase >> LOOP_PHASE_FRACTION_BITS) as u32)
+}
+
+/// An error in the detector's unit.
+fn coarse(error: i64) -> i64 {
+    error >> (PHASE_BITS - 16)
+}
+
 impl ToneLoop {
-    fn step(&mut self, config: &Config, gear: Gear, measured: Turns) -> (Turns, Verdict) {
+    fn error(&self, measured: Turns) -> i64 {
+        i64::from((measured - top(self.predicted)).signed().to_bits())
+    }
+
+    /// On `trial` the bias has had only the few blocks since a fault to grow in, so its limit is lower.
+    fn judge(&self, config: &Config, gear: Gear, error: i64, trial: bool) -> Verdict {
+        let (jitter, bias) = (self.jitter >> DETECTOR_BITS, self.bias >> DETECTOR_BITS);
+        let informed = gear.count >= DETECTOR_BLOCKS;
+        // Noise cancels a faint tone now and then, and its phase is then anything.
+        let faint = config.loop_log2 >= NARROW_LOOP_LOG2 && jitter >= DETECTOR_FLOOR;
+        let most_bias = match trial {
+            true => jitter / 4 + DETECTOR_FLOOR / 4,
+            false => jitter / 2 + DETECTOR_FLOOR,
+        };
+        Verdict {
+            noisy: jitter > i64::from(config.max_jitter),
+            outlier: informed && !faint && ones_abs(coarse(error)) > 8 * jitter + DETECTOR_FLOOR,
+            lagging: informed && ones_abs(bias) > most_bias,
+            quiet: informed && jitter <= i64::from(config.max_jitter >> gear.shortfall),
+        }
+    }
+
+    /// Adds the error to the detector's sums. A loop that `coasts` starts its bias afresh.
+    fn note(&mut self, error: i64, believed: bool, coasts: bool) {
+        if believed {
+            self.jitter += ones_abs(coarse(error)) - (self.jitter >> DETECTOR_BITS);
+        }
+        self.bias += coarse(error) - (self.bias >> DETECTOR_BITS);
+        if coasts {
+            self.bias = 0;
+        }
+    }
+
+    fn advance(&mut self, gear: Gear, error: i64) -> Turns {
         const PHASE: usize = LOOP_PHASE_FRACTION_BITS;
         const RATE: usize = LOOP_RATE_FRACTION_BITS;
-        if gear.count == 0 {
-            *self = Self::default();
-        }
-        let top = |phase: i64| Turns::from_bits((phase >> PHASE) as u32);
-        let error = i64::from((measured - top(self.predicted)).signed().to_bits());
-        let verdict = self.judge(config, gear, error >> (PHASE_BITS - 16));
-
         let scaled = error * gear.quarters;
         let phase = self.predicted + ((scaled << (PHASE - 2)) >> gear.shift);
         // The first point has no slope, and the first two give it exactly.
@@ -81,25 +118,7 @@ impl ToneLoop {
         };
         self.rate = sign_extend(self.rate, PHASE_BITS + RATE);
         self.predicted = sign_extend(phase + (self.rate >> (RATE - PHASE)), PHASE_BITS + PHASE);
-        (top(phase), verdict)
-    }
-
-    fn judge(&mut self, config: &Config, gear: Gear, error: i64) -> Verdict {
-        let (jitter, bias) = (self.jitter >> DETECTOR_BITS, self.bias >> DETECTOR_BITS);
-        if gear.count >= 2 {
-            self.jitter += ones_abs(error) - jitter;
-            self.bias += error - bias;
-        }
-        let informed = gear.count >= DETECTOR_BLOCKS;
-        // Noise cancels a faint tone now and then, and its phase is then anything.
-        let faint = config.loop_log2 >= NARROW_LOOP_LOG2 && jitter >= DETECTOR_FLOOR;
-        let outlier = !faint && ones_abs(error) > 8 * jitter + DETECTOR_FLOOR;
-        let lagging = ones_abs(bias) > jitter / 2 + DETECTOR_FLOOR;
-        Verdict {
-            noisy: jitter > i64::from(config.max_jitter),
-            upset: informed && (outlier || lagging),
-            quiet: informed && jitter <= i64::from(config.max_jitter >> gear.shortfall),
-        }
+        top(phase)
     }
 
     fn rate(&self) -> Turns {
@@ -114,42 +133,100 @@ pub struct Filtered {
     /// The centre tone's turns a block, or in `two-tone` the sum of the side tones'.
     pub rate: Turns,
     pub flags: Flags,
+    /// The loops are locked, if only coasting.
+    pub locked: bool,
 }
 
-/// Second-order loops on an element's three tones. Any fault starts them again.
+/// Second-order loops on an element's three tones.
+///
+/// They coast through a fault, and through a block that they do not believe, always all three
+/// together: `chernoff` would magnify any difference. They are then on trial for as long as the
+/// element takes to settle.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PhaseLoop {
     tones: [ToneLoop; 3],
     count: u16,
     locked: bool,
+    /// Blocks of the trial that are still to come.
+    trial: u16,
+    /// A score of the blocks refused since the last fault, or the last trial that was passed.
+    strikes: u8,
 }
 
 impl PhaseLoop {
-    pub fn step(&mut self, config: &Config, phases: [Turns; 3], mut flags: Flags) -> Filtered {
-        let gear = Gear::new(config, if flags.valid() { self.count } else { 0 });
-        let steps = [0, 1, 2].map(|tone| self.tones[tone].step(config, gear, phases[tone]));
+    /// A `fatal` fault starts the loops again.
+    pub fn step(
+        &mut self,
+        config: &Config,
+        phases: [Turns; 3],
+        mut flags: Flags,
+        fatal: bool,
+    ) -> Filtered {
+        let faulty = !flags.valid();
+        // A line through few points is soon drawn again, and would not coast far.
+        if fatal || self.count == 0 || (faulty && self.count < SETTLE_BLOCKS) {
+            *self = Self::default();
+        }
+        let gear = Gear::new(config, self.count);
+        let trial = self.trial > 0 && self.count >= DETECTOR_BLOCKS;
+        let errors = [0, 1, 2].map(|tone| self.tones[tone].error(phases[tone]));
+        let verdicts =
+            [0, 1, 2].map(|tone| self.tones[tone].judge(config, gear, errors[tone], trial));
         let needed = config.mode.tones_needed();
-        let any_needed =
-            |test: fn(Verdict) -> bool| (0..3).any(|tone| needed[tone] && test(steps[tone].1));
+        let any_needed = |test: fn(Verdict) -> bool| {
+            !faulty && (0..3).any(|tone| needed[tone] && test(verdicts[tone]))
+        };
 
+        let (noisy, outlier) = (any_needed(|it| it.noisy), any_needed(|it| it.outlier));
+        let lagging = any_needed(|it| it.lagging);
+        let upset = outlier || lagging;
+        let astray = verdicts
+            .iter()
+            .any(|it| it.noisy || it.outlier || it.lagging);
         for (flag, raised) in [
-            (Flags::WEAK, any_needed(|it| it.noisy)),
-            (Flags::DISTURBED, any_needed(|it| it.upset)),
-            (
-                Flags::NO_TEC,
-                steps.iter().any(|(_, it)| it.noisy || it.upset),
-            ),
+            (Flags::WEAK, noisy),
+            (Flags::DISTURBED, upset),
+            (Flags::NO_TEC, astray),
         ] {
             flags.set(flag, raised || flags.contains(flag));
         }
-        let sound = flags.valid();
-        self.count = u16::from(sound) * (gear.count + 1).min((1 << LOOP_COUNT_BITS) - 1);
-        self.locked = sound && (self.locked || !any_needed(|it| !it.quiet));
-        flags.set(Flags::ACQUIRING, !self.locked);
+        let coasts = (faulty && self.count > 0) || noisy || upset;
+        let phases = [0, 1, 2].map(|tone| {
+            let (verdict, error) = (verdicts[tone], errors[tone]);
+            // On trial, a jump must not pass itself off as noise.
+            let believed = !faulty && (verdict.noisy || !(verdict.outlier || trial));
+            if gear.count >= 2 {
+                self.tones[tone].note(error, believed, coasts);
+            }
+            self.tones[tone].advance(gear, if coasts { 0 } else { error })
+        });
+
+        self.strikes = match (lagging, outlier, noisy) {
+            (true, ..) => self.strikes + MAX_STRIKES / 2,
+            (_, true, _) => self.strikes + MAX_STRIKES / 8,
+            (.., true) => self.strikes + 1,
+            _ if faulty || self.trial == 0 => 0,
+            _ => self.strikes,
+        };
+        // Noise fails a faint pilot's trial now and then, so a loop may have a second.
+        let fails = (lagging && self.trial == 0)
+            || (noisy && !self.locked)
+            || self.strikes >= MAX_STRIKES
+            || (faulty && self.count == 0);
+        self.trial = if coasts {
+            SETTLE_BLOCKS
+        } else {
+            self.trial.saturating_sub(1)
+        };
+        self.count =
+            u16::from(!fails) * (self.count + u16::from(!coasts)).min((1 << LOOP_COUNT_BITS) - 1);
+        self.locked = !fails && (self.locked || (!coasts && !any_needed(|it| !it.quiet)));
+        flags.set(Flags::ACQUIRING, !self.locked || !flags.valid());
 
         let [centre, upper, lower] = self.tones.map(|tone| tone.rate());
         Filtered {
-            phases: steps.map(|(phase, _)| phase),
+            phases,
+            locked: self.locked,
             rate: if config.mode == Mode::TwoTone {
                 upper + lower
             } else {

@@ -8,7 +8,7 @@ export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 RELEASE_1 := 12907c5
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-BENCHES := $(addprefix bench-,speed model soak fmax xilinx packaged board)
+BENCHES := $(addprefix bench-,speed model soak fmax xilinx packaged board roles)
 RELEASE := $(BUILT)/release/tritone
 
 .PHONY: demo test module release bench $(BENCHES) semver
@@ -59,6 +59,10 @@ bench-packaged: release $(VENV)/installed
 
 bench-board: release $(VENV)/installed
 	$(VENV)/bin/python tests/bench/whole_board.py $(RELEASE)
+
+bench-roles: release
+	for role in leader follower; do \
+		$(RELEASE) build --size 25F --plan bench --fixed --role $$role --out $(BUILT)/$$role || exit; done
 
 # Fails if a program that uses release 1's crates could no longer compile.
 semver: $(SEMVER_CHECKS)

@@ -290,6 +290,8 @@ fn a_follower_is_mute_on_another_plan_key_or_reference_and_says_so() {
     array.set_wire(1, Wire::Sound);
     observer.sees_it_return();
     array.power_cycle(1).unwrap();
+    // The DAC's pins are low for its first sample.
+    assert!(array.step()[1].norm() < 0.005);
     assert_eq!(observer.share(START + 2), 0.0);
     assert_eq!(state(&array, 1), State::OtherPlan);
 
@@ -300,6 +302,13 @@ fn a_follower_is_mute_on_another_plan_key_or_reference_and_says_so() {
     array.run_blocks(START);
     let arrivals = array.step();
     assert!(arrivals[0].norm() == 0.0 && arrivals[1].norm() > 0.99);
+    array.set_wire(1, Wire::NoClock);
+    array.step();
+    assert_eq!(
+        array.step()[1],
+        Complex::ZERO,
+        "but never without its clock"
+    );
 }
 
 #[test]

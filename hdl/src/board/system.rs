@@ -90,7 +90,7 @@ pub struct System {
     answer: DFF<Bits<32>>,
     bad_frames: DFF<Bits<32>>,
     held: DFF<Bit>,
-    /// `held`, or the link's sync.
+    /// The same for the core and the source, which the link and a lost clock also stop.
     stopped: DFF<Bit>,
     link_held: DFF<Bit>,
 }
@@ -196,7 +196,8 @@ impl Logic for System {
         self.registers.signature_done.next = self.tap.done.val().into();
         self.registers.signature.next = self.tap.signature.val();
         self.held.d.next = self.registers.hold.val().any() | self.reset.val();
-        self.stopped.d.next = self.registers.hold.val().any() | self.reset.val();
+        self.stopped.d.next =
+            self.registers.hold.val().any() | self.reset.val() | self.unsure.val();
 
         self.sources.reset.next = self.reset.val();
         self.sources.hold.next = self.stopped.q.val();
@@ -223,7 +224,7 @@ impl Logic for System {
         self.sources.write_data.next = self.bridge.write_data.val();
 
         self.core.reset.next = self.reset.val();
-        self.core.sync.next = self.held.q.val();
+        self.core.sync.next = self.stopped.q.val();
         self.core.restart.next = false;
         self.core.rx_valid.next = self.sources.valid.val();
         self.core.bus_address.next = self.bridge.address.val().get_bits::<12>(0);

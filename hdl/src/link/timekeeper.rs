@@ -10,7 +10,7 @@ const SETTINGS_BITS: usize = Settings::BITS;
 const REGISTER_BITS: usize = {
     let (mut total, mut rest) = (0, PLAN);
     while let [register, others @ ..] = rest {
-        (total, rest) = (total + register.width as usize, others);
+        (total, rest) = (total + register.width, others);
     }
     assert!(total <= 1024);
     total

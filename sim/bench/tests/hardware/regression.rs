@@ -75,7 +75,11 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ("transmitter", "if (enabled) peak_d", "if (1) peak_d"),
     ("transmitter", "if (enabled) phase", "if (1) phase"),
     // A word that is torn by the next, and a follower that trusts a late frame or the one after.
-    ("link-leader", "index == word_soon", "index == checksum_start"),
+    (
+        "link-leader",
+        "index == word_soon",
+        "index == checksum_start",
+    ),
     ("link-follower", "& on_time", ""),
     ("link-follower", "wary <= wary_frames", "wary <= 4'h0"),
     ("timekeeper", "place == last_place", "place == 6'd10"),

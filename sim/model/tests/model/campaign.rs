@@ -1,6 +1,7 @@
 //! Random plans under random mixes of faults, judged against the physics.
 //!
-//! `TRITONE_LONG=1`, as in `make bench`, runs 10,000 cases. Run with `--nocapture` to see the counts.
+//! `TRITONE_LONG=1`, as in `make bench`, runs 10,000 cases, and `TRITONE_CASES` any number. Run
+//! with `--nocapture` to see the counts.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -19,7 +20,8 @@ use crate::is_long;
 const WRONG_DEG: f64 = 50.0;
 /// And it is off if it is further than this and those five deviations.
 const OFF_DEG: f64 = 15.0;
-/// What a row that is off is put down to: the latest fault to have begun, if any has.
+/// What a row that is off is put down to: an echo or a drift while it lasts, or else the latest
+/// fault to have begun.
 const KINDS: [&str; 9] = [
     "none", "fade", "clipping", "jump", "echo", "drift", "gap", "bursts", "step",
 ];
@@ -345,7 +347,11 @@ fn run(seed: u64) -> Counts {
         counts.valid += u64::from(estimate.valid());
         counts.wrong += u64::from(wrong);
         let begun = case.faults.iter().filter(|(span, _)| span.start < at + 1.0);
-        let latest = begun.max_by(|a, b| a.0.start.total_cmp(&b.0.start));
+        let rank = |(span, fault): &&(Range<f64>, Fault)| {
+            let stands = matches!(fault, Fault::Echo { .. } | Fault::Drift { .. });
+            (stands && at < span.end + 1.0, span.start as u32)
+        };
+        let latest = begun.max_by_key(rank);
         let off = estimate.valid() && error_deg.abs() > OFF_DEG + 5.0 * noise_deg;
         counts.off[latest.map_or(0, |it| it.1.kind())] += u64::from(off);
         counts.longest = counts.longest.max((run, seed));
@@ -357,7 +363,8 @@ fn run(seed: u64) -> Counts {
 
 #[test]
 fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
-    let cases = if is_long() { 10_000 } else { 200 };
+    let usual = if is_long() { 10_000 } else { 200 };
+    let cases = std::env::var("TRITONE_CASES").map_or(usual, |it| it.parse().unwrap());
     let sum = |a: Counts, b: Counts| Counts {
         valid: a.valid + b.valid,
         wrong: a.wrong + b.wrong,
@@ -375,7 +382,7 @@ fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
         all.wrong, all.valid, all.longest.0, all.longest.1, all.lost, all.due
     );
     println!(
-        "off, by the latest fault: {:?}",
+        "off, by fault: {:?}",
         Vec::from_iter(KINDS.iter().zip(all.off))
     );
     assert!(all.off.iter().sum::<u64>() * 200 <= all.valid);

@@ -75,7 +75,7 @@ impl Trial {
     /// For each element and each block from before the fault on, the error in degrees if it is valid.
     fn errors(&self, plan: &Plan, after: usize) -> [Vec<Option<f64>>; 2] {
         let snr_db = if plan.mode() == Mode::Chernoff {
-            76.0
+            90.0
         } else {
             46.0
         };

@@ -30,7 +30,9 @@ pub fn tracker(draw: &mut Draw) -> Script {
         script.drive("odd", turn.cycle + 1, block % 2);
         let leader = model.leader(&config, ELEMENTS);
         for element in 0..ELEMENTS {
-            let fault = draw.pick(&[Flags::WEAK, Flags::DISTURBED, Flags::NO_TEC]);
+            // `NO_TEC` is no fault, so it would break the long run that leads to a look.
+            let faults = [Flags::WEAK, Flags::DISTURBED, Flags::NO_TEC];
+            let fault = draw.pick(&faults[..if trouble < 1.0 { 3 } else { 2 }]);
             let heard = Heard {
                 levels: [(); 3]
                     .map(|()| Level::from_bits((level + draw.signed(spread_bits)) as i16)),

@@ -5,10 +5,10 @@ BUILT := $(or $(CARGO_TARGET_DIR),target)
 TOOLS := verilator yosys nextpnr-ecp5 ecppack
 export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 
-RELEASE_1 := 12907c5
+RELEASES := 12907c5 eca0d51
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-BENCHES := $(addprefix bench-,speed model soak fmax xilinx packaged board roles)
+BENCHES := $(addprefix bench-,speed model soak fixed fmax xilinx packaged board roles)
 RELEASE := $(BUILT)/release/tritone
 
 .PHONY: demo test module release bench $(BENCHES) semver
@@ -48,6 +48,9 @@ bench-model:
 bench-soak: release
 	$(RELEASE) verify --only core-1 --seed 2 --samples 1000000000
 
+bench-fixed: release
+	$(RELEASE) verify --fixed --plans 112
+
 bench-fmax: release
 	cargo bench --profile dev --bench fmax
 
@@ -64,9 +67,10 @@ bench-roles: release
 	for role in leader follower; do \
 		$(RELEASE) build --size 25F --plan bench --fixed --role $$role --out $(BUILT)/$$role || exit; done
 
-# Fails if a program that uses release 1's crates could no longer compile.
+# Fails if a program that uses a release's crates could no longer compile.
 semver: $(SEMVER_CHECKS)
-	$(SEMVER_CHECKS) semver-checks --workspace --baseline-rev $(RELEASE_1) --release-type minor
+	for release in $(RELEASES); do \
+		$(SEMVER_CHECKS) semver-checks --workspace --baseline-rev $$release --release-type minor || exit; done
 
 $(SEMVER_CHECKS):
 	CARGO_PROFILE_DEV_DEBUG=0 cargo install --locked --debug --root target/semver-tool \

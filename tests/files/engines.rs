@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::*;
 
 #[test]
-fn both_engines_write_the_same_bytes() {
+fn all_engines_write_the_same_bytes() {
     let folder = Folder::new();
     let receivers = "--elements 4 --receiver-offsets 3 --snr 70";
     folder.pilot(&format!("{receivers} --blocks 8"));
@@ -29,15 +29,21 @@ fn both_engines_write_the_same_bytes() {
         "gap --reference 0 --calibration cal.toml",
         "gap --mode single-tone",
     ] {
-        for engine in ["model", "rtl"] {
-            folder.ok(&format!("run {flags} --plan harmonic --engine {engine} --out {engine}.csv --transmit {engine}"));
-        }
-        assert_eq!(folder.text("rtl.csv"), folder.text("model.csv"), "{flags}");
-        for ending in ["sigmf-meta", "sigmf-data"] {
-            assert!(
-                folder.bytes(&format!("rtl.{ending}")) == folder.bytes(&format!("model.{ending}")),
-                "{flags}: {ending}"
-            );
+        // Another mode would be another fixed core to compile.
+        let engines = if flags.contains("--mode") {
+            &ENGINES[..2]
+        } else {
+            &ENGINES
+        };
+        let outputs = |engine| {
+            folder.ok(&format!(
+                "run {flags} --plan harmonic --engine {engine} --out o.csv --transmit o"
+            ));
+            ["o.csv", "o.sigmf-meta", "o.sigmf-data"].map(|name| folder.bytes(name))
+        };
+        let outputs = Vec::from_iter(engines.iter().map(outputs));
+        for (engine, files) in engines.iter().zip(&outputs).skip(1) {
+            assert!(*files == outputs[0], "{flags} --engine {engine}");
         }
     }
 }

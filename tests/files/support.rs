@@ -11,6 +11,9 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const TRITONE: &str = env!("CARGO_BIN_EXE_tritone");
 pub const BLOCK: usize = 4096;
 
+/// What may follow `--engine`. All must write the same bytes.
+pub const ENGINES: [&str; 3] = ["model", "rtl", "rtl --fixed"];
+
 pub fn shared_data(name: &str) -> PathBuf {
     let folder = std::env::var_os("TRITONE_DATA").expect("TRITONE_DATA names the data folder");
     std::path::absolute(folder).unwrap().join(name)

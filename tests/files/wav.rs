@@ -167,6 +167,17 @@ fn all_samples(wav: &[u8]) -> Vec<Complex<f64>> {
         .collect()
 }
 
+/// They must agree, and leave their rows in `rtl.csv`.
+fn run_each_engine(folder: &Folder, recording: &str) {
+    let [model, verilog @ ..] = ENGINES.map(|engine| {
+        folder.ok(&format!(
+            "run {recording} --plan dcf77.toml --engine {engine} --out rtl.csv"
+        ));
+        folder.text("rtl.csv")
+    });
+    assert!(verilog.iter().all(|rows| *rows == model), "{recording}");
+}
+
 #[test]
 #[ignore = "needs TRITONE_DATA"]
 fn shared_data_dcf77_runs_whole_and_agrees_with_floating_point() {
@@ -176,12 +187,7 @@ fn shared_data_dcf77_runs_whole_and_agrees_with_floating_point() {
     for (name, frames) in [("a", 353_792), ("b", 351_744)] {
         let bytes = std::fs::read(shared_data(&format!("wav/dcf77_kiwisdr_{name}.wav"))).unwrap();
         folder.write("dcf77.wav", &bytes);
-        for engine in ["model", "rtl"] {
-            folder.ok(&format!(
-                "run dcf77.wav --plan dcf77.toml --engine {engine} --out {engine}.csv"
-            ));
-        }
-        assert_eq!(folder.text("rtl.csv"), folder.text("model.csv"));
+        run_each_engine(&folder, "dcf77.wav");
 
         let (samples, rows) = (all_samples(&bytes), folder.rows("rtl.csv"));
         assert_eq!((samples.len(), rows.len()), (frames, frames / BLOCK - 1));
@@ -232,12 +238,7 @@ fn shared_data_dcf77_shifted_and_swept_is_found_and_followed() {
             [moved.re, moved.im].map(|part| (part.round() as i16).to_le_bytes())
         });
         folder.write("swept.cs16", swept.flatten().collect::<Vec<_>>());
-        for engine in ["model", "rtl"] {
-            folder.ok(&format!(
-                "run swept.cs16 --plan dcf77.toml --engine {engine} --out {engine}.csv"
-            ));
-        }
-        assert_eq!(folder.text("rtl.csv"), folder.text("model.csv"));
+        run_each_engine(&folder, "swept.cs16");
 
         let rows = folder.rows("rtl.csv");
         let locked = &rows[rows.iter().position(Row::is_valid).unwrap()..];

@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use super::catalogue::{Entry, Type, alias};
 use super::enable::CLOCK_ENABLE;
-use super::fields::Field;
 use super::hierarchy::{Instance, Net};
+use super::word::Field;
 
 /// Tools take a comment that begins with one of these for a directive.
 const DIRECTIVES: [&str; 8] = [
@@ -119,18 +119,4 @@ pub(super) fn glossary(root: &Instance) -> String {
             comment("", &format!("The types of the ports below.\n{text}"))
         ),
     }
-}
-
-/// `PhaseAccumulator` as `phase_accumulator`.
-pub(super) fn snake_case(name: &str) -> String {
-    let mut out = String::new();
-    let mut was_lower = false;
-    for c in name.chars() {
-        if c.is_ascii_uppercase() && was_lower {
-            out.push('_');
-        }
-        was_lower = !c.is_ascii_uppercase();
-        out.push(c.to_ascii_lowercase());
-    }
-    out
 }

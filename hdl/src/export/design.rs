@@ -6,8 +6,9 @@ use rust_hdl_core::check_error::CheckError;
 use rust_hdl_core::prelude::*;
 
 use super::body::{self, Arrays};
-use super::comments::{annotate, comment, glossary, snake_case};
+use super::comments::{annotate, comment, glossary};
 use super::hierarchy::Instance;
+use super::names::snake_case;
 use super::{ExportError, enable};
 
 const OPENING: &str = "\

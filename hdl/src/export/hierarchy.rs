@@ -6,7 +6,7 @@ use rust_hdl_core::atom::is_atom_signed;
 use rust_hdl_core::prelude::*;
 
 use super::catalogue::Entry;
-use super::fields::Word;
+use super::word::Word;
 
 /// A port, local signal or constant, under rust-hdl's name: `$` joins its parts.
 #[derive(Clone)]

@@ -23,6 +23,7 @@ mod tests;
 mod unbuilt;
 mod unroll;
 mod versions;
+mod word;
 
 use rust_hdl_core::prelude::Block;
 use tritone_model::CoreError;

@@ -83,3 +83,17 @@ pub(super) fn rename(text: &str, names: &HashMap<String, String>) -> String {
     }
     out + &text[done..]
 }
+
+/// `PhaseAccumulator` as `phase_accumulator`.
+pub(super) fn snake_case(name: &str) -> String {
+    let mut out = String::new();
+    let mut was_lower = false;
+    for c in name.chars() {
+        if c.is_ascii_uppercase() && was_lower {
+            out.push('_');
+        }
+        was_lower = !c.is_ascii_uppercase();
+        out.push(c.to_ascii_lowercase());
+    }
+    out
+}

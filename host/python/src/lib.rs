@@ -7,6 +7,7 @@ mod plan;
 mod recording;
 mod rows;
 mod samples;
+mod writer;
 
 /// Tritone's planner, pilot generator and bit-exact golden model, for NumPy.
 #[pyo3::pymodule(name = "tritone")]
@@ -17,7 +18,8 @@ mod module {
         error::{Error, NoPilotError},
         pilot::Pilot,
         plan::Plan,
-        recording::{Recording, write_sigmf},
+        recording::Recording,
+        writer::write_sigmf,
     };
 
     #[pymodule_export]

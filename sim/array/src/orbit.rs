@@ -5,14 +5,12 @@ use std::ops::RangeInclusive;
 use tritone_model::physics::SPEED_OF_LIGHT;
 
 use crate::scenario::Link;
-use crate::shell::EARTH_RADIUS_M;
+use crate::shell::{EARTH_RADIUS_M, LOWEST_ORBIT_M};
 
 /// The Earth's gravitational parameter, in m³/s².
 const GM: f64 = 3.986_004_418e14;
 /// The Earth's turn, in radians a second.
 const EARTH_RATE: f64 = 7.292_115e-5;
-/// Nothing orbits below this, so a link that ends lower stands still.
-pub(crate) const LOWEST_ORBIT_M: f64 = 100e3;
 /// What is meant as geostationary: an altitude, or a range with no altitude.
 const GEOSTATIONARY_ALTITUDES_M: RangeInclusive<f64> = 35_500e3..=36_100e3;
 const GEOSTATIONARY_RANGES_M: RangeInclusive<f64> = 35_000e3..=42_000e3;
@@ -89,15 +87,10 @@ impl Orbit {
     }
 }
 
-/// From the ground to this altitude, at this elevation.
-pub(crate) fn range_m(altitude_m: f64, elevation_deg: f64) -> f64 {
-    let rise_m = EARTH_RADIUS_M * elevation_deg.to_radians().sin();
-    (rise_m * rise_m + altitude_m * (altitude_m + 2.0 * EARTH_RADIUS_M)).sqrt() - rise_m
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::shell::range_m;
     use crate::testing::scenario;
 
     fn orbit(range_m: f64, elevation_deg: f64) -> Option<Orbit> {

@@ -5,7 +5,7 @@ use std::{ops::RangeInclusive, path::PathBuf};
 use serde::{Deserialize, Deserializer, de::Error};
 use tritone_model::Plan;
 
-use crate::orbit::{self, LOWEST_ORBIT_M};
+use crate::shell::{self, LOWEST_ORBIT_M};
 use crate::statistic::MIN_TRIALS;
 use crate::{StudyError, Utc};
 
@@ -207,7 +207,7 @@ fn link<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Link, D::Error> {
     match (link.range_m.is_nan(), link.altitude_m) {
         (false, None) => Ok(link),
         (true, Some(altitude_m)) => Ok(Link {
-            range_m: orbit::range_m(altitude_m, link.elevation_deg),
+            range_m: shell::range_m(altitude_m, link.elevation_deg),
             ..link
         }),
         (true, None) => Err(D::Error::custom("give range_m, or an orbit's altitude_m")),

@@ -4,6 +4,14 @@ use std::ops::{Add, Mul, Sub};
 
 /// The mean radius, which IONEX maps also use.
 pub(crate) const EARTH_RADIUS_M: f64 = 6_371e3;
+/// Nothing orbits below this, so a link that ends lower stands still.
+pub(crate) const LOWEST_ORBIT_M: f64 = 100e3;
+
+/// From the ground to this altitude, at this elevation.
+pub(crate) fn range_m(altitude_m: f64, elevation_deg: f64) -> f64 {
+    let rise_m = EARTH_RADIUS_M * elevation_deg.to_radians().sin();
+    (rise_m * rise_m + altitude_m * (altitude_m + 2.0 * EARTH_RADIUS_M)).sqrt() - rise_m
+}
 
 /// A place on the ground and a direction from it into the sky.
 #[derive(Clone, Copy, Debug, PartialEq)]

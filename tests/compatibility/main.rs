@@ -11,7 +11,9 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 use tritone::board::{Description, Gateware, Source};
-use tritone::model::{Plan, Reference, Trim};
+use tritone::model::timing::RESULT_CLOCKS;
+use tritone::model::{Core, Plan, Reference, Sample, Trim};
+use tritone::{calibration, plans};
 use tritone_bench::tools::Tool;
 use tritone_hdl::board::map::BOARD;
 use tritone_hdl::registers::Access;
@@ -161,6 +163,29 @@ fn hexadecimal(text: &str) -> u32 {
     u32::from_str_radix(text.trim_start_matches("0x").trim_end_matches('u'), 16).unwrap()
 }
 
+/// The sum that `instance.v` prints, from a model whose results take this many clocks.
+fn transmit_sum(result_clocks: usize) -> String {
+    let stored = Path::new(STORED);
+    let plan = plans::load(stored.join("plan.toml")).unwrap();
+    let trims = calibration::load(stored.join("calibration.toml"), &plan, 2).unwrap();
+    let core = Core::new(plan.config(Reference::Local(0)), trims).unwrap();
+    let part = |bytes: &[u8]| i16::from_le_bytes([bytes[0], bytes[1]]);
+    let bytes = fs::read(stored.join("pilot.sigmf-data")).unwrap();
+    let samples: Vec<_> = (bytes.chunks(4))
+        .map(|bytes| Sample::new(part(bytes), part(&bytes[2..])))
+        .collect();
+    let (_, sent) = (core.with_result_clocks(result_clocks)).process_and_transmit(&samples);
+    let port = |low: i16, high: i16| u32::from(low as u16) | u32::from(high as u16) << 16;
+    let sum = sent.chunks(2).fold(0u32, |sum, frame| {
+        let (i, q) = (
+            port(frame[0].re, frame[1].re),
+            port(frame[0].im, frame[1].im),
+        );
+        sum.wrapping_mul(31).wrapping_add(i ^ q.rotate_right(1))
+    });
+    format!("transmit samples {sum:08x},")
+}
+
 #[test]
 fn its_instance_and_firmware_get_the_same_reset_values_results_and_samples() {
     let folder = export();
@@ -168,7 +193,11 @@ fn its_instance_and_firmware_get_the_same_reset_values_results_and_samples() {
     let sources = [folder.path().join("tritone_core.v"), "instance.v".into()];
     output(icarus.command().arg("-o").arg(&built).args(sources));
     let now = output(Command::new(icarus.path().with_file_name("vvp")).arg(&built));
-    let then = read(STORED, "instance.txt");
+    // A result's latency is not promised. With release 1's the model sends release 1's samples,
+    // so the instant at which each new phase goes on the air is all that may differ.
+    let (then, early) = (read(STORED, "instance.txt"), transmit_sum(91));
+    assert!(then.contains(&early), "{early}");
+    let then = then.replace(&early, &transmit_sum(RESULT_CLOCKS));
     for (now, then) in now.lines().zip(then.lines()) {
         assert_eq!(now, then);
     }

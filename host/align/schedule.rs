@@ -1,4 +1,7 @@
 //! What is on the air for each reading.
+//!
+//! An element's offset takes five values round the circle, or up to 15 in a small array. After
+//! every five steps the reference is read alone.
 
 use tritone_model::Trim;
 

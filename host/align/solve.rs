@@ -1,4 +1,11 @@
 //! From readings to offsets, or to the reason that they cannot be trusted.
+//!
+//! - An element is dead if its offset does not move the power, or it is 26 dB under the strongest.
+//! - A meter is stuck if it gives four equal readings in a row, or none that follows an offset.
+//! - It is saturated if the peaks are flattened by about 1 dB or more. Gentler compression, as in a
+//!   rectenna, does not move the result.
+//! - A lost lock shows as a reading far off its curve, or as a jump of the reference alone.
+//! - Drift of under 2 dB is taken out. An uncertainty of over 3° is a warning.
 
 use std::collections::BTreeMap;
 use std::f64::consts::LN_10;

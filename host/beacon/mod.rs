@@ -3,6 +3,12 @@
 //! Every line has a whole number of periods in the loop, and the side tones lie the same whole
 //! number to each side of the centre. So they are exactly symmetric, and δ₂ is zero.
 //!
+//! The peak is 98% of full scale, and rounding is dithered so that it does not fall on the tones. A
+//! tone beyond 0.4 of the sample rate from the LO gets a warning, and so does a given LO whose
+//! leakage or images meet the tones or the downlink, within the search's range or after the
+//! receiver's aliasing. With real samples the tones lie above the LO, which is 0 if they fit. With
+//! `pm_index_rad`, every pair of sidebands that the sample rate holds is sent.
+//!
 //! ```
 //! use tritone::beacon::{Beacon, Transmitter};
 //! use tritone::model::Plan;

@@ -1,4 +1,7 @@
 //! Transmit offsets from a running array and a meter.
+//!
+//! The lock is checked before and after each reading, and a step is tried three times. A whole
+//! array that reads 1 dB under the sum of its elements is a warning, and 3 dB an error.
 
 use std::time::{Duration, Instant};
 

@@ -2,6 +2,9 @@
 //!
 //! Every tool runs in the flow's folder with fixed, relative file names. The YoWASP builds need
 //! that, and it keeps users' paths out of the tools' scripts.
+//!
+//! They also see a private `/tmp`, and exit 0 after writing there, so each output's existence must
+//! be checked.
 
 mod device;
 mod floorplan;

@@ -3,6 +3,10 @@
 //! Only the chunks are followed here. The samples go the way of every other format's. Recorders
 //! split them over many chunks, overflow the sizes and die before they mend them, so a size is
 //! believed only if another chunk, or the end, comes after it.
+//!
+//! So a file that is shorter than it says gives what is there, and one over 4 GiB, whose size has
+//! wrapped, gives all of it. What goes on past the last chunk is read as samples, unless it is
+//! under 4 KiB or another WAV.
 
 use std::io;
 

@@ -2,6 +2,14 @@
 //!
 //! Encodings, line endings, letter case, units and number spellings are settled here, once. A form
 //! with one meaning reads as the clean file does. A form with two is refused, with its line.
+//!
+//! Text may be UTF-8, UTF-16, UTF-32 or Windows-1252. A key may have `-` for `_`, and a value may
+//! have missing or curly quotes. A CSV file may have semicolons, tabs or spaces, decimal commas,
+//! and title, blank and `#` rows, but not both decimal marks, more cells than columns, or over 1
+//! MiB in a row.
+//!
+//! A TEC in a flag or a key must be within ±10⁶ TECU, which catches a bare number in el/m². Any
+//! other number must be under 10²⁰, and one under 10⁻²⁰ is zero.
 
 mod de;
 mod number;

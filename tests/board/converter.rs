@@ -1,4 +1,13 @@
 //! A pilot on the ADC's pins, and what comes out on the DAC's.
+//!
+//! nextpnr takes no constraint on a pin's timing, so each of these pins has its register in its I/O
+//! cell. The ADC's code is taken to change 30 ns after its clock rises: 25 in the AD9280, and 5 for
+//! pads and wires. It is read on the clock nearest the middle of its steady time, which at 100 MHz
+//! is 50 ns after. With a plan at the full rate, the DAC gets every fourth sample.
+//!
+//! The AD9280's data sheet is the source for its 32 MS/s, its straight binary and its new code on
+//! each rising edge. The 25 ns is as other projects quote it, and has not been checked against the
+//! data sheet's timing table. The 5 ns is an allowance, not a measurement.
 
 use std::f64::consts::TAU;
 use std::sync::{Arc, Mutex};

@@ -85,10 +85,10 @@ fn a_description_that_cannot_work_says_why() {
 #[test]
 fn the_manual_has_the_boards_registers_as_they_are() {
     let table = tritone_hdl::registers::markdown(BOARD);
-    let manual = include_str!("../../docs/board.md");
+    let manual = include_str!("../../docs/protocol.md");
     assert!(
         manual.contains(&table),
-        "docs/board.md should have:\n{table}"
+        "docs/protocol.md should have:\n{table}"
     );
 }
 

@@ -28,7 +28,7 @@ fn exchange(board: &mut SimulatedBoard, bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn the_manuals_example_is_what_goes_on_the_line() {
-    let manual = include_str!("../../docs/board.md");
+    let manual = include_str!("../../docs/protocol.md");
     let bytes = |label: &str| -> Vec<u8> {
         let line = manual
             .lines()

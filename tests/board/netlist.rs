@@ -1,4 +1,9 @@
 //! The core after synthesis, against the golden model.
+//!
+//! `synth_ecp5` covers yosys's mapping to LUTs, carry chains, flip-flops and distributed RAM. yosys
+//! has no models of `MULT18X18D` and `DP16KD`, so multipliers and tables run as they are written.
+//! `synth_ice40 -dsp` covers the same for the iCE40, with its DSP blocks and block RAMs. No other
+//! vendor's tools are covered.
 
 use tritone::flow::yosys;
 use tritone::model::physics::Path;

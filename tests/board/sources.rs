@@ -1,4 +1,9 @@
 //! The on-chip pilot, the ring of results and the self-test.
+//!
+//! With `pm_index_rad`, the on-chip pilot is the carrier and the first sidebands of the modulated
+//! signal. The lower tone is inverted, and the side tones have J₁/J₀ of the centre's amplitude, to
+//! 0.9 dB from 0.2 to 1.6 rad. The centre stays at −25 dBFS. The lines at ±2Δf and beyond are left
+//! out; `tritone pilot` has them.
 
 use std::io::{self, Read, Write};
 

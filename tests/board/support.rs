@@ -33,7 +33,7 @@ pub fn connected() -> Board<SimulatedBoard> {
     Board::new(Link::new("simulated", simulated())).unwrap()
 }
 
-/// A frame as docs/board.md describes it, made without the product's code.
+/// A frame as docs/protocol.md describes it, made without the product's code.
 pub fn frame(header: [u8; 4], words: &[u32]) -> Vec<u8> {
     let mut message = header.to_vec();
     message.extend(words.iter().flat_map(|word| word.to_le_bytes()));

@@ -1,6 +1,9 @@
 //! Proofs by induction with yosys, on the exported Verilog. The properties are in `proofs/`.
 //!
 //! Each must also fail on faults planted in that Verilog, with a trace from power-up.
+//!
+//! The proof of the mute assumes that a result's strobe goes to the element that it names, which
+//! `tritone verify` checks. In that of AXI, a few bits of the streams' data stand for all.
 
 use std::fs;
 use std::ops::Range;

@@ -1,4 +1,10 @@
 //! `tritone verilog --wrapper ad9361`. The cases under cocotb are in `radio_client.py`.
+//!
+//! Results and transmit samples must equal the golden model's with a valid once in 1, 2 and 4
+//! clocks. The radio's clock is stopped from power-up, at each stage of a write, and over a reset.
+//!
+//! `make bench-xilinx` runs the two-element netlist under the same bench, for five blocks with a
+//! valid on every clock. yosys has no model of a block RAM, so the tables run as they are written.
 
 use std::fs;
 use std::path::PathBuf;

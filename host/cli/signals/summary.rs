@@ -1,4 +1,8 @@
 //! What `tritone run` prints at its end.
+//!
+//! With a search or a loop, rows and flags are counted from the lock on. TEC's noise is measured
+//! from the rows' second differences, and is never less than the plan's own rounding and leakage.
+//! The report gives an element's drift if that is five deviations from zero.
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! The study for scripts. `docs/array.md` defines each field.
+//! The study for scripts.
 
 use serde_json::{Map, Value, json};
 use tritone_array::{Count, Orbit, Performance, SweepPoint};
@@ -7,6 +7,47 @@ use super::{ArrayReport, LEFT_OUT};
 
 impl ArrayReport<'_> {
     /// Everything but the beam's maps and cuts, unrounded.
+    ///
+    /// `docs/array.md` defines the main fields. Each of `modes` also has:
+    ///
+    /// - `mode`, `divider_count`, `buildable`: the estimator, where its divider's count comes from,
+    ///   and whether hardware can do that.
+    /// - `limited_by`: the largest part of the phase error: `noise`, `dispersion`, `drift`,
+    ///   `ambiguity`, `hardware`, or `nothing` under 0.1°. The printed table has `fail-safe`
+    ///   instead for a mode that is `muted`.
+    /// - `path_limit_m`: how far a path may be from the reference's; `null` for no limit.
+    /// - `min_snr_db`, `muted`: about where the hardware's fail-safe starts to mute, and whether
+    ///   the scenario is below that.
+    /// - `lock_failure`: why the core could not hold the pilot through a pass, or `null`. The other
+    ///   fields take it as held.
+    /// - `against_snr`, `against_tec`: the charts' points, `simulated_deg` beside `theory_deg`.
+    ///   They use up to 128 elements and 20 trials (5 with a loop), without `phase_error_deg` or
+    ///   failures.
+    ///
+    /// And at the top level:
+    ///
+    /// - `conclusion`, `warnings`, `left_out`: the report's sentences.
+    /// - `orbit.altitude_m`, `.geostationary`, `.speed_m_per_s`: the orbit; `orbit` is `null` if
+    ///   there is none.
+    /// - `orbit.doppler_ppm`, `.peak_doppler_ppm`, `.peak_acceleration_m_per_s2`: the pilot's shift
+    ///   at this elevation, and the most of a pass. Only the peak shift counts the Earth's turn, at
+    ///   its worst of 1.55 ppm.
+    /// - `orbit.aberration_rad`, `.aberration_m`: 2v/c across the link, and how far that puts the
+    ///   beam from the pilot's source.
+    /// - `ionosphere.crossed`: whether the link passes the shell.
+    /// - `ionosphere.footprint_m`, `.tec_tecu`, `.tec_spread_tecu`: the width of shell that the
+    ///   rays cross, slant TEC at the reference, and its rms difference over the array.
+    /// - `ionosphere.dispersion_deg`, `.drift_deg`: the rms error that compensation removes, and
+    ///   that which it cannot.
+    /// - `ionosphere.scintillation_index`: S₄ from the turbulence, by weak-scatter theory. Above
+    ///   0.3 the study warns.
+    /// - `beamwidth_m`, `path_spread_m`, `perfect_rectenna_fraction`, `filter_bandwidth_hz`: λR/D,
+    ///   the greatest path difference from the reference, the rectenna's share with no errors, and
+    ///   the bandwidth of the SNR.
+    /// - `search_ppm`, `loop_hz`: the search, or 0, and the bandwidth that the loop's gains come
+    ///   to, or `null`.
+    /// - `version`, `scenario`, `plan`, `elements`, `range_m`, `snr_db`, `trials`, `seed`: the
+    ///   format's version, 1, and what was run.
     pub fn json(&self) -> Value {
         let (scenario, findings) = (self.scenario, self.findings);
         let mode =

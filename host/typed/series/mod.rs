@@ -1,4 +1,7 @@
 //! TEC against time, from CSV as spreadsheets and scripts write it.
+//!
+//! Fill values are −999, ±9999 and their kin, anything beyond ±30,000 TECU, and 999 or −99 where no
+//! other row is within 20 TECU. A row of units may stand under the headings.
 
 mod time;
 

@@ -1,4 +1,8 @@
 //! A series' times: numbers, ISO 8601, or hh:mm:ss.
+//!
+//! A number is seconds, unless the heading has a unit. Under a bare `UT` it is hours, up to 48. The
+//! others count from the earliest row. With no `date` column, a step back of over 12 hours is
+//! midnight. A date with its year last is refused.
 
 use tritone_array::Utc;
 

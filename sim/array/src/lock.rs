@@ -1,4 +1,10 @@
 //! Whether a core could find and hold the pilot through a pass.
+//!
+//! The whole pass counts, whatever the scenario's elevation. Its greatest Doppler must be within
+//! `search_ppm`, or with no search a quarter turn a block, and the range's acceleration within what
+//! the search follows. For a ground array, the speed of the rim's path against the centre's must be
+//! within what one element may part from another by, and the acceleration of that within what the
+//! loop follows.
 
 use tritone_model::Plan;
 

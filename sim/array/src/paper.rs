@@ -1,4 +1,11 @@
 //! The numbers of Nandi and Tomita's paper, beside ours.
+//!
+//! The paper rounds twice: Eq. 19 takes f₁ as 2.6 GHz, and Eq. 28 takes α as 1.6e18.
+//!
+//! The SNR is measured on the valid estimates among 8,000 from noisy 16-bit samples, on the `paper`
+//! plan with blocks of 1,024, in 16 runs from 10 to 910 TECU. At that SNR the fail-safe's limit
+//! between `chernoff` and `direct` is 4.4σ of the noise, so now and then an element seeds again and
+//! a few estimates are lost.
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,15 @@
 //! The Monte Carlo study of one scenario.
+//!
+//! Each tone's noise is correlated between blocks as the overlapping windows make it. The
+//! reference's noisy phases are subtracted, and each element's back end runs from reset until it is
+//! valid. With `average_blocks` it runs three time constants more, and with a loop 3.2 / `loop_hz`
+//! more; the study takes longer in proportion. A loop that loses lock in the noise starts again, as
+//! in the hardware, but its element stays on the air. A seed gives the same result on any number of
+//! threads.
+//!
+//! The tests hold the beam to the efficiency with 10° rms of independent error (0.970), a uniform
+//! disc's first null (1.220 λR/D) and first sidelobe (−17.57 dB), and the rectenna's share in the
+//! reference system by a Hankel transform (94.77%).
 
 use std::f64::consts::TAU;
 

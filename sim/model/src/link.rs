@@ -2,7 +2,21 @@
 //!
 //! The leader sends one frame at each block's edge. Its start marks that edge, and it carries the
 //! number of the block that begins, a fingerprint of the plan, and the reference word of the window
-//! that ends. `docs/boards.md` has the format.
+//! that ends. `docs/boards.md` says how it is used.
+//!
+//! A bit takes four clocks, and the wire rests low between frames.
+//!
+//! | Bits | Field |
+//! |---|---|
+//! | 5 | 11110. Its falling edge is the mark: the next sample is a block's first |
+//! | 40 | That block's number. The leader announces its start with −1 |
+//! | 24 | A fingerprint of the plan in use, without the choice of reference, xor the key |
+//! | 1 + 3 × 24 | The reference word: whether it is good, and the centre, upper and lower phases |
+//! | 32 | The CRC-32/MPEG-2 of those 137 bits, highest bit first. Other fields go lowest first |
+//!
+//! A word reaches the core 681 clocks after its mark, and a core waits for half a block, counted in
+//! clocks. That sets the shortest block. A chain's delay never makes a word late, because the word
+//! travels with its mark.
 
 use std::fmt;
 

@@ -1,4 +1,8 @@
 //! The records of an IONEX file: 60 columns of content, then a label.
+//!
+//! Hour 24, second 60, decimal seconds, cells that run together, any exponent and a missing end
+//! marker all read correctly. An `EXPONENT` record holds until the next. RMS and height maps are
+//! checked, then ignored. A cell is missing if it is 9999, or outside −50 to 1,000 TECU.
 
 use super::{Axis, Ionex, IonexError, Map, Mapping};
 use crate::shell::EARTH_RADIUS_M;

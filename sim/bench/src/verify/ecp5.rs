@@ -2,7 +2,16 @@
 //!
 //! They cover the modes that Tritone uses, with the pins and parameters that yosys declares.
 //! They honour the parameters and control pins, so a wrong one changes the result. They are our
-//! reading of the sources that `docs/architecture.md` lists, not the vendor's own models.
+//! reading of these sources, not the vendor's own models:
+//!
+//! - Lattice's ECP5 simulation library, for `MULT18X18D`. It has input, pipeline and output
+//!   registers, all on `CE0` and `RST0` by default. `SOURCEA` and `SOURCEB` low take the pins, not
+//!   the shift chain. With `CLK0_DIV` at its default, each register loads once per rising edge.
+//! - Netlists from Lattice Diamond's generator, for `DP16KD`. The address sits in the top pins.
+//!   `OUTREG` has its `OCE` high, and chip selects are low.
+//! - yosys's block RAM mapping. At 18 bits, there are ten address pins and 20 bits of `INITVAL` a
+//!   word. At 36, port A writes and port B reads, each has half of the data pins, and `ADA0` to
+//!   `ADA3` enable the bytes.
 
 /// `verilog`, and a model of each cell that it uses and does not define.
 pub(super) fn with_models(verilog: &str) -> String {

@@ -1,4 +1,7 @@
 //! The plans that fixed cores are checked on.
+//!
+//! Each core has a drawn plan compiled in. It is written other plans too, and must take only their
+//! references and calibrations.
 
 use tritone_model::{Features, Reference};
 

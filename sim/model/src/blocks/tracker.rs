@@ -1,4 +1,11 @@
 //! The tracker: finds the pilot's frequency, and follows it.
+//!
+//! While it pulls in, 64 faulty blocks start a new sweep. Once it follows, it coasts through 72
+//! faulty blocks in a row. For the next 27 it looks 1½ turns a block either side of the last
+//! frequency, for tones within 18 dB of their old level, which no sidelobe is. It pulls in the best
+//! as after a sweep. Having found nothing, it coasts for `acquire_blocks`, or with a loop 512 at
+//! the most, and then sweeps. A loop whose time constant is 128 blocks or more adds that to both
+//! waits.
 
 use super::extractor::steering::Order;
 use crate::config::{Config, Mode};

@@ -1,4 +1,8 @@
 //! Nearby plans that work. Advice is tried before it is given.
+//!
+//! The pilot is symmetric, so one with I and Q swapped looks like an upright one on another
+//! frequency. An LO that the planner suggests keeps the two apart for any clock error within 200
+//! ppm, or as far as the band allows.
 
 use super::values::check_values;
 use super::wording::engineering;

@@ -1,5 +1,16 @@
 //! Where an accepted plan falls short. Only what moves the transmit phase in the plan's own mode
 //! counts, and only what matters against its budget is warned of.
+//!
+//! The warnings, and their causes:
+//!
+//! - The mode may be off by more than 1°: a short block, rounding, or its own downlink near a tone.
+//! - The offset is just off the grid: a rounded `offset_hz`, which limits the path range for no
+//!   gain.
+//! - TEC reads correctly only in part of 0 to 1,000 TECU: a large `offset_hz`, or `tec_min_tecu`.
+//! - The seed may be a divider state off: too few `acquire_blocks` for `min_snr_db`.
+//! - Long paths are valid but over 7° off: `baseline_m`, with a wide search.
+//! - A noisy pilot can pass in a sidelobe: a loop, with no search and no reference.
+//! - Each element has an unknown constant: tones off the grid, with a search and no reference.
 
 use super::budget::{BUDGET_DEG, MOST_BASELINE_DEG, Output, period};
 use super::neighbours::neighbours;

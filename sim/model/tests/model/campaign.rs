@@ -2,6 +2,12 @@
 //!
 //! `TRITONE_LONG=1`, as in `make bench`, runs 10,000 cases, and `TRITONE_CASES` any number. Run
 //! with `--nocapture` to see the counts.
+//!
+//! Plans are in both three-tone modes, with and without a search, a loop, a reference and the grid,
+//! among those whose neighbours the planner holds to 10°. Each run has motion, perhaps a clock
+//! error, the downlink and DC, and a baseline of up to 500 m. An off-grid path stays within its
+//! range. A row is lost if it is not valid though no fault came within twice the time to lock and
+//! 80 blocks.
 
 use std::f64::consts::TAU;
 use std::ops::Range;

@@ -1,4 +1,8 @@
 //! The standing comparison of `chernoff` with `direct`.
+//!
+//! The mean is over 8 blocks, or 16 with a reference. With `average_blocks` or a loop, it takes one
+//! block in each time constant. A `min_snr_db` that is 6 dB under the default ends the test of
+//! single rows.
 
 use crate::blocks::Turn;
 use crate::config::{Config, Reference};

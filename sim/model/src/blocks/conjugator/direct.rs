@@ -1,4 +1,9 @@
 //! The estimator with no divider, and its count of path ranges.
+//!
+//! Off the grid, the count of path ranges is settled by a vote of the first blocks. It lasts
+//! through a fault of up to `acquire_blocks`, and through the time that a search or a loop takes to
+//! lock again. The vote needs δ₂ to be quiet: its noise is multiplied by f₂/(2Δf), which on `paper`
+//! at 30 dB is 0.2 turn, and a loop's first blocks all share one such error.
 
 use crate::blocks::Turn;
 use crate::blocks::math::scaler::{scale, scale_phase};

@@ -1,4 +1,17 @@
 //! The fail-safe's tests on one element's own tones.
+//!
+//! A tone 54 dB under the band's mean never passes as steady, since a neighbour's leakage is steady
+//! too. So is a pilot that is whole turns a block from its place, in a sidelobe of the filter,
+//! which is why a tone that moves gets less room. After a fault, being steady again takes 3 blocks
+//! more than settling does, or 8 in `single-tone`.
+//!
+//! With a loop, these make an element `WEAK`:
+//!
+//! - More than one in five of its own tone readings step by a quarter turn. Noise alone gives two
+//!   in five. This guards the reference element too, whose loops see nothing.
+//! - A clean pilot's tone moves 12 dB or a quarter turn in a block. A pilot is clean after 32
+//!   blocks in which no level moves 1.5 dB. One block at its old level ends the fault, or about 50
+//!   at another (80 in `single-tone`).
 
 use crate::blocks::extractor::Measurement;
 use crate::blocks::second_difference::second_difference;

@@ -1,4 +1,18 @@
 //! One element's phase loops, one for each tone, and their lock detector.
+//!
+//! The gains are α = m/2ˢ and α/2ˢ⁺², with m from 1 to 1¾ in quarters. They start as those of a
+//! least-squares line, and halve as the points double. An acceleration of a turns/block² makes a
+//! loop lag by a·2ˢ⁺²/α turns. Eight outliers or a lag start the loops again.
+//!
+//! The detector says `WEAK` if the mean size of the phase error, over 32 blocks, is 1.5 times that
+//! at `min_snr_db`, or at the faintest 56°. It says `DISTURBED` if one error is over 8 times that
+//! mean size, or their signed mean is over half of it, each with 5.6° to spare. A loop narrower
+//! than 1/50 of the block rate drops the test of one error while the mean size is over 5.6°,
+//! because noise then cancels a tone now and then.
+//!
+//! After a fault a loop has two tries to show no outlier, and a mean of 7 errors that is under 7°
+//! plus 1¼ times their usual size. A faint pilot's fade takes 20 blocks or so to see. The loop and
+//! the search take in noise meanwhile, and often have to start again.
 
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;

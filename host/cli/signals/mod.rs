@@ -40,7 +40,7 @@ pub enum Command {
     Completions(manual::Completions),
     /// Print the reference of every command, as Markdown
     #[command(hide = true)]
-    Manual,
+    Manual(manual::Manual),
 }
 
 impl Command {
@@ -54,7 +54,7 @@ impl Command {
             Self::Beacon(args) => args.run(),
             Self::Align(command) => command.run(),
             Self::Completions(args) => args.run(),
-            Self::Manual => manual::print(),
+            Self::Manual(args) => args.run(),
         }
     }
 }

@@ -32,6 +32,8 @@ pub struct Cordic {
     length_place: Parameter<Bits<5>>,
     nothing: Parameter<Folded>,
     arriving: DFF<Bit>,
+    /// The same, for the last rotation of a ring.
+    vacating: Optional<Replica<Bit>>,
     y: Signal<Local, Signed<24>>,
     /// In a ring, either this or the last rotation's vector is zero, so an OR joins them.
     entering: DFF<Folded>,
@@ -56,6 +58,7 @@ impl Cordic {
         let place_of = |stages: usize| Parameter::new((stages % places).to_bits());
         Self {
             is_ring: Parameter::new(is_ring),
+            vacating: Optional::new(is_ring, Replica::default()),
             last_place: place_of(places - 1),
             angle_place: place_of(CORDIC_STAGES),
             length_place: place_of(LENGTH_STAGES),
@@ -68,8 +71,9 @@ impl Cordic {
 impl Logic for Cordic {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, arriving, entering);
+        clock!(self, clock, arriving, vacating, entering);
         self.arriving.d.next = self.coming.val();
+        self.vacating.d.next = self.coming.val();
 
         // The left half-plane is mirrored into the right, about a quarter turn.
         self.entering.d.next = self.nothing.val();
@@ -90,7 +94,7 @@ impl Logic for Cordic {
         for k in 0..self.rotations.len() {
             self.rotations[k].clock.next = self.clock.val();
             self.rotations[k].vacate.next =
-                self.arriving.q.val() & self.is_ring.val() & (self.last_place.val().index() == k);
+                self.vacating.q.val() & (self.last_place.val().index() == k);
             if self.is_ring.val() & (self.last_place.val().index() == k) {
                 self.returning.next = self.rotations[k].turned.val();
             }

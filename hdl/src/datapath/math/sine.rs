@@ -21,8 +21,10 @@ pub struct Sine {
     pub clock: Signal<In, Clock>,
     pub phase: Signal<In, Bits<SINE_PHASE_BITS>>,
     pub value: Signal<Out, Bits<18>>,
+    /// The phase may come straight from an adder, so it is mirrored only after this.
+    in_half: DFF<Bits<18>>,
     /// The entry, above the way to the next.
-    mirrored: DFF<Bits<17>>,
+    mirrored: Signal<Local, Bits<17>>,
     slopes: Rom<8>,
     fraction: Delay<Fraction>,
     negative: SignSteps,
@@ -79,7 +81,7 @@ impl Logic for Sine {
         clock!(
             self,
             clock,
-            mirrored,
+            in_half,
             slopes,
             fraction,
             negative,
@@ -96,13 +98,14 @@ impl Logic for Sine {
         );
 
         // The second and fourth quarters run backwards; the second half is negative.
-        self.mirrored.d.next = self.phase.val().get_bits::<17>(0);
-        if self.phase.val().get_bit(17) {
-            self.mirrored.d.next = !self.phase.val().get_bits::<17>(0);
+        self.in_half.d.next = self.phase.val().get_bits::<18>(0);
+        self.mirrored.next = self.in_half.q.val().get_bits::<17>(0);
+        if self.in_half.q.val().get_bit(17) {
+            self.mirrored.next = !self.in_half.q.val().get_bits::<17>(0);
         }
         self.negative.start.next = self.phase.val().get_bit(18);
-        self.slopes.address.next = self.mirrored.q.val().get_bits::<10>(7);
-        self.fraction.d.next = self.mirrored.q.val().get_bits::<7>(0);
+        self.slopes.address.next = self.mirrored.val().get_bits::<10>(7);
+        self.fraction.d.next = self.mirrored.val().get_bits::<7>(0);
 
         self.by_multiplier.slope.next = self.slopes.data.val();
         self.by_multiplier.fraction.next = self.fraction.q.val();
@@ -110,7 +113,7 @@ impl Logic for Sine {
         self.by_adders.slope.next = self.slopes.data.val();
         self.by_adders.fraction.next = self.fraction.q.val();
         self.by_adders.lowered.next = self.negative.lower.val();
-        self.late_entry.d.next = self.mirrored.q.val().get_bits::<10>(7);
+        self.late_entry.d.next = self.mirrored.val().get_bits::<10>(7);
         self.values.address.next = self.late_entry.q.val();
         self.base.d.next = self.values.data.val();
 

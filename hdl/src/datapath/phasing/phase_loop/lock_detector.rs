@@ -48,12 +48,11 @@ pub struct LockDetector {
     steps: LockDetectorSteps,
     floor: Parameter<Bits<19>>,
     narrow: Parameter<Bits<4>>,
-    slot_to_read: DFF<Slot>,
     slot_to_write: Delay<Slot>,
     jitter_slot: Delay<Slot>,
     /// Leaky sums over 32 blocks, of the error's size and of the signed error.
-    jitter_sums: Ram<Bits<20>, 6>,
-    bias_sums: Ram<Bits<21>, 6>,
+    jitter_sums: BlockRam<20>,
+    bias_sums: BlockRam<21>,
     late_error: DFF<Bits<16>>,
     size: DFF<Bits<15>>,
     jitter_sum: DFF<Bits<20>>,
@@ -96,11 +95,11 @@ impl LockDetector {
         Self {
             floor: Parameter::new(low_bits(DETECTOR_FLOOR)),
             narrow: Parameter::new(low_bits(NARROW_LOOP_LOG2)),
-            slot_to_write: Delay::new(Self::LATENCY - 2),
+            slot_to_write: Delay::new(Self::LATENCY - 1),
             jitter_slot: Delay::new(2),
             new_jitter: Delay::new(3),
-            jitter_sums: Ram::new(target, 4 * elements),
-            bias_sums: Ram::new(target, 4 * elements),
+            jitter_sums: BlockRam::new(target, 4 * elements, 20),
+            bias_sums: BlockRam::new(target, 4 * elements, 21),
             ..Self::default()
         }
     }
@@ -109,7 +108,7 @@ impl LockDetector {
 impl Logic for LockDetector {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, slot_to_read, slot_to_write, jitter_slot);
+        clock!(self, clock, steps, slot_to_write, jitter_slot);
         clock!(self, clock, late_error, size, jitter_sum, bias_sum);
         clock!(self, clock, coarse_limit, quiet_limit, late_size, bias_size);
         clock!(
@@ -132,11 +131,10 @@ impl Logic for LockDetector {
             believed
         );
         self.steps.start.next = self.valid.val();
-        self.slot_to_read.d.next = self.slot.val();
-        self.slot_to_write.d.next = self.slot_to_read.q.val();
+        self.slot_to_write.d.next = self.slot.val();
         self.jitter_slot.d.next = self.slot_to_write.q.val();
-        self.jitter_sums.read_address.next = self.slot_to_read.q.val();
-        self.bias_sums.read_address.next = self.slot_to_read.q.val();
+        self.jitter_sums.read_address.next = bit_cast::<9, 6>(self.slot.val());
+        self.bias_sums.read_address.next = bit_cast::<9, 6>(self.slot.val());
 
         self.late_error.d.next = self.error.val();
         self.size.d.next = self.error.val().get_bits::<15>(0);
@@ -164,10 +162,10 @@ impl Logic for LockDetector {
         self.new_bias.d.next = self.bias_sum.q.val() + unsigned_cast(self.wide_error.val())
             - unsigned_cast(self.wide_bias.val());
         self.bias_sums.write.next = self.steps.store_bias.val();
-        self.bias_sums.write_address.next = self.slot_to_write.q.val();
+        self.bias_sums.write_address.next = bit_cast::<9, 6>(self.slot_to_write.q.val());
         self.bias_sums.d.next = self.new_bias.q.val();
         self.jitter_sums.write.next = self.steps.store_jitter.val() & self.believed.q.val();
-        self.jitter_sums.write_address.next = self.jitter_slot.q.val();
+        self.jitter_sums.write_address.next = bit_cast::<9, 6>(self.jitter_slot.q.val());
         self.jitter_sums.d.next = self.new_jitter.q.val();
 
         self.late_size.d.next = bit_cast::<19, 15>(self.size.q.val());

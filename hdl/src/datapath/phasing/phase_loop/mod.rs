@@ -127,6 +127,9 @@ pub struct PhaseLoop {
     new_count: Signal<Local, Count>,
     ages: Ages,
     new_phases: Signal<Local, Tones>,
+    /// Near copies of two settings. In a fixed core that has no use for one, it stays zero.
+    bypassed: DFF<Bit>,
+    two_tone: DFF<Bit>,
     /// `held` is loaded on this clock.
     takes: DFF<Bit>,
     held: DFF<Entry>,
@@ -165,7 +168,9 @@ impl Logic for PhaseLoop {
         dff_setup!(self, clock, before, gear, after, verdict, any_astray);
         dff_setup!(self, clock, early_phases, early_rate, held, new);
         dff_setup!(self, clock, late_faulty, stillborn, coasts, can_count);
-        clock!(self, clock, strikes, fails);
+        clock!(self, clock, strikes, fails, bypassed, two_tone);
+        self.bypassed.d.next = !self.settings.val().looping;
+        self.two_tone.d.next = self.settings.val().is_two_tone;
         self.steps.flush.next = self.flush.val();
         self.steps.start.next = self.start.val();
         self.late.start.next = self.start.val();
@@ -318,14 +323,14 @@ impl Logic for PhaseLoop {
         }
         if self.steps.upper_out.val() {
             self.early_phases.d.next.upper = self.tone_loop.phase.val();
-            if self.settings.val().is_two_tone {
+            if self.two_tone.q.val() {
                 self.early_rate.d.next = self.tone_loop.rate.val();
             }
         }
         self.new_phases.next = self.early_phases.q.val();
         self.new_phases.next.lower = self.tone_loop.phase.val();
         self.other_rate.next = 0.into();
-        if self.settings.val().is_two_tone {
+        if self.two_tone.q.val() {
             self.other_rate.next = self.tone_loop.rate.val();
         }
 
@@ -333,7 +338,7 @@ impl Logic for PhaseLoop {
         self.finished.d.next = self.start.val() & !self.flush.val();
         if self.takes.q.val() {
             self.held.d.next = self.entry.val();
-            if self.settings.val().looping {
+            if !self.bypassed.q.val() {
                 self.held.d.next = self.late.q.val();
                 self.held.d.next.age = self.ages.age.val();
                 self.held.d.next.fatal = !self.new.q.val().locked;

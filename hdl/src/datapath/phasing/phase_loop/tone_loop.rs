@@ -6,6 +6,8 @@ use crate::prelude::*;
 const WAIT: usize = 3;
 /// The error takes 2 clocks, m takes 2 and the shifts 2. The line is read to meet them.
 const NUDGED: usize = 6 + WAIT;
+/// A block RAM takes 2 clocks, and its word has one to reach the adders.
+const READ: usize = NUDGED - 3;
 
 schedule! { ToneLoopSteps {
     store_rate = ToneLoop::LATENCY,
@@ -33,8 +35,10 @@ pub struct ToneLoop {
     steps: ToneLoopSteps,
     /// Each tone's line between blocks: the phase expected, with 12 more fraction bits, and the
     /// rate, with 20.
-    phases: Ram<Bits<36>, 6>,
-    rates: Ram<Bits<44>, 6>,
+    phases: BlockRam<36>,
+    rates: BlockRam<44>,
+    old_phase: DFF<Bits<36>>,
+    old_rate: DFF<Bits<44>>,
     /// The top of each phase again, since the error needs it early.
     predictions: Ram<Phase, 6>,
     slot_to_read: Delay<Slot>,
@@ -71,10 +75,10 @@ impl ToneLoop {
     pub fn new(target: Target, elements: usize) -> Self {
         Self {
             predictions: Ram::new(target, 4 * elements),
-            phases: Ram::new(target, 4 * elements),
-            rates: Ram::new(target, 4 * elements),
-            slot_to_read: Delay::new(NUDGED - 1),
-            rate_slot: Delay::new(Self::LATENCY - (NUDGED - 1)),
+            phases: BlockRam::new(target, 4 * elements, 36),
+            rates: BlockRam::new(target, 4 * elements, 44),
+            slot_to_read: Delay::new(READ),
+            rate_slot: Delay::new(Self::LATENCY - READ),
             late_error: Delay::new(WAIT),
             starts_line: Delay::new(2),
             detector: LockDetector::new(target, elements),
@@ -106,6 +110,7 @@ impl Logic for ToneLoop {
             rate_nudge
         );
         clock!(self, clock, starts_line, new_phase, new_rate, predicted);
+        clock!(self, clock, old_phase, old_rate);
         self.steps.start.next = self.valid.val();
         self.slot_to_read.d.next = self.slot.val();
         self.rate_slot.d.next = self.slot_to_read.q.val();
@@ -159,22 +164,24 @@ impl Logic for ToneLoop {
         }
         self.starts_line.d.next = self.gear.val().first;
 
+        self.phases.read_address.next = bit_cast::<9, 6>(self.slot_to_read.q.val());
+        self.rates.read_address.next = bit_cast::<9, 6>(self.slot_to_read.q.val());
+        self.old_phase.d.next = self.phases.q.val();
+        self.old_rate.d.next = self.rates.q.val();
         // A first point has a gain of 1, which cancels all of the old line's phase but its fraction.
-        self.phases.read_address.next = self.slot_to_read.q.val();
-        self.rates.read_address.next = self.slot_to_read.q.val();
-        self.sum.next = self.phases.q.val() + self.phase_nudge.q.val();
+        self.sum.next = self.old_phase.q.val() + self.phase_nudge.q.val();
         self.new_phase.d.next = self.sum.val();
-        self.new_rate.d.next = self.rates.q.val() + self.rate_nudge.q.val();
+        self.new_rate.d.next = self.old_rate.q.val() + self.rate_nudge.q.val();
         if self.starts_line.q.val() {
             self.new_phase.d.next = (self.sum.val() >> 12) << 12;
             self.new_rate.d.next = 0.into();
         }
         self.predicted.d.next = self.new_phase.q.val() + self.new_rate.q.val().get_bits::<36>(8);
         self.rates.write.next = self.steps.store_rate.val();
-        self.rates.write_address.next = self.rate_slot.q.val();
+        self.rates.write_address.next = bit_cast::<9, 6>(self.rate_slot.q.val());
         self.rates.d.next = self.new_rate.q.val();
         self.phases.write.next = self.steps.store_phase.val();
-        self.phases.write_address.next = self.phase_slot.q.val();
+        self.phases.write_address.next = bit_cast::<9, 6>(self.phase_slot.q.val());
         self.phases.d.next = self.predicted.q.val();
         self.predictions.write.next = self.steps.store_phase.val();
         self.predictions.write_address.next = self.phase_slot.q.val();

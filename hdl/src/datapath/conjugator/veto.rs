@@ -12,11 +12,11 @@ pub struct Veto {
     pub far: Signal<Out, Bit>,
     bound: Signal<Local, Bits<9>>,
     /// The tests below hold only for a bound under a quarter turn, and a wider one is none.
-    boundless: Signal<Local, Bit>,
+    boundless: DFF<Bit>,
     apart: DFF<Bits<8>>,
-    above_lowest: Signal<Local, Bits<8>>,
-    below_highest: Signal<Local, Bits<8>>,
-    outside: DFF<Bit>,
+    /// Only their signs are used.
+    above_lowest: DFF<Bits<8>>,
+    below_highest: DFF<Bits<8>>,
 }
 
 impl Veto {
@@ -26,15 +26,14 @@ impl Veto {
 impl Logic for Veto {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, apart, outside);
+        clock!(self, clock, boundless, apart, above_lowest, below_highest);
         self.bound.next = (self.settings.val().max_disagreement >> 6).to_bits();
-        self.boundless.next = self.bound.val().get_bits::<3>(6).any();
+        self.boundless.d.next = self.bound.val().get_bits::<3>(6).any();
         self.apart.d.next =
             self.direct.val().get_bits::<8>(16) - self.chernoff.val().get_bits::<8>(16);
-        self.above_lowest.next = self.bound.val().get_bits::<8>(0) + self.apart.q.val();
-        self.below_highest.next = self.bound.val().get_bits::<8>(0) - self.apart.q.val();
-        self.outside.d.next = !self.boundless.val()
-            & (self.above_lowest.val().get_bit(7) | self.below_highest.val().get_bit(7));
-        self.far.next = self.outside.q.val();
+        self.above_lowest.d.next = self.bound.val().get_bits::<8>(0) + self.apart.q.val();
+        self.below_highest.d.next = self.bound.val().get_bits::<8>(0) - self.apart.q.val();
+        self.far.next = !self.boundless.q.val()
+            & (self.above_lowest.q.val().get_bit(7) | self.below_highest.q.val().get_bit(7));
     }
 }

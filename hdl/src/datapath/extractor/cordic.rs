@@ -35,7 +35,9 @@ pub struct Cordic {
     /// The same, for the last rotation of a ring.
     vacating: Optional<Replica<Bit>>,
     y: Signal<Local, Signed<24>>,
-    /// In a ring, either this or the last rotation's vector is zero, so an OR joins them.
+    folded: Signal<Local, Folded>,
+    /// A ring takes only `y` from here, and the rest through its last rotation, so that no gate is in
+    /// series with an adder. Either this `y` or the rotation's is zero, and an OR joins them.
     entering: DFF<Folded>,
     returning: Signal<Local, Folded>,
     passed: Signal<Local, Folded>,
@@ -75,24 +77,30 @@ impl Logic for Cordic {
         self.arriving.d.next = self.coming.val();
         self.vacating.d.next = self.coming.val();
 
-        // The left half-plane is mirrored into the right, about a quarter turn.
-        self.entering.d.next = self.nothing.val();
+        // The left half-plane is mirrored into the right, about a quarter turn. The first rotation
+        // adds the 1 that its angle lacks of half a turn.
+        self.folded.next = self.nothing.val();
+        self.folded.next.x = bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0));
+        self.folded.next.tag = self.tag.val();
+        if self.vector[0].val().get_bit(20) {
+            self.folded.next.x =
+                bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0)) ^ 0xf_ffff;
+            self.folded.next.mirrored = true;
+            self.folded.next.angle = 0x7f_ffff.into();
+        }
+        self.entering.d.next = self.folded.val();
+        if self.is_ring.val() {
+            self.entering.d.next = self.nothing.val();
+        }
         self.y.next = signed_bit_cast::<24, 21>(signed_cast(self.vector[1].val()));
         if self.arriving.q.val() | !self.is_ring.val() {
-            self.entering.d.next.x = bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0));
             self.entering.d.next.y = unsigned_cast(self.y.val());
-            self.entering.d.next.tag = self.tag.val();
-            if self.vector[0].val().get_bit(20) {
-                self.entering.d.next.x =
-                    bit_cast::<22, 20>(self.vector[0].val().get_bits::<20>(0)) ^ 0xf_ffff;
-                self.entering.d.next.mirrored = true;
-                self.entering.d.next.angle = 0x80_0000.into();
-            }
         }
 
         self.returning.next = self.nothing.val();
         for k in 0..self.rotations.len() {
             self.rotations[k].clock.next = self.clock.val();
+            self.rotations[k].fresh.next = self.folded.val();
             self.rotations[k].vacate.next =
                 self.vacating.q.val() & (self.last_place.val().index() == k);
             if self.is_ring.val() & (self.last_place.val().index() == k) {

@@ -16,7 +16,7 @@ pub struct Folded {
     /// It has been mirrored an odd number of times.
     pub mirrored: Bit,
     pub angle: Phase,
-    /// What it has still to add to that.
+    /// What it has still to add to that, less 1 if it is mirrored.
     pub turn: Phase,
     /// How often it has been round the ring.
     pub lap: Bits<4>,
@@ -44,30 +44,35 @@ impl std::ops::BitOr for Folded {
 /// One stage of the CORDIC, or one for each lap: it mirrors a vector into the first quadrant, and
 /// then turns it clockwise.
 ///
-/// The first clock mirrors, and makes the last stage's sums. The second subtracts, and chooses what
-/// the lap adds. So no multiplexer is in series with an adder. Latency: 2 clocks, one vector per clock.
+/// The first clock mirrors, makes the last stage's sums, and decodes the lap. The second subtracts,
+/// and chooses what the lap adds. So no multiplexer is in series with an adder or a decoder.
+/// Latency: 2 clocks, one vector per clock.
 #[derive(LogicBlock, Default)]
 pub struct Rotation {
     pub clock: Signal<In, Clock>,
     pub vector: Signal<In, Folded>,
     /// A clock later: mirrored, and with nothing left to add.
     pub settled: Signal<Out, Folded>,
-    /// Makes the next `turned` zero.
+    /// Makes the next `turned` `fresh`.
     pub vacate: Signal<In, Bit>,
+    pub fresh: Signal<In, Folded>,
     pub turned: Signal<Out, Folded>,
     /// It is the last of a ring.
     ends_lap: Parameter<Bit>,
     nothing: Parameter<Folded>,
-    /// What each lap adds to the angle, and the same for a mirrored vector.
-    forward: Vec<Parameter<Phase>>,
-    backward: Vec<Parameter<Phase>>,
+    /// What each lap adds to the angle.
+    turns: Vec<Parameter<Phase>>,
     /// How far down the height is shifted to make `x` grow, on the laps on which it does.
     shifts: Vec<Parameter<Bits<5>>>,
     /// The bits of a lap's number. Synthesis cannot tell by itself that the others stay zero.
     lap_bits: Parameter<Bits<4>>,
     lap: Signal<Local, Bits<4>>,
     y: Signal<Local, Bits<24>>,
+    /// The angle, above a bit whose carry adds the 1.
+    angle: Signal<Local, Bits<25>>,
     upright: DFF<Folded>,
+    /// A bit for each shift but this lap's. Synthesis drops a register that stays zero.
+    other_shifts: Vec<DFF<Bit>>,
     difference: Signal<Local, Bits<24>>,
     growth: Signal<Local, Bits<22>>,
     held: DFF<Folded>,
@@ -79,15 +84,15 @@ impl Rotation {
     /// A rotation that is these stages, on one lap after another.
     pub fn new(stages: impl Iterator<Item = usize> + Clone, ends_lap: bool) -> Self {
         let turn = |stage| Turns::from_turns(f64::atan2(1.0, f64::from(1 << stage)) / TAU);
-        let turns = stages.clone().map(turn);
-        let laps = stages.clone().count();
+        let turns = Vec::from_iter(stages.clone().map(|it| Parameter::new(phase(turn(it)))));
         let growing = stages.filter(|&stage| stage < CORDIC_GROWING_STAGES);
+        let shifts = Vec::from_iter(growing.map(|stage| Parameter::new((2 * stage).to_bits())));
         Self {
             ends_lap: Parameter::new(ends_lap),
-            forward: Vec::from_iter(turns.clone().map(|turn| Parameter::new(phase(turn)))),
-            backward: Vec::from_iter(turns.map(|turn| Parameter::new(phase(Turns::ZERO - turn)))),
-            shifts: Vec::from_iter(growing.map(|stage| Parameter::new((2 * stage).to_bits()))),
-            lap_bits: Parameter::new((laps.next_power_of_two() - 1).to_bits()),
+            lap_bits: Parameter::new((turns.len().next_power_of_two() - 1).to_bits()),
+            other_shifts: several(shifts.len(), DFF::default),
+            turns,
+            shifts,
             ..Self::default()
         }
     }
@@ -105,33 +110,39 @@ impl Logic for Rotation {
             self.upright.d.next.y = (!self.y.val()) & 0x7f_ffff;
         }
         self.upright.d.next.mirrored = self.vector.val().mirrored ^ self.y.val().get_bit(23);
-        self.upright.d.next.angle = self.vector.val().angle + self.vector.val().turn;
+        self.angle.next = ((bit_cast::<25, 24>(self.vector.val().angle) << 1) | 1)
+            + ((bit_cast::<25, 24>(self.vector.val().turn) << 1)
+                | bit_cast::<25, 1>(self.vector.val().mirrored.into()));
+        self.upright.d.next.angle = self.angle.val().get_bits::<24>(1);
         self.upright.d.next.lap = self.vector.val().lap;
         self.upright.d.next.tag = self.vector.val().tag;
+        self.lap.next = self.vector.val().lap & self.lap_bits.val();
+        for k in 0..self.turns.len() {
+            if self.lap.val().index() == k {
+                self.upright.d.next.turn = self.turns[k].val();
+            }
+        }
         self.settled.next = self.upright.q.val();
 
-        self.lap.next = self.upright.q.val().lap & self.lap_bits.val();
         self.difference.next = self.upright.q.val().y - bit_cast::<24, 22>(self.upright.q.val().x);
         self.growth.next = 0.into();
         for k in 0..self.shifts.len() {
-            if self.lap.val().index() == k {
-                self.growth.next = (self.upright.q.val().y >> self.shifts[k].val()).to_bits();
+            self.other_shifts[k].clock.next = self.clock.val();
+            self.other_shifts[k].d.next = self.lap.val().index() != k;
+            if !self.other_shifts[k].q.val() {
+                self.growth.next =
+                    self.growth.val() | (self.upright.q.val().y >> self.shifts[k].val()).to_bits();
             }
         }
         self.held.d.next = self.upright.q.val();
         self.held.d.next.y = self.difference.val() << 1;
         self.held.d.next.growth = self.growth.val();
-        for k in 0..self.forward.len() {
-            if self.lap.val().index() == k {
-                self.held.d.next.turn = self.forward[k].val();
-                if self.upright.q.val().mirrored {
-                    self.held.d.next.turn = self.backward[k].val();
-                }
-            }
+        if self.upright.q.val().mirrored {
+            self.held.d.next.turn = !self.upright.q.val().turn;
         }
         self.held.d.next.lap = self.upright.q.val().lap + self.ends_lap.val();
         if self.vacate.val() {
-            self.held.d.next = self.nothing.val();
+            self.held.d.next = self.fresh.val();
         }
         self.turned.next = self.held.q.val();
     }

@@ -10,7 +10,7 @@ pub struct Steer {
     pub sync: Signal<In, Bit>,
     /// Ends the steering at once. The phase keeps what it has gained.
     pub stop: Signal<In, Bit>,
-    /// The second clock of `stop`. `sixth` is zero from the next.
+    /// `stop`, a clock later. `sixth` is zero from the next.
     pub flush: Signal<In, Bit>,
     /// There is a sample on the next clock.
     pub coming: Signal<In, Bit>,
@@ -61,7 +61,8 @@ impl Logic for Steer {
         clock!(self, clock, advance, next_rate, back);
         dff_setup!(self, clock, extra, gained, next_extra, this_rate);
         dff_setup!(self, clock, this_sixth, change, held_phase, held_rate);
-        self.advance.d.next = self.coming.val();
+        // `stop` comes from far away, so it skips one sample, and `flush` does the rest.
+        self.advance.d.next = self.coming.val() & !self.stop.val();
         if self.sync.val() {
             self.gained.d.next = 0.into();
         } else if self.advance.q.val() {
@@ -74,9 +75,7 @@ impl Logic for Steer {
         } else if self.double.val() {
             self.next_extra.d.next = self.next_extra.q.val() << 1;
         }
-        if self.stop.val() {
-            self.extra.d.next = 0.into();
-        } else if self.block_ends.val() {
+        if self.block_ends.val() {
             self.extra.d.next = self.next_extra.q.val();
         }
         self.back.d.next = self.this_rate.q.val().get_bits::<16>(0) + self.change.q.val();
@@ -89,6 +88,7 @@ impl Logic for Steer {
             self.change.d.next = self.this_sixth.q.val() - self.sixth.val().get_bits::<16>(0);
         }
         if self.flush.val() {
+            self.extra.d.next = 0.into();
             self.next_rate.d.next = 0.into();
             self.next_extra.d.next = 0.into();
             self.this_rate.d.next = 0.into();

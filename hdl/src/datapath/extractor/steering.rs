@@ -70,7 +70,7 @@ impl Logic for Steering {
         for k in 0..2 {
             self.steers[k].clock.next = self.clock.val();
             self.steers[k].sync.next = self.sync.val();
-            self.steers[k].stop.next = self.sync.val() | self.restart.val() | self.flush.val();
+            self.steers[k].stop.next = self.sync.val() | self.restart.val();
             self.steers[k].flush.next = self.flush.val();
             self.steers[k].coming.next = self.coming.val();
             self.steers[k].block_ends.next = self.block_ends.val();

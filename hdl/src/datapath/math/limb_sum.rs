@@ -12,7 +12,6 @@ const PRODUCT: usize = 1 + Multiplier::LATENCY + 1;
 schedule! { LimbSumSteps {
     before = PRODUCT - 2,
     product_0 = PRODUCT,
-    product_2 = PRODUCT + 2,
     product_3 = PRODUCT + 3,
 } }
 
@@ -32,15 +31,17 @@ pub struct LimbSum {
     operands: [DFF<Bits<18>>; 2],
     multiplier: Multiplier,
     product: DFF<Bits<36>>,
-    /// Whether the next clock's product is the first, and whether this one's weighs 2¹⁶ times the last.
+    /// The next clock's product is the first.
     clears: Replica<Bit>,
-    heavier: Replica<Bit>,
+    /// The sum so far passes between these, so no multiplexer is in series with an adder: `odd` has
+    /// it after products 1 and 3, and `even` after the others.
+    odd: DFF<Bits<36>>,
+    even: DFF<Bits<36>>,
     half: Parameter<Bits<36>>,
-    shed: Signal<Local, Signed<36>>,
     carried: Signal<Local, Bits<36>>,
-    total: DFF<Bits<36>>,
+    shed: Signal<Local, Signed<36>>,
+    highest: Signal<Local, Bits<36>>,
     lowest: DFF<Bits<8>>,
-    highest: Signal<Local, Bits<8>>,
 }
 
 impl LimbSum {
@@ -58,9 +59,7 @@ impl LimbSum {
 impl Logic for LimbSum {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, steps, multiplier, product, clears, heavier, total
-        );
+        clock!(self, clock, steps, multiplier, product, clears, odd, even);
         dff_setup!(self, clock, lowest);
         self.steps.start.next = self.start.val();
         self.operands[0].clock.next = self.clock.val();
@@ -73,26 +72,23 @@ impl Logic for LimbSum {
 
         // The sum starts from the half that rounds it, and sheds a limb before each heavier product.
         self.clears.d.next = self.steps.before.val();
-        self.heavier.d.next = self.steps.product_0.val() | self.steps.product_2.val();
-        self.shed.next =
-            signed_bit_cast::<36, 20>(signed_cast(self.total.q.val().get_bits::<20>(16)));
-        if self.heavier.q.val() {
-            self.carried.next = unsigned_cast(self.shed.val());
-        } else {
-            self.carried.next = self.total.q.val();
+        self.carried.next = self.odd.q.val();
+        if self.steps.product_0.val() {
+            self.carried.next = self.odd.q.val() | self.half.val();
         }
-        self.total.d.next = self.carried.val() + self.product.q.val();
+        self.even.d.next = self.carried.val() + self.product.q.val();
+        self.shed.next =
+            signed_bit_cast::<36, 20>(signed_cast(self.even.q.val().get_bits::<20>(16)));
+        self.highest.next = self.product.q.val() + unsigned_cast(self.shed.val());
+        self.odd.d.next = self.highest.val();
         if self.clears.q.val() {
-            self.total.d.next = self.half.val();
+            self.odd.d.next = 0.into();
         }
         if self.steps.product_3.val() {
-            self.lowest.d.next = self.total.q.val().get_bits::<8>(8);
+            self.lowest.d.next = self.even.q.val().get_bits::<8>(8);
         }
-        // Only 8 bits of the last sum count, and they have a short adder of their own.
-        self.highest.next =
-            self.total.q.val().get_bits::<8>(16) + self.product.q.val().get_bits::<8>(0);
-        self.result.next = (bit_cast::<32, 8>(self.highest.val()) << 24)
-            | (bit_cast::<32, 16>(self.total.q.val().get_bits::<16>(0)) << 8)
+        self.result.next = (bit_cast::<32, 8>(self.highest.val().get_bits::<8>(0)) << 24)
+            | (bit_cast::<32, 16>(self.even.q.val().get_bits::<16>(0)) << 8)
             | bit_cast::<32, 8>(self.lowest.q.val());
     }
 }

@@ -13,11 +13,8 @@ const FAULTS: &[(&str, &str, &str)] = &[
     ),
     // Truncation in place of rounding.
     ("mixer", "exact_1[32:15] + exact_1[14]", "exact_1[32:15]"),
-    (
-        "cordic",
-        "vector_angle + vector_turn",
-        "vector_angle - vector_turn",
-    ),
+    // A mirrored vector's turn that lacks its carry.
+    ("cordic", " | 32'h1) + ", ") + "),
     // The last burst stays in the ring.
     ("cordic-ring", "if (vacate)", "if (1'b0)"),
     ("polar", "(~empty_1 | empty_2)", "~empty_1"),
@@ -57,7 +54,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
         "assign done = steps_done",
         "assign done = steps_subtract",
     ),
-    ("scaler", "total <= half", "total <= 0"),
+    ("scaler", "odd | half", "odd"),
     (
         "second-difference",
         "assign complement = ~",

@@ -15,10 +15,12 @@ use super::{Position, Sums};
 use crate::config::Config;
 use crate::format::Sample;
 
-/// Half a strip. With more rows to a strip, the compiler leaves [`mix`] without vectors.
+/// A quarter of a strip.
 const LANES: usize = 32;
 /// A lane's second sum reaches 2¹⁹ · ROWS²/2, which must stay under 2³¹.
 const ROWS: usize = 64;
+/// No sample whose I and Q are within this comes out of the first mixer wider than 16 bits.
+const QUIET_PEAK: i16 = 11_580;
 /// The last three channels are summed before they are scaled.
 const SCALES: [i64; 7] = [1, 1, 1, 1, 4, 4, 4];
 
@@ -61,20 +63,28 @@ fn add_tile(
     let mut lanes = vec![Lanes::default(); elements];
     let mut own = vec![[Sample::default(); STRIP]; elements];
 
+    let parts: &[i16] = bytemuck::cast_slice(tile);
+    let peak = (parts.iter()).fold(0, |peak, part| peak.max(part ^ part >> 15));
+
     for strip in tile.chunks_exact(STRIP * elements) {
         let (centre, offset) = (centre.next(), offset.next());
-        if let Ok(samples) = strip.try_into() {
-            mix(samples, centre, offset, &mut lanes[0]);
-            continue;
-        }
         match elements {
+            1 => {}
             2 => part_by_shuffles::<2>(strip, &mut own),
             4 => part_by_shuffles::<4>(strip, &mut own),
             8 => part_by_shuffles::<8>(strip, &mut own),
             _ => part(strip, &mut own),
         }
+        let own = if elements == 1 {
+            strip.as_chunks().0
+        } else {
+            &own[..]
+        };
         for (own, lanes) in own.iter().zip(&mut lanes) {
-            mix(own, centre, offset, lanes);
+            match peak <= QUIET_PEAK {
+                true => mix::<false>(own, centre, offset, lanes),
+                false => mix::<true>(own, centre, offset, lanes),
+            }
         }
     }
 
@@ -97,8 +107,6 @@ fn add_tile(
     }
 
     // Most tiles have no clipped sample to count.
-    let parts: &[i16] = bytemuck::cast_slice(tile);
-    let peak = (parts.iter()).fold(0, |peak, part| peak.max(part ^ part >> 15));
     if peak as u16 >= config.clip_level {
         for (element, sums) in sums.iter_mut().enumerate() {
             let own = tile[element..].iter().step_by(elements);
@@ -131,26 +139,44 @@ fn part_by_shuffles<const ELEMENTS: usize>(strip: &[Sample], own: &mut [[Sample;
 }
 
 #[inline(always)]
-fn mix(samples: &[Sample; STRIP], centre: &Centre, offset: &Offset, lanes: &mut Lanes) {
+fn mix<const LOUD: bool>(
+    samples: &[Sample; STRIP],
+    centre: &Centre,
+    offset: &Offset,
+    lanes: &mut Lanes,
+) {
     for lane in 0..LANES {
-        // Both rows come first, so that each sum is stored once.
-        let early = channels(samples, centre, offset, lane);
-        let late = channels(samples, centre, offset, LANES + lane);
+        // All rows come first, so that each sum is stored once. In a loop they would get no vectors.
+        let rows: [_; STRIP / LANES] = [
+            channels::<LOUD>(samples, centre, offset, lane),
+            channels::<LOUD>(samples, centre, offset, LANES + lane),
+            channels::<LOUD>(samples, centre, offset, 2 * LANES + lane),
+            channels::<LOUD>(samples, centre, offset, 3 * LANES + lane),
+        ];
         for channel in 0..SCALES.len() {
-            let between = lanes.first[channel][lane].wrapping_add(early[channel]);
-            let first = between.wrapping_add(late[channel]);
-            lanes.first[channel][lane] = first;
-            let second = &mut lanes.second[channel][lane];
-            *second = second.wrapping_add(between).wrapping_add(first);
+            let (first, second) = (
+                &mut lanes.first[channel][lane],
+                &mut lanes.second[channel][lane],
+            );
+            for row in &rows {
+                *first = first.wrapping_add(row[channel]);
+                *second = second.wrapping_add(*first);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn channels(samples: &[Sample; STRIP], centre: &Centre, offset: &Offset, place: usize) -> [i32; 7] {
+fn channels<const LOUD: bool>(
+    samples: &[Sample; STRIP],
+    centre: &Centre,
+    offset: &Offset,
+    place: usize,
+) -> [i32; 7] {
     let (re, im) = centre.mix(place, samples[place]);
-    let ((re_cos, re_sin), (im_cos, im_sin)) = (offset.mix(place, re), offset.mix(place, im));
-    let envelope = (re ^ re >> 31).wrapping_add(im ^ im >> 31);
+    let (re_cos, re_sin) = offset.mix::<LOUD>(place, re);
+    let (im_cos, im_sin) = offset.mix::<LOUD>(place, im);
+    let envelope = re.max(!re).wrapping_add(im.max(!im));
     [re_cos, im_cos, re_sin, im_sin, re, im, envelope]
 }
 
@@ -192,6 +218,8 @@ mod tests {
             let count = elements * rng.random_range(0..=config.block() - at.in_block(&config));
             let mut part = || match case % 8 {
                 0 | 1 => i16::MIN,
+                3 => [QUIET_PEAK, !QUIET_PEAK][rng.random_range(0..2)],
+                5 => rng.random_range(-QUIET_PEAK..=QUIET_PEAK + 1),
                 2 | 4 => {
                     if rng.random() {
                         i16::MAX

@@ -9,24 +9,40 @@ use crate::format::inner::{SINE_FRACTION_BITS, SINE_INDEX_BITS, SINE_PHASE_BITS}
 use crate::format::{NCO_BITS, Sample};
 
 /// Samples in a strip.
-pub(super) const STRIP: usize = 64;
+pub(super) const STRIP: usize = 128;
 /// The most strips that an NCO remembers.
 const MAX_PERIOD: u64 = 128;
 
-/// The bits of an NCO's phase below those that choose its phasor.
-const HIDDEN_BITS: usize = NCO_BITS - SINE_PHASE_BITS;
-const HIDDEN: u32 = (1 << HIDDEN_BITS) - 1;
-/// A phase is its quadrant's number, above these bits.
-const QUADRANT_BITS: usize = SINE_PHASE_BITS - 2;
-const FRACTION: u32 = (1 << SINE_FRACTION_BITS) - 1;
+/// The bits of an NCO's phase below the 32 that a strip holds.
+const LOW_BITS: usize = NCO_BITS - 32;
+/// Steps in a turn, between which the sine is interpolated.
+const STEPS: usize = 4 << SINE_INDEX_BITS;
+/// Bits in a signed rise.
+const RISE_BITS: usize = 9;
+/// An entry's fraction bits.
+const POINT: usize = 15;
 
-/// For each step of a quadrant, the table's entries for cosine and sine, each with its rounded
-/// value above its rise.
-type Entries = [[u32; 2]; 1 << SINE_INDEX_BITS];
+/// For each step of a turn, an entry for the cosine and one for the sine: the rounded value,
+/// plus the rise. Both have their signs, which is quicker than to apply those to every sample.
+type Entries = [[i32; 2]; STEPS];
 
 static ENTRIES: LazyLock<Entries> = LazyLock::new(|| {
-    let entry = |index: usize| ((TABLE[index].0 + 2) << 14 | TABLE[index].1) as u32;
-    std::array::from_fn(|step| [entry(TABLE.len() - 1 - step), entry(step)])
+    let entry = |step: usize| {
+        let (quadrant, index) = (step / TABLE.len() % 4, step % TABLE.len());
+        let (value, rise) = TABLE[if quadrant % 2 == 0 {
+            index
+        } else {
+            TABLE.len() - 1 - index
+        }];
+        let rounded = (value + 2) << (POINT - 2);
+        let size = rounded + 2 * rise;
+        (if quadrant < 2 {
+            size + 1
+        } else {
+            (1 << POINT) - size
+        }) as i32
+    };
+    std::array::from_fn(|step| [entry(step + STEPS / 4), entry(step)])
 });
 
 /// A strip of phasors, in the form that one mixer wants.
@@ -87,38 +103,30 @@ impl Centre {
     }
 }
 
-/// Cosines and sines, each split at bit 14.
+/// Cosines and sines.
 #[derive(Clone)]
 #[repr(align(64))]
-pub(super) struct Offset {
-    high: [[i32; STRIP]; 2],
-    low: [[i32; STRIP]; 2],
-}
+pub(super) struct Offset([[i32; STRIP]; 2]);
 
 impl Phasors for Offset {
-    const EMPTY: Self = Self {
-        high: [[0; STRIP]; 2],
-        low: [[0; STRIP]; 2],
-    };
+    const EMPTY: Self = Self([[0; STRIP]; 2]);
 
     #[inline(always)]
     fn set(&mut self, place: usize, cos: i32, sin: i32) {
-        for (part, value) in [cos, sin].into_iter().enumerate() {
-            self.high[part][place] = value >> 14;
-            self.low[part][place] = value & 0x3fff;
-        }
+        (self.0[0][place], self.0[1][place]) = (cos, sin);
     }
 }
 
 impl Offset {
-    /// y·cos / 2¹⁴ and y·sin / 2¹⁴, rounded.
+    /// y·cos / 2¹⁴ and y·sin / 2¹⁴, rounded. Unless `LOUD`, y must fit 16 bits.
     #[inline(always)]
-    pub fn mix(&self, place: usize, y: i32) -> (i32, i32) {
-        let part = |part: usize| {
-            let low = y.wrapping_mul(self.low[part][place]).wrapping_add(1 << 13);
-            (y.wrapping_mul(self.high[part][place])).wrapping_add(low >> 14)
+    pub fn mix<const LOUD: bool>(&self, place: usize, y: i32) -> (i32, i32) {
+        let rounded = |factor: i32| y.wrapping_mul(factor).wrapping_add(1 << 13) >> 14;
+        let part = |factor: i32| match LOUD {
+            true => (y.wrapping_mul(factor >> 14)).wrapping_add(rounded(factor & 0x3fff)),
+            false => rounded(factor),
         };
-        (part(0), part(1))
+        (part(self.0[0][place]), part(self.0[1][place]))
     }
 }
 
@@ -126,19 +134,16 @@ impl Offset {
 #[repr(align(64))]
 struct Words([u32; STRIP]);
 
-/// A strip's places in [`ENTRIES`], and what stands there.
+/// A strip's [`ENTRIES`].
 #[repr(align(64))]
-struct Scratch {
-    steps: [u32; STRIP],
-    entries: [[u32; 2]; STRIP],
-}
+struct Scratch([[i32; 2]; STRIP]);
 
 /// An NCO. At a round frequency its strips come round again, so it keeps one period of them, and
 /// uses one again if every phase in it is the same.
 pub(super) struct Nco<P> {
-    /// What each sample of a strip adds to the first one's phase, above and below [`HIDDEN_BITS`].
-    shown: Words,
-    hidden: Words,
+    /// What each sample of a strip adds to the first one's phase, above and below [`LOW_BITS`].
+    high: Words,
+    low: Words,
     phase: u64,
     step: u64,
     /// Each strip's phases, and its phasors.
@@ -152,17 +157,14 @@ pub(super) struct Nco<P> {
 impl<P> Default for Nco<P> {
     fn default() -> Self {
         Self {
-            shown: Words([0; STRIP]),
-            hidden: Words([0; STRIP]),
+            high: Words([0; STRIP]),
+            low: Words([0; STRIP]),
             phase: 0,
             step: 0,
             strips: Vec::new(),
             period: 1,
             next: 0,
-            scratch: Scratch {
-                steps: [0; STRIP],
-                entries: [[0; 2]; STRIP],
-            },
+            scratch: Scratch([[0; 2]; STRIP]),
         }
     }
 }
@@ -174,19 +176,21 @@ impl<P: Phasors> Nco<P> {
         if step != self.step {
             for place in 0..STRIP {
                 let added = step.wrapping_mul(place as u64);
-                self.shown.0[place] = (added >> HIDDEN_BITS) as u32;
-                self.hidden.0[place] = added as u32 & HIDDEN;
+                self.high.0[place] = (added >> LOW_BITS) as u32;
+                self.low.0[place] = added as u32 % (1 << LOW_BITS);
             }
-            // A drift of a 1,024th of a phasor's step spoils about one strip in 16.
+            // A drift of a 2,048th of a phasor's step spoils about one strip in 16.
             let repeats = |strips: &u64| {
                 let drift = step.wrapping_mul(strips * STRIP as u64) << (64 - NCO_BITS);
-                (drift as i64).unsigned_abs() >> (64 - SINE_PHASE_BITS - 10) == 0
+                (drift as i64).unsigned_abs() >> (64 - SINE_PHASE_BITS - 11) == 0
             };
             self.period = (1..=MAX_PERIOD).find(repeats).unwrap_or(1) as usize;
         }
         if self.strips.len() < self.period {
-            // No phase is this large.
-            (self.strips).resize(self.period, (Words([u32::MAX; STRIP]), P::EMPTY));
+            // No NCO jumps once and then stands still.
+            let mut unheard_of = Words([0; STRIP]);
+            unheard_of.0[0] = 1 << 31;
+            self.strips.resize(self.period, (unheard_of, P::EMPTY));
         }
         self.next = (sample / STRIP as u64 % self.period as u64) as usize;
         (self.phase, self.step) = (phase, step);
@@ -196,7 +200,7 @@ impl<P: Phasors> Nco<P> {
     #[inline(always)]
     pub fn next(&mut self) -> &P {
         let (phases, phasors) = &mut self.strips[self.next];
-        if advance(self.phase, &self.shown, &self.hidden, phases) {
+        if advance(self.phase, &self.high, &self.low, phases) {
             fill(phases, &mut self.scratch, phasors);
         }
         self.phase = (self.phase).wrapping_add(self.step.wrapping_mul(STRIP as u64));
@@ -208,53 +212,50 @@ impl<P: Phasors> Nco<P> {
     }
 }
 
-/// Sets a strip's phases, and tells whether any has changed.
+/// Sets a strip's phases, in 2⁻³² turn, and tells whether any of its phasors may have changed.
 #[inline(always)]
-fn advance(first: u64, shown: &Words, hidden: &Words, phases: &mut Words) -> bool {
+fn advance(first: u64, high: &Words, low: &Words, phases: &mut Words) -> bool {
+    let room = (!first % (1 << LOW_BITS)) as i32;
     let mut changes = 0;
     for (place, old) in phases.0.iter_mut().enumerate() {
-        let carry = (first as u32 & HIDDEN).wrapping_add(hidden.0[place]) >> HIDDEN_BITS;
-        let phase = ((first >> HIDDEN_BITS) as u32).wrapping_add(shown.0[place]);
-        let phase = phase.wrapping_add(carry) % (1 << SINE_PHASE_BITS);
+        let carry = u32::from(low.0[place] as i32 > room);
+        let phase = ((first >> LOW_BITS) as u32).wrapping_add(high.0[place]);
+        let phase = phase.wrapping_add(carry);
         changes |= std::mem::replace(old, phase) ^ phase;
     }
-    changes != 0
+    changes >> (32 - SINE_PHASE_BITS) != 0
 }
 
 #[inline(always)]
 fn fill(phases: &Words, scratch: &mut Scratch, phasors: &mut impl Phasors) {
-    // All ones if this bit of the quadrant's number is set.
-    let mask = |phase: u32, bit: usize| (phase << (31 - QUADRANT_BITS - bit)) as i32 >> 31;
-    let mirrored = |phase: u32| (phase ^ mask(phase, 0) as u32) % (1 << QUADRANT_BITS);
-    for (step, &phase) in scratch.steps.iter_mut().zip(&phases.0) {
-        *step = mirrored(phase) >> SINE_FRACTION_BITS;
-    }
-    look_up(&ENTRIES, scratch);
+    /// A fraction of a step, in the place where its product with a rise adds to an entry.
+    const FRACTION: i32 = ((1 << SINE_FRACTION_BITS) - 1) << (POINT - 8);
+    look_up(&ENTRIES, phases, scratch);
     // The − 1 takes the rise out of the entry's low bits.
-    let interpolate = |entry: u32, fraction: u32| {
-        let rise = (entry as u8 as i32).wrapping_mul(((fraction << 8) as i32).wrapping_sub(1));
-        (entry.wrapping_add_signed(rise) >> 16) as i32
+    let interpolate = |entry: i32, fraction: i32| {
+        let rise = entry << (31 - RISE_BITS) >> (32 - RISE_BITS);
+        entry
+            .wrapping_add(rise.wrapping_mul(fraction.wrapping_sub(2)))
+            .wrapping_sub(1)
+            >> POINT
     };
-    let signed = |size: i32, negative: i32| (size ^ negative).wrapping_sub(negative);
-    for (place, (&phase, &[cos, sin])) in phases.0.iter().zip(&scratch.entries).enumerate() {
-        let fraction = mirrored(phase) & FRACTION;
-        let cos = signed(
+    for (place, (&phase, &[cos, sin])) in phases.0.iter().zip(&scratch.0).enumerate() {
+        // The second and fourth quadrants run backwards.
+        let mirror = (phase << 1) as i32 >> 31;
+        let fraction = ((phase >> (32 - SINE_PHASE_BITS - (POINT - 8))) as i32 ^ mirror) & FRACTION;
+        let (cos, sin) = (
             interpolate(cos, FRACTION ^ fraction),
-            mask(phase, 0) ^ mask(phase, 1),
+            interpolate(sin, fraction),
         );
-        phasors.set(
-            place,
-            cos,
-            signed(interpolate(sin, fraction), mask(phase, 1)),
-        );
+        phasors.set(place, cos, sin);
     }
 }
 
 /// Kept out of the vector code, which would use gathers: many processors take several times as
 /// long over those as over plain loads.
 #[inline(never)]
-fn look_up(table: &Entries, scratch: &mut Scratch) {
-    for (entry, &step) in scratch.entries.iter_mut().zip(&scratch.steps) {
-        *entry = table[step as usize % table.len()];
+fn look_up(table: &Entries, phases: &Words, scratch: &mut Scratch) {
+    for (entry, &phase) in scratch.0.iter_mut().zip(&phases.0) {
+        *entry = table[(phase >> (32 - STEPS.ilog2())) as usize];
     }
 }

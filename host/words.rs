@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use tritone_model::Flags;
+pub use tritone_model::figure;
 
 /// A value to nine digits with its SI prefix: `2.603125 GHz`.
 pub fn si(value: f64, unit: &str) -> String {
@@ -44,16 +45,6 @@ pub fn flag_name(flag: Flags) -> String {
         .map(|(name, _)| name.to_lowercase().replace('_', "-"))
         .collect::<Vec<_>>()
         .join("|")
-}
-
-/// A result to this many decimals, or with an exponent if it is huge. A zero has no sign.
-pub fn figure(value: f64, decimals: usize) -> String {
-    if value.abs() < 1e15 {
-        let rounds_to_zero = value.abs() <= 0.5 / 10f64.powi(decimals as i32);
-        format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
-    } else {
-        format!("{value:.2e}")
-    }
 }
 
 #[cfg(test)]

@@ -58,8 +58,11 @@ pub struct Recording {
     position: Option<u64>,
     bytes: Buffer<u8>,
     samples: Buffer<Complex<i16>>,
-    /// What [`peek`](Self::peek) has read ahead.
+    /// What has been read ahead.
     ahead: VecDeque<(Piece, Buffer<Complex<i16>>)>,
+    /// The buffer for the next piece that is read ahead, and why that failed, if it did.
+    spare: Buffer<Complex<i16>>,
+    failure: Option<Error>,
 }
 
 impl Recording {
@@ -159,6 +162,8 @@ impl Recording {
             bytes: Buffer::default(),
             samples: Buffer::default(),
             ahead: VecDeque::new(),
+            spare: Buffer::default(),
+            failure: None,
         };
         recording.gather_warnings();
         Ok(recording)
@@ -180,6 +185,8 @@ impl Recording {
             bytes: Buffer::default(),
             samples: Buffer::default(),
             ahead: VecDeque::new(),
+            spare: Buffer::default(),
+            failure: None,
             ..*self
         })
     }
@@ -270,6 +277,36 @@ impl Recording {
         }))
     }
 
+    /// Gives `work` the `count` samples that [`read`](Self::read) last returned. If they are many
+    /// and a core is free, files are read on meanwhile.
+    pub(crate) fn work_on<R>(
+        &mut self,
+        count: usize,
+        work: impl FnOnce(&[Complex<i16>]) -> R,
+    ) -> R {
+        let are_files = self.streams.iter().all(|it| it.source.file().is_some());
+        let is_worthwhile = count > CHUNK_FRAMES && rayon::current_num_threads() > 1;
+        if !(are_files && is_worthwhile && self.ahead.is_empty()) {
+            return work(&self.samples[..count]);
+        }
+        let lent = std::mem::replace(&mut self.samples, std::mem::take(&mut self.spare));
+        let result = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| self.failure = self.fetch_ahead().err());
+            work(&lent[..count])
+        });
+        self.spare = lent;
+        result
+    }
+
+    /// Queues the next piece, and tells whether there was one.
+    fn fetch_ahead(&mut self) -> Result<bool, Error> {
+        let Some(piece) = self.fetch()? else {
+            return Ok(false);
+        };
+        (self.ahead).push_back((piece, std::mem::take(&mut self.samples)));
+        Ok(true)
+    }
+
     /// Up to `frames` frames before the next gap, which [`read`](Self::read) will still return.
     pub fn peek(&mut self, frames: usize) -> Result<Vec<Complex<i16>>, Error> {
         let wanted = frames.saturating_mul(self.elements());
@@ -278,10 +315,8 @@ impl Recording {
             if seen.len() >= wanted {
                 break;
             }
-            if next == self.ahead.len() {
-                let Some(piece) = self.fetch()? else { break };
-                self.ahead
-                    .push_back((piece, std::mem::take(&mut self.samples)));
+            if next == self.ahead.len() && !self.fetch_ahead()? {
+                break;
             }
             let (Piece::Samples(count), samples) = &self.ahead[next] else {
                 break;
@@ -309,6 +344,7 @@ impl Recording {
     }
 
     fn fetch(&mut self) -> Result<Option<Piece>, Error> {
+        self.failure.take().map_or(Ok(()), Err)?;
         let Some((frame, available)) = self.next_common_run() else {
             return self.finish().map(|()| None);
         };

@@ -181,21 +181,19 @@ impl Job {
         let (mut frames, mut gap) = (0, 0);
         let (estimates, sent) = match chunk {
             Some(Chunk::Samples(samples)) => {
-                frames = (samples.len() / elements) as u64;
-                let results = engine.process(samples, transmit);
-                (self.survey).add(
-                    self.position,
-                    self.tally.frames,
-                    samples,
-                    &self.tuned,
-                    troubled,
-                );
-                (self.lookout).add(&self.tuned, self.position, samples, elements, &results.0);
-                if !self.shown.samples.is_empty() || results.0.iter().any(Estimate::valid) {
-                    let frames = SHOWN_FRAMES.min(Excerpt::full(elements));
-                    self.shown.extend(self.position, samples, frames);
-                }
-                results
+                let count = samples.len();
+                frames = (count / elements) as u64;
+                self.recording.work_on(count, |samples| {
+                    let results = engine.process(samples, transmit);
+                    let (position, seen) = (self.position, self.tally.frames);
+                    (self.survey).add(position, seen, samples, &self.tuned, troubled);
+                    (self.lookout).add(&self.tuned, position, samples, elements, &results.0);
+                    if !self.shown.samples.is_empty() || results.0.iter().any(Estimate::valid) {
+                        let frames = SHOWN_FRAMES.min(Excerpt::full(elements));
+                        self.shown.extend(position, samples, frames);
+                    }
+                    results
+                })
             }
             Some(Chunk::Gap(frames)) => {
                 gap = frames;

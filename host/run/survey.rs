@@ -5,7 +5,10 @@ use tritone_model::{Plan, Sample};
 use super::excerpt::Excerpt;
 use super::sighting::{SEARCH_PPM, Sighting};
 
-const MAX_KEPT: usize = 4;
+/// Excerpts are scored, and most are dropped, only once they number this many and hold this many
+/// samples. A run that locks before then pays for no spectrum.
+const MIN_KEPT: usize = 4;
+const MAX_SAMPLES: usize = 1 << 22;
 /// A later excerpt must be this much better to be preferred.
 const MARGIN_DB: f64 = 3.0;
 
@@ -41,15 +44,13 @@ impl Survey {
         let full = Excerpt::full(elements);
         let is_over = frames == full || frames > 0 && position != last.start + frames as u64;
         if let Some(element) = troubled.filter(|_| is_over && seen >= self.due) {
-            if self.kept.len() == MAX_KEPT {
+            if self.kept.len() >= MIN_KEPT.max(MAX_SAMPLES / (full * elements)) {
                 let best = self.best(plan, element);
                 self.kept.swap(best, best.min(1));
                 self.kept.truncate(if best == 0 { 1 } else { 2 });
             }
             self.kept.push(Excerpt::empty(elements));
-            // Until a search has had its time, there is most likely nothing to diagnose.
-            let is_early = (seen as f64) < plan.tolerance().lock_s * plan.sample_rate_hz();
-            self.due = seen + if is_early { seen } else { seen / 4 };
+            self.due = seen + seen / 4;
             self.taken += 1;
         }
         if let Some(last) = self.kept.last_mut() {
@@ -57,7 +58,7 @@ impl Survey {
         }
     }
 
-    /// The first excerpt, the best of those that came next, and the latest.
+    /// The first excerpt, the best of those that were scored, and all since.
     pub fn kept(&self) -> &[Excerpt] {
         &self.kept
     }
@@ -93,5 +94,34 @@ impl Survey {
             }
         });
         best.map_or(0, |(index, _)| index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tritone_model::Pilot;
+    use tritone_model::physics::Path;
+
+    use super::*;
+
+    #[test]
+    fn a_brief_pilot_during_a_search_is_kept_however_long_the_silence_after_it() {
+        let mut spec = Plan::built_in("harmonic").unwrap().spec().clone();
+        spec.search_ppm = Some(100.0);
+        let plan = Plan::new(spec).unwrap();
+        let length = Excerpt::full(1);
+        let pilot = Pilot::new(&plan).record(1, length, |_, _| Path::new(0.0, 0.0));
+        let silence = vec![Sample::default(); length];
+
+        let mut survey = Survey::new(1);
+        for piece in 0..200 {
+            let samples = if piece == 3 { &pilot } else { &silence };
+            let position = (piece * length) as u64;
+            survey.add(position, position, samples, &plan, Some(0));
+        }
+        let best = &survey.kept()[survey.best(&plan, 0)];
+        assert_eq!(best.start, 3 * length as u64);
+        assert!(survey.taken() > MAX_SAMPLES / length);
+        assert!(survey.kept().len() <= MAX_SAMPLES / length);
     }
 }

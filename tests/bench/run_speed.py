@@ -133,9 +133,14 @@ def main(tritone: str, blocks: str = "4096") -> None:
         tracking.write_text(call("plan", PLAN, "--toml").decode() + TRACKING)
         off_tune = pilot(10 * int(blocks), 1, "--clock-error", str(CLOCK_ERROR_PPM))
         measure(tritone, off_tune, plan, 1, tracking)
-        array = pilot(int(blocks) // 2, 8)
-        for cores in sorted({1, min(2, len(CORES))}):
-            measure(tritone, array, plan, cores)
+        array = pilot(2 * int(blocks), 8)
+        times, results = [], set()
+        for cores in (1, 2):
+            times.append(measure(tritone, array, plan, cores)[0])
+            results.add(array.with_suffix(".csv").read_bytes())
+        if len(results) > 1:
+            sys.exit("two cores give other bytes than one")
+    print(f"two cores: {times[0] / times[1]:.2f} times as fast, with the same bytes")
     print(
         f"ten times the length: {long[0] / short[0]:.1f} times the time, "
         f"{long[1] / short[1]:.2f} times the memory"

@@ -298,6 +298,31 @@ fn sha512_is_checked_when_present() {
 }
 
 #[test]
+fn two_cores_write_the_bytes_of_one_and_check_as_much() {
+    let folder = Folder::new();
+    let mut data = folder.pilot("--elements 8 --blocks 72 --snr 70");
+    let gap = json!({"core:sample_start": 32 * BLOCK, "core:global_index": 35 * BLOCK + 9});
+    let global = json!({"core:num_channels": 8, "core:sha512": sha512(&data)});
+    let captures = json!([{"core:sample_start": 0}, gap]);
+    folder.sigmf("long", global, captures, &data);
+    let run = |status, cores: usize| {
+        let run = format!("run long --plan harmonic --out {cores}.csv");
+        folder.shell(
+            status,
+            &format!("export RAYON_NUM_THREADS={cores}; tritone {run}"),
+        )
+    };
+    run(0, 1);
+    run(0, 2);
+    assert!(folder.rows("1.csv").len() > 8 * 64);
+    assert_eq!(folder.text("1.csv"), folder.text("2.csv"));
+
+    data[70_000] ^= 1;
+    folder.write("long.sigmf-data", data);
+    assert_says(&run(2, 2), &["core:sha512"]);
+}
+
+#[test]
 fn clipping_nans_and_weak_signals_are_reported() {
     let folder = Folder::new();
     let data = folder.pilot("--blocks 24 --tec 55");

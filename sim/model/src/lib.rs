@@ -43,6 +43,8 @@ pub use estimate::{Estimate, Flags, ReferenceWord};
 pub use features::Features;
 pub use format::{Sample, Turns};
 pub use pilot::Pilot;
+#[doc(hidden)]
+pub use plan::wording::figure;
 pub use plan::{
     Coefficients, DividerStart, Plan, PlanError, PlanSpec, Proposal, Radio, Sampling, TONE_NAMES,
     Tolerance, Tone,

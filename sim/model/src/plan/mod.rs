@@ -12,7 +12,7 @@ mod spec;
 mod tracking;
 mod values;
 mod warnings;
-mod wording;
+pub(crate) mod wording;
 
 use serde::Serialize;
 

@@ -12,8 +12,8 @@ pub(super) fn plain(value: f64) -> String {
     }
 }
 
-/// A result, to this many decimals. A zero has no sign.
-pub(super) fn figure(value: f64, decimals: usize) -> String {
+/// A result to this many decimals, or with an exponent if it is huge. A zero has no sign.
+pub fn figure(value: f64, decimals: usize) -> String {
     if value.abs() < HUGE {
         let rounds_to_zero = value.abs() <= 0.5 / 10f64.powi(decimals as i32);
         format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })

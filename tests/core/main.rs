@@ -81,7 +81,7 @@ fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
         .verilog;
     fs::write(
         folder.path().join("edited.v"),
-        right.replace("total <= half", "total <= 0"),
+        right.replace("odd | half", "odd"),
     )
     .unwrap();
 

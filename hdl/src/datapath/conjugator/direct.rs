@@ -66,7 +66,7 @@ impl Direct {
         let second = if build.is_lone() { Scaler::TURN } else { 0 };
         Self {
             lone: Parameter::new(build.is_lone()),
-            scaler: Scaler::on_steps(target, &[0, second, Ranges::GEOMETRIC].map(Some)),
+            scaler: Scaler::on_steps(build, &[0, second, Ranges::GEOMETRIC].map(Some)),
             ranges: Optional::new(features.range_vote, Ranges::new(target, elements)),
             ..Self::default()
         }

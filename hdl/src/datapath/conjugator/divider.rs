@@ -107,7 +107,7 @@ impl Divider {
             lap_bits: Parameter::new(LONG_COUNT_BITS.to_bits()),
             last_centres: Ram::new(target, elements),
             counts: Ram::new(target, elements),
-            scaler: Scaler::on_steps(target, &steps),
+            scaler: Scaler::on_steps(build, &steps),
             ..Self::default()
         }
     }

@@ -36,7 +36,7 @@ impl Predictor {
     pub fn new(target: Target) -> Self {
         Self {
             one: Parameter::new(bits(1 << PHASE_BITS)),
-            scaler: Scaler::on_steps(target, &[Some(UNWRAPPED - 1)]),
+            scaler: Scaler::on_step(target, UNWRAPPED - 1),
             ..Self::default()
         }
     }

@@ -4,9 +4,9 @@ use crate::prelude::*;
 
 /// Products `words` × `gains`, each rounded and modulo 2³², which begin on set steps from `start`.
 ///
-/// They share one multiplier if their steps are at least 6 clocks apart, and otherwise each has its
-/// own. A product's factors are read on the 6 clocks after its step, and its result is held until
-/// its next. Latency: 12 clocks from the step.
+/// A lone element's share one multiplier. Otherwise each has its own, as the next element's follow
+/// 8 clocks behind. A product's factors are read on the 6 clocks after its step, and its result is
+/// held until its next. Latency: 12 clocks from the step.
 #[derive(LogicBlock, Default)]
 pub struct Scaler {
     pub clock: Signal<In, Clock>,
@@ -29,15 +29,22 @@ impl Scaler {
 
     /// One product, which begins at `start`.
     pub fn new(target: Target) -> Self {
-        Self::on_steps(target, &[Some(0)])
+        Self::on_step(target, 0)
+    }
+
+    /// One product, which begins `step` clocks later.
+    pub fn on_step(target: Target, step: usize) -> Self {
+        Self::with(target, &[Some(step)], true)
     }
 
     /// A product for each step, in rising order. One with no step is not built.
-    pub fn on_steps(target: Target, steps: &[Option<usize>]) -> Self {
-        let taken = Vec::from_iter(steps.iter().flatten());
-        let shares = taken
-            .windows(2)
-            .all(|pair| pair[0] + Self::TURN <= *pair[1]);
+    pub fn on_steps(build: Build, steps: &[Option<usize>]) -> Self {
+        Self::with(build.target, steps, build.is_lone())
+    }
+
+    fn with(target: Target, steps: &[Option<usize>], shares: bool) -> Self {
+        let take_turns = |first: &&usize, next: &&usize| **first + Self::TURN <= **next;
+        assert!(!shares || steps.iter().flatten().is_sorted_by(take_turns));
         let limbs =
             |step: &Option<usize>| Optional::new(step.is_some(), Limbs::new(step.unwrap_or(0)));
         let sum = |built| Optional::new(built, LimbSum::new(target));

@@ -1,9 +1,10 @@
-"""`demo` and `build`, compiled outside the checkout from the crates that `cargo package` makes.
+"""`demo` and `build` outside the checkout: from `cargo package`'s crates, and from a git URL.
 
 Usage: python tests/bench/packaged.py
 
-The build is the one-element board on the 25F, which tests/board/bitstream.rs runs and checks. With
-the YoWASP tools expect this to take half an hour.
+The URL is this checkout's, so it gives the latest commit. Each command builds a one-element board
+on the 25F: the first a programmable one, which tests/board/bitstream.rs checks, and the second a
+fixed one. With the YoWASP tools expect this to take half an hour.
 """
 
 import os
@@ -48,17 +49,31 @@ def compile_command(work: Path) -> Path:
     return work / "target/debug/tritone"
 
 
+def install_command(work: Path) -> Path:
+    install = f"cargo install --locked --debug --git {ROOT.as_uri()} tritone"
+    run([*install.split(), "--root", str(work), "--target-dir", str(work / "target")], work)
+    return work / "bin/tritone"
+
+
+def demo(tritone: Path, folder: Path) -> None:
+    folder.mkdir()
+    if run([str(tritone), "demo"], folder).count("every bit") != 4:
+        sys.exit("the demo did not find all four modes equal to the model")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        tritone = str(compile_command(work))
-        empty = work / "empty"
-        empty.mkdir()
-        if run([tritone, "demo"], empty).count("every bit") != 4:
-            sys.exit("the demo did not find all four modes equal to the model")
+        packaged = compile_command(work)
+        demo(packaged, work / "from-crates")
         test = f"cargo test --test board -- --ignored --nocapture --exact {BOARD_TEST}"
-        if "1 passed" not in run(test.split(), ROOT, TRITONE_COMMAND=tritone):
+        if "1 passed" not in run(test.split(), ROOT, TRITONE_COMMAND=str(packaged)):
             sys.exit(f"there is no test {BOARD_TEST}")
+
+        installed = install_command(work)
+        demo(installed, work / "from-git")
+        build = "build --size 25F --plan harmonic --fixed --out board"
+        run([str(installed), *build.split()], work / "from-git")
 
 
 if __name__ == "__main__":

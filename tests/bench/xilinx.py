@@ -1,7 +1,8 @@
-"""The AD9361 wrapper after yosys's synth_xilinx: its size, and the netlist against the model.
+"""The AD9361 wrapper after yosys's synth_xilinx: its sizes, and a netlist against the model.
 
 Usage: python tests/bench/xilinx.py target/release/tritone
 
+The sizes are for the plan of docs/radio.md, fixed and programmable.
 It needs the module `tritone`. The netlists and logs stay under target/.
 """
 
@@ -24,16 +25,19 @@ RESOURCES = {
     "RAMB18": {"RAMB18E1": 1, "RAMB36E1": 2},
 }
 FREE = {"CARRY4", "MUXF7", "MUXF8", "$scopeinfo"}
-# yosys has no model of a block RAM, so the ROMs stay modules, and the netlist gets their Verilog.
-SCRIPT = f"""
-    read_verilog {TOP}.v; setattr -mod -set keep_hierarchy 1 *_rom*
-    synth_xilinx -flatten -top {TOP} -noiopad -noclkbuf; design -save mapped
-    setattr -mod -unset keep_hierarchy; flatten; opt_clean; tee -q -o cells.json stat -json
-    design -load mapped; delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v
+RADIO = "--downlink 5.8GHz --sample-rate 61.44MS/s --bandwidth 56MHz --adc-bits 12"
+SYNTHESISE = f"synth_xilinx -flatten -top {TOP} -noiopad -noclkbuf"
+COUNT = f"read_verilog {TOP}.v; {SYNTHESISE}; tee -q -o cells.json stat -json"
+# yosys has no model of a block RAM, so those stay modules, and the netlist gets their Verilog.
+NETLIST = f"""
+    read_verilog {TOP}.v; setattr -mod -set keep_hierarchy 1 *_rom_* *_block_ram_*
+    {SYNTHESISE}
+    delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v
     hierarchy -top {TOP}; proc
     splitnets; opt_clean -purge; write_verilog -noattr netlist.v
     write_file cells.v +/xilinx/cells_sim.v
 """
+WORK = Path("target/tmp/xilinx")
 
 
 def tool(tritone: str, name: str) -> Path:
@@ -42,11 +46,11 @@ def tool(tritone: str, name: str) -> Path:
     return Path(re.findall(rf"^{name} .*\n +(.*)", report, re.MULTILINE)[0])
 
 
-def synthesise(tritone: str) -> Path:
-    folder = Path("target/tmp/xilinx")
-    export = f"verilog --plan harmonic --elements 2 --wrapper ad9361 --out {folder}"
+def synthesise(tritone: str, name: str, options: str, script: str) -> Path:
+    folder = WORK / name
+    export = f"verilog {options} --elements 2 --wrapper ad9361 --out {folder}"
     subprocess.run([tritone, *export.split()], check=True, capture_output=True)
-    (folder / "script.ys").write_text(SCRIPT)
+    (folder / "script.ys").write_text(script)
     yosys = str(tool(tritone, "yosys"))
     subprocess.run([yosys, "-q", "-l", "yosys.log", "script.ys"], check=True, cwd=folder)
     return folder
@@ -69,9 +73,13 @@ def simulate(tritone: str, folder: Path) -> int:
 
 
 def main() -> int:
-    folder = synthesise(sys.argv[1])
-    print(f"The wrapper of two elements: {size(folder)}", flush=True)
-    return simulate(sys.argv[1], folder)
+    tritone, plan = sys.argv[1], WORK / "plan.toml"
+    WORK.mkdir(parents=True, exist_ok=True)
+    plan.write_bytes(subprocess.check_output([tritone, "plan", "--propose", *RADIO.split()]))
+    for name, flag in {"fixed": "--fixed", "programmable": ""}.items():
+        folder = synthesise(tritone, name, f"--plan {plan} --reference 0 {flag}", COUNT)
+        print(f"The wrapper of two elements, {name}: {size(folder)}", flush=True)
+    return simulate(tritone, synthesise(tritone, "netlist", "--plan harmonic", NETLIST))
 
 
 if __name__ == "__main__":

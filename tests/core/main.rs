@@ -32,8 +32,9 @@ fn assert_verified(flags: &str, least_samples: u64) {
         "{out}"
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
+    let checks = samples.len() + tritone_bench::verify::block_names().count();
     assert!(
-        junit.contains(r#"tests="23""#) && junit.contains(r#"failures="0""#),
+        junit.contains(&format!(r#"tests="{checks}""#)) && junit.contains(r#"failures="0""#),
         "{junit}"
     );
 }

@@ -288,10 +288,13 @@ fn send_references(
 ) -> Vec<ReferenceWord> {
     let deadline = timing::reference_deadline_clocks(&setup.config, setup.trims.len());
     let phases = draw.phases();
-    let mut words = Vec::new();
+    let (mut words, mut earliest) = (Vec::new(), 0);
     for (block, end) in (first_block..).zip(&epoch.block_ends) {
         let any = draw.below(deadline);
-        let cycle = end + draw.pick(&[any, any, deadline]);
+        let cycle = (end + draw.pick(&[any, any, deadline])).max(earliest);
+        // The core holds one word. With many elements the deadline is a few clocks into the next
+        // short block, which is long before any core could have that block's word.
+        earliest = end + deadline + 1;
         if cycle <= epoch.end && draw.chance(0.98) {
             let word = ReferenceWord {
                 block: block as u16,

@@ -103,7 +103,7 @@ fn the_planner_states_the_error_on_the_air_and_warns_of_it() {
     let folder = Folder::new();
     assert_says(
         &folder.ok("plan harmonic"),
-        &["10° rms at 53.5", "to lock", "dB-Hz", "ppm"],
+        &["10° rms at 53.2", "to lock", "dB-Hz", "ppm"],
     );
     // 0.02 turn a block, on a phase that is 1.55 blocks old.
     let report = json(&folder, "plan harmonic --speed 59.75");

@@ -140,8 +140,10 @@ impl Logic for BackEnd {
         self.flywheel.forget.next = self.absence.forget.val();
         self.flywheel.holds.next = self.experience.standing.val().holds;
         self.flywheel.measured.next = self.measured.val().centre;
-        self.overrun.d.next =
-            self.settings.val().looping & self.absence.forget.val() & !self.filtered.val().fatal;
+        self.overrun.d.next = self.settings.val().looping
+            & self.absence.forget.val()
+            & !self.filtered.val().age.any()
+            & !self.filtered.val().fatal;
         self.late_stale.start.next = self.ready.val();
         self.late_stale.d.next =
             self.overrun.q.val() | self.flywheel.missed.val() | self.second_difference.stale.val();

@@ -92,8 +92,9 @@ impl BackEnd {
         let tied = self.second_difference.tied;
         let (delta, tec) = self.second_difference.step(config, &turn);
         (turn.phases[0], turn.stale) = self.flywheel.step(config, &turn);
-        // A loop that has coasted for too long starts again.
-        turn.stale |= self.second_difference.stale || (config.has_loop() && forget && !fatal);
+        // A loop that has coasted for too long starts again. One that has just locked has not coasted.
+        let overrun = config.has_loop() && forget && age == 0 && !fatal;
+        turn.stale |= self.second_difference.stale || overrun;
         turn.forget |= tied;
         let conjugate = self.conjugator.step(config, &turn, delta);
         self.doubted = conjugate.doubted;

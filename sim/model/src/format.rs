@@ -64,6 +64,8 @@ pub mod inner {
     pub const LEVEL_FLOOR: i16 = -6 * 256;
     /// A tone's level may change by 3 dB from block to block. In [`super::Level`] bits.
     pub const MAX_LEVEL_STEP: i16 = 128;
+    /// With a loop, a clean pilot that moves 18 dB in a block has gone. In [`super::Level`] bits.
+    pub const GONE_LEVEL_STEP: i16 = 3 * 256;
     /// A tone 54 dB under the band may be leakage, however steady. In [`super::Level`] bits.
     pub const BACKSTOP: i16 = -9 * 256;
     /// A level that moves by less than this has little noise on it: ⅜ dB, in those bits.

@@ -12,6 +12,7 @@ schedule! { RecordSteps { store_level = 1, store = 2, } }
 /// Whether an element's pilot is strong enough for one block to say that it has gone, or is back.
 ///
 /// A steady block adds 1 to its score and any other takes 4 away, and it is `clean` from 32.
+/// A steady block at a new level starts it again from 1.
 /// `level` comes a clock after `element`, and the outputs 2 clocks after that. So may `start`, with
 /// the inputs after it here. One element every 4 clocks.
 #[derive(LogicBlock, Default)]
@@ -38,6 +39,7 @@ pub struct Record {
     fall: DFF<CoarseLevel>,
     is_near: DFF<Bit>,
     voided: DFF<Bit>,
+    moved: DFF<Bit>,
     /// These two are signed.
     change: DFF<Bits<8>>,
     sum: DFF<Bits<8>>,
@@ -57,7 +59,7 @@ impl Logic for Record {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, scores, levels, is_clean, fall, is_near);
-        clock!(self, clock, voided, change, sum);
+        clock!(self, clock, voided, moved, change, sum);
         self.steps.start.next = self.start.val();
         self.scores.read_address.next = self.element.val();
         self.levels.read_address.next = self.element.val();
@@ -69,6 +71,7 @@ impl Logic for Record {
         self.near.next = self.is_near.q.val();
 
         self.voided.d.next = self.fresh.val();
+        self.moved.d.next = self.notes.val() & self.steady.val() & !self.is_near.q.val();
         self.change.d.next = 0.into();
         if self.notes.val() & self.steady.val() {
             self.change.d.next = 1.into();
@@ -84,6 +87,8 @@ impl Logic for Record {
         self.sum.d.next = bit_cast::<8, 6>(self.scores.q.val()) + self.change.q.val();
         if self.voided.q.val() {
             self.sum.d.next = 0.into();
+        } else if self.moved.q.val() {
+            self.sum.d.next = 1.into();
         }
         // A score that would pass the top stays as it is.
         self.scores.write.next = self.steps.store.val() & (self.sum.q.val().get_bits::<2>(6) != 1);

@@ -1,7 +1,12 @@
-use tritone_model::format::inner::{BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_LEVEL_STEP};
+use tritone_model::format::inner::{
+    BACKSTOP, CALM_LEVEL_STEP, GONE_LEVEL_STEP, LEVEL_FLOOR, MAX_LEVEL_STEP,
+};
 
 use crate::datapath::math::Comb;
 use crate::prelude::*;
+
+// `restless` and `gone` test single bits of a level's step.
+const _: () = assert!(MAX_LEVEL_STEP / 2 == 1 << 6 && GONE_LEVEL_STEP == 0b11 << 8);
 
 /// The tests that one tone failed. From `stepped` on, they compare it with its last block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -20,7 +25,7 @@ pub struct Failures {
     pub unsteady: Bit,
     /// Its level moved by 1.5 dB.
     pub restless: Bit,
-    /// It moved by 12 dB or has stepped, as a clean pilot's does not.
+    /// It moved by 18 dB or has stepped, as a clean pilot's does not.
     pub gone: Bit,
 }
 
@@ -148,8 +153,9 @@ impl Logic for ToneMonitor {
             self.absent.over.val() | (self.masked.over.val() & self.buried.over.val());
         self.early.d.next.stepped = self.turned.q.val().get_bit(3) & !self.fresh.val();
         self.early.d.next.restless = self.level_step_size.q.val().get_bits::<9>(6).any();
-        self.early.d.next.gone =
-            self.level_step_size.q.val().get_bits::<6>(9).any() | self.turned.q.val().get_bit(3);
+        self.early.d.next.gone = self.turned.q.val().get_bit(3)
+            | self.level_step_size.q.val().get_bits::<5>(10).any()
+            | self.level_step_size.q.val().get_bits::<2>(8).all();
         // A pilot that is whole turns and ε from its place shows in a sidelobe, at up to ε² of the
         // band. With a loop, noise alone can give a faint pilot such steps, but not a calm level.
         self.like_a_sidelobe.d.next = !self.fresh.val()

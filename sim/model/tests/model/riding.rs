@@ -39,8 +39,8 @@ fn plans() -> Vec<Plan> {
 #[derive(Clone, Copy, Debug)]
 enum Fault {
     Dropout,
-    /// To a twentieth of the amplitude.
-    Fade,
+    /// By so many dB.
+    Fade(f64),
     Clipping,
 }
 
@@ -97,7 +97,7 @@ impl Trial {
                 let gain = match self.fault {
                     _ if !struck => 1.0,
                     Fault::Dropout => 0.0,
-                    Fault::Fade => 0.05,
+                    Fault::Fade(db) => 10f64.powf(-db / 20.0),
                     Fault::Clipping => 300.0,
                 };
                 gain * pilot(path).iter().sum::<Complex<f64>>()
@@ -148,7 +148,7 @@ fn a_fault_of_k_blocks_costs_at_most_k_and_12_rows_and_the_phase_goes_on_as_it_w
         (Fault::Dropout, 0, 0.0, 1.0, 0.0),
         (Fault::Dropout, 0, 0.5, 64.0, 0.02),
         (Fault::Dropout, 1, 0.9, 4.0, -0.02),
-        (Fault::Fade, 0, 0.3, 30.0, 0.0),
+        (Fault::Fade(26.0), 0, 0.3, 30.0, 0.0),
         (Fault::Clipping, 0, 0.98, 0.05, 0.02),
         (Fault::Clipping, 1, 0.5, 40.0, -0.02),
     ];
@@ -233,6 +233,33 @@ fn the_reference_mutes_as_soon_as_a_clean_pilot_fades() {
             name(&plan)
         );
     }
+}
+
+/// How much of a dip's edges shows in one block depends on where in the block they fall.
+#[test]
+fn a_loop_follows_a_strong_pilot_through_a_dip_wherever_its_edges_fall() {
+    let has_only_a_loop = |plan: &Plan| plan.loop_hz().is_some() && plan.search_ppm() == 0.0;
+    plans()
+        .into_par_iter()
+        .filter(has_only_a_loop)
+        .for_each(|plan| {
+            for (db, most_lost) in [(16.0, 0), (23.0, 10 + 12), (35.0, 10 + 12)] {
+                for eighths in 0..8 {
+                    let dip = Trial {
+                        fault: Fault::Fade(db),
+                        first_struck: 0,
+                        start: STRUCK + f64::from(eighths) / 8.0,
+                        blocks: 9.5,
+                        snr_db: Some(90.0),
+                        ..STILL
+                    };
+                    // The reference has only its own tones to judge by.
+                    let [errors, _] = dip.errors(&plan, 40);
+                    let lost = errors.iter().filter(|it| it.is_none()).count();
+                    assert!(lost <= most_lost, "{}: {dip:?} lost {lost}", name(&plan));
+                }
+            }
+        });
 }
 
 /// At 12 dB one block says little, so the loop has only the mean of a few to judge a jump by.

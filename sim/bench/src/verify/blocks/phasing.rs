@@ -57,7 +57,7 @@ fn near_a_limit(draw: &mut Draw, config: &Config, before: &Measurement, calm: bo
             now.phases = now.phases.map(|old| old + phase(1 << (23 - bits)));
             now.envelope = level(i32::from(now.levels[tone].to_bits()) + 512 * bits);
         }
-        12 => now.levels[tone] = level(bits(now.levels[tone]) + sign * draw.pick(&[64, 512])),
+        12 => now.levels[tone] = level(bits(now.levels[tone]) + sign * draw.pick(&[64, 768])),
         // A steady pilot that has moved to another level.
         _ if before.envelope == before.levels[0] && draw.chance(0.98) => {}
         13 => {

@@ -9,7 +9,7 @@
 //!
 //! - More than one in five of its own tone readings step by a quarter turn. Noise alone gives two
 //!   in five. This guards the reference element too, whose loops see nothing.
-//! - A clean pilot's tone moves 12 dB or a quarter turn in a block. A pilot is clean after 32
+//! - A clean pilot's tone moves 18 dB or a quarter turn in a block. A pilot is clean after 32
 //!   blocks in which no level moves 1.5 dB. One block at its old level ends the fault, or about 50
 //!   at another (80 in `single-tone`).
 
@@ -18,8 +18,8 @@ use crate::blocks::second_difference::second_difference;
 use crate::config::{Config, Mode};
 use crate::estimate::Flags;
 use crate::format::inner::{
-    BACKSTOP, CALM_LEVEL_STEP, LEVEL_FLOOR, MAX_CLEAN, MAX_LEVEL_STEP, MAX_TRUST, NEARLY_TRUSTED,
-    TRUST_WITH_LOOP, TRUST_WITHOUT_LOOP,
+    BACKSTOP, CALM_LEVEL_STEP, GONE_LEVEL_STEP, LEVEL_FLOOR, MAX_CLEAN, MAX_LEVEL_STEP, MAX_TRUST,
+    NEARLY_TRUSTED, TRUST_WITH_LOOP, TRUST_WITHOUT_LOOP,
 };
 use crate::format::{Level, Turns, ones_abs, sign_extend};
 
@@ -58,6 +58,10 @@ impl Record {
     fn note(&mut self, steady: bool, level: i64) {
         self.clean = (self.clean + if steady { 1 } else { -4 }).clamp(0, MAX_CLEAN);
         if steady {
+            // This may be a dip whose start went unseen, and whose end must not pass for a loss.
+            if !self.is_near(level) {
+                self.clean = 1;
+            }
             self.level = level;
         }
     }
@@ -112,8 +116,7 @@ impl Monitor {
         if config.has_loop() {
             // One block of a faint pilot may be mostly noise, so only a run of them counts, either way.
             let moved = |limit: i16| any_needed(&|tone| level_step(tone) >= i64::from(limit));
-            let gone =
-                self.record.is_clean() && (moved(4 * MAX_LEVEL_STEP) || any_needed(&stepped));
+            let gone = self.record.is_clean() && (moved(GONE_LEVEL_STEP) || any_needed(&stepped));
             let vouched = self.vouched && !gone;
             flags.set(Flags::WEAK, !vouched || any_needed(&absent));
             flags.set(Flags::PHASE_STEP, !vouched && any_needed(&stepped));

@@ -129,7 +129,11 @@ impl Check {
         Ok(Self {
             verilog: (block.export)(target, &top)?,
             top,
-            effort: Effort::Quick,
+            // Only a loop's cases last long enough to repay the compiler's time.
+            effort: match name {
+                "phase-loop" | "back-end" => Effort::Fast,
+                _ => Effort::Quick,
+            },
             script: Box::new(block.script),
         })
     }

@@ -19,7 +19,7 @@ STAND_INS = Path(__file__).with_name("guides.sh")
 BLOCK = re.compile(r"^```(sh|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 # Their commands need the reader's own files or GNU Radio, or take minutes.
-ONLY_PARSED = {"architecture.md", "gnuradio.md", "ionospheres.md", "recordings.md"}
+ONLY_PARSED = {"architecture.md", "files.md", "gnuradio.md", "ionospheres.md", "recordings.md"}
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use tritone::model::MAX_ELEMENTS;
-use tritone::model::physics::{Pass, Path, SPEED_OF_LIGHT};
+use tritone::model::physics::{Pass, Path, SPEED_OF_LIGHT, shared_motion};
 use tritone::typed;
 use tritone_array::{Ionex, LineOfSight, TecSeries, Utc};
 
@@ -229,13 +229,12 @@ impl SceneArgs {
                 echo_m: [echo, echo_velocity],
             }
         };
-        let shared = |list: &[f64]| {
-            let [low, high] =
-                [f64::min, f64::max].map(|end| list.iter().copied().fold(list[0], end));
-            0f64.clamp(low, high)
-        };
         let scene = Scene {
-            source: [0.0, shared(&self.velocity), shared(&self.acceleration)],
+            source: [
+                0.0,
+                shared_motion(&self.velocity),
+                shared_motion(&self.acceleration),
+            ],
             elements: (0..elements).map(element).collect(),
             echo: self.echo.map(|db| 10f64.powf(db / 20.0)),
             orbit: self.orbit.build(duration_s)?,
@@ -411,13 +410,10 @@ impl Scene {
         start + (speed + acceleration * time_s / 2.0) * time_s + orbit_m
     }
 
-    /// The path of the wave that arrives by `path`. It passed element 0 a little earlier, when a
-    /// moving source was somewhere else, and so Doppler scales the difference between two paths.
+    /// The path of the wave that arrives by `path`, which passed element 0 a little earlier.
     pub fn heard(&self, path: Path, time_s: f64) -> Path {
-        let further_m = path.length_m - self.length_m(self.elements[0].length_m, time_s);
-        let [then_m, now_m] = [time_s - further_m / SPEED_OF_LIGHT, time_s]
-            .map(|time_s| self.length_m(self.source, time_s));
-        Path::new(path.length_m + (then_m - now_m), path.tec_tecu)
+        let first_m = self.length_m(self.elements[0].length_m, time_s);
+        path.heard(first_m, time_s, |time_s| self.length_m(self.source, time_s))
     }
 
     /// The amplitude and the path of an element's echo, given its direct path.

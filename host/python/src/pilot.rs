@@ -1,7 +1,7 @@
 //! `tritone.Pilot`
 
 use pyo3::prelude::*;
-use tritone::model::physics::{Path, SPEED_OF_LIGHT};
+use tritone::model::physics::{Path, SPEED_OF_LIGHT, shared_motion};
 use tritone::model::{self, MAX_ELEMENTS};
 
 use crate::error::require;
@@ -30,6 +30,7 @@ pub struct Pilot {
     pilot: model::Pilot,
     /// Each element's path at the first sample, and its change per second.
     paths: Vec<(Path, Path)>,
+    source_m_per_s: f64,
 }
 
 #[pymethods]
@@ -103,19 +104,32 @@ impl Pilot {
                 (lists.each_ref()).map(|(_, list, _)| list[element % list.len()]);
             (Path::new(length_m, tecu), Path::new(velocity, tec_rate))
         };
-        let paths = (0..elements).map(path).collect();
-        Ok(Self { pilot, paths })
+        let paths = Vec::from_iter((0..elements).map(path));
+        let speeds = Vec::from_iter(paths.iter().map(|(_, rate)| rate.length_m));
+        Ok(Self {
+            pilot,
+            paths,
+            source_m_per_s: shared_motion(&speeds),
+        })
     }
 
     /// The next `count` samples of each element.
     fn record<'py>(&mut self, py: Python<'py>, count: usize) -> PyResult<Array<'py>> {
-        let Self { pilot, paths } = self;
-        let path = |element: usize, time_s: f64| {
+        let Self {
+            pilot,
+            paths,
+            source_m_per_s,
+        } = self;
+        let now = |element: usize, time_s: f64| {
             let (start, rate) = paths[element];
             Path::new(
                 start.length_m + rate.length_m * time_s,
                 start.tec_tecu + rate.tec_tecu * time_s,
             )
+        };
+        let path = |element: usize, time_s: f64| {
+            let first_m = now(0, time_s).length_m;
+            now(element, time_s).heard(first_m, time_s, |time_s| *source_m_per_s * time_s)
         };
         let (elements, mut words) = (paths.len(), Vec::new());
         samples::reserve(&mut words, count, elements)?;

@@ -31,6 +31,23 @@ impl Path {
         let ionosphere = PLASMA_CONSTANT * TECU * self.tec_tecu / frequency_hz;
         (frequency_hz * self.length_m - ionosphere) / SPEED_OF_LIGHT
     }
+
+    /// The path of the wave that arrives by this one at `time_s`. It passed the end of a path of
+    /// `first_m` a little earlier, when the source was elsewhere on its course `source_m`. So
+    /// Doppler scales the difference between two paths.
+    #[doc(hidden)]
+    pub fn heard(self, first_m: f64, time_s: f64, source_m: impl Fn(f64) -> f64) -> Self {
+        let then_s = time_s - (self.length_m - first_m) / SPEED_OF_LIGHT;
+        let moved_m = source_m(then_s) - source_m(time_s);
+        Self::new(self.length_m + moved_m, self.tec_tecu)
+    }
+}
+
+/// The part of one or more paths' speeds, or accelerations, that all share. It is the source's.
+#[doc(hidden)]
+pub fn shared_motion(each: &[f64]) -> f64 {
+    let [low, high] = [f64::min, f64::max].map(|end| each.iter().copied().fold(each[0], end));
+    0f64.clamp(low, high)
 }
 
 /// One pass of a circular orbit, from horizon to horizon. The Earth is a sphere that does not turn.

@@ -31,7 +31,7 @@ impl<const WIDTH: usize> Rom<WIDTH> {
         }
     }
 
-    /// The table as a Verilog array.
+    /// The table as a Verilog array. Left to choose, `synth_xilinx` spends 200 LUTs on a narrow one.
     ///
     /// In yosys 0.71, `synth_ice40` corrupts the contents of a block RAM that uses only some of its
     /// four bits. So spare bits, which nothing reads, bring the bits that vary up to a multiple of
@@ -41,7 +41,7 @@ impl<const WIDTH: usize> Rom<WIDTH> {
         let spare = varying.count_ones().wrapping_neg() as usize % 4;
         let width = WIDTH + spare;
         let mut code = format!(
-            "reg [{}:0] words [0:1023];\nreg [{}:0] fetched = 0;\n",
+            "(* rom_style = \"block\" *) reg [{}:0] words [0:1023];\nreg [{}:0] fetched = 0;\n",
             width - 1,
             WIDTH - 1
         );

@@ -32,9 +32,10 @@ pub(super) struct ReadBack {
     selected: Vec<DFF<Bit>>,
     written: Vec<DFF<Bit>>,
     wanted: Signal<Local, Word>,
-    is_written: Signal<Local, Bit>,
-    /// The word that is read has been written, and these are its bits.
-    in_ram: DFF<Bit>,
+    /// The word that is read has been written. Each speaks for 12, as one clock is too short for all.
+    hits: Vec<DFF<Bit>>,
+    in_ram: Signal<Local, Bit>,
+    /// That word's bits.
     mask: DFF<Word>,
     kept: Signal<Local, Word>,
     answering: DFF<Bit>,
@@ -86,6 +87,7 @@ impl ReadBack {
             starts: Rom::new(*target, |index| starts[index as usize].into()),
             selected: several(writable.len(), DFF::default),
             written: several(writable.len(), DFF::default),
+            hits: several(writable.len().div_ceil(12), DFF::default),
             ..Self::default()
         }
     }
@@ -95,7 +97,7 @@ impl Logic for ReadBack {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(
-            self, clock, latest, starts, writing, reading, in_ram, mask, answering
+            self, clock, latest, starts, writing, reading, mask, answering
         );
         dff_setup!(self, clock, referring);
         self.address.next = self.bus.val().address & 0xffc;
@@ -130,31 +132,33 @@ impl Logic for ReadBack {
             }
         } else if self.writing.q.val() {
             for k in 0..self.addresses.len() {
-                if self.selected[k].q.val() {
-                    self.written[k].d.next = true;
-                }
+                self.written[k].d.next = self.written[k].q.val() | self.selected[k].q.val();
             }
         }
         self.wanted.next = 0.into();
-        self.is_written.next = false;
+        self.in_ram.next = false;
+        for k in 0..self.hits.len() {
+            self.hits[k].clock.next = self.clock.val();
+            self.hits[k].d.next = false;
+            self.in_ram.next = self.in_ram.val() | self.hits[k].q.val();
+        }
         if self.reading.q.val() {
             for k in 0..self.addresses.len() {
                 if self.selected[k].q.val() {
-                    self.is_written.next = self.is_written.val() | self.written[k].q.val();
+                    self.hits[k / 12].d.next = self.hits[k / 12].d.val() | self.written[k].q.val();
                     self.wanted.next = self.wanted.val() | self.masks[k].val();
                 }
             }
         }
-        self.in_ram.d.next = self.is_written.val();
         self.mask.d.next = self.wanted.val();
         self.answering.d.next = self.reading.q.val();
 
         self.kept.next = 0.into();
-        if self.in_ram.q.val() {
+        if self.in_ram.val() {
             self.kept.next = self.mask.q.val();
         }
         self.read_data.next = self.latest.q.val() & self.kept.val();
-        if self.answering.q.val() & !self.in_ram.q.val() {
+        if self.answering.q.val() & !self.in_ram.val() {
             self.read_data.next = self.starts.data.val();
         }
     }

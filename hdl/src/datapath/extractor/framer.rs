@@ -33,7 +33,7 @@ pub struct Framer {
     pub block: Signal<Out, Bits<32>>,
     pub fresh: Signal<Out, Bit>,
     valid: Replica<Bit>,
-    ending: DFF<Bit>,
+    ending: Replica<Bit>,
     count: DFF<Bits<16>>,
     unmet: Signal<Local, Bits<16>>,
     /// Whether the next sample ends a block, and the same of the two after it.

@@ -5,10 +5,12 @@ BUILT := $(or $(CARGO_TARGET_DIR),target)
 TOOLS := verilator yosys nextpnr-ecp5 ecppack
 export TRITONE_TEST_PYTHON := $(CURDIR)/$(VENV)/bin/python
 
+PYTEST_FLAGS := -m "not slow"
+
 RELEASES := 12907c5 eca0d51
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-BENCHES := $(addprefix bench-,speed model soak fixed fmax xilinx packaged board roles)
+BENCHES := $(addprefix bench-,speed model soak fixed fmax xilinx ice40 packaged board roles)
 RELEASE := $(BUILT)/release/tritone
 
 .PHONY: demo test module release bench $(BENCHES) semver
@@ -21,7 +23,7 @@ test: module
 	cargo test --no-run
 	$(BUILT)/debug/tritone setup $(TOOLS) iverilog
 	cargo test -- $(TEST_FLAGS)
-	TRITONE_COMMAND=$(BUILT)/debug/tritone $(VENV)/bin/pytest --quiet -p no:cacheprovider tests/python
+	TRITONE_COMMAND=$(BUILT)/debug/tritone $(VENV)/bin/pytest --quiet -p no:cacheprovider $(PYTEST_FLAGS) tests/python
 
 # The Python module, installed for the tests. In their profile it shares their build of the crates.
 module: $(VENV)/installed
@@ -56,6 +58,9 @@ bench-fmax: release
 
 bench-xilinx: release module
 	$(VENV)/bin/python tests/bench/xilinx.py $(RELEASE)
+
+bench-ice40: release
+	cargo test --test board the_ice40_netlist -- --ignored
 
 bench-packaged: release $(VENV)/installed
 	$(VENV)/bin/python tests/bench/packaged.py

@@ -169,6 +169,7 @@ fn a_follower_lines_up_alike_after_every_power_up_on_any_cable() {
 }
 
 #[test]
+#[ignore = "compiles more boards; .ci/run runs it"]
 fn fixed_and_programmable_boards_share_an_array() {
     let leader = gateware().with_role(Role::Leader).unwrap();
     let follower = gateware().with_fixed_plan().with_role(Role::Follower);
@@ -194,6 +195,7 @@ fn a_chain_lines_up_alike_after_every_power_up() {
 }
 
 #[test]
+#[ignore = "simulates for half a minute; .ci/run runs it"]
 fn a_bad_cable_mutes_a_follower_and_never_turns_it() {
     let array = focused(2);
     let mut observer = Observer::new(&array);

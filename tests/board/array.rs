@@ -233,6 +233,7 @@ fn a_board_that_fails_during_configure_is_named_and_the_array_is_mute() {
 }
 
 #[test]
+#[ignore = "compiles more boards; .ci/run runs it"]
 fn two_leaders_and_a_board_that_runs_alone_make_no_array() {
     let (array, other, alone) = (simulated(2), simulated(2), simulated(1));
     for (second, complaint) in [

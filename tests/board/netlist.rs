@@ -141,7 +141,7 @@ fn the_ecp5_netlist_equals_the_model() {
 }
 
 #[test]
-#[ignore = "synthesises for minutes; .ci/run runs it"]
+#[ignore = "synthesises for minutes; make bench runs it"]
 fn the_ice40_netlist_keeps_its_multipliers_and_equals_the_model() {
     let (design, cells) = synthesised("synth_ice40 -dsp", "+/ice40/cells_sim.v");
     assert!(

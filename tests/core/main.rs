@@ -18,21 +18,21 @@ fn tritone(folder: &tempfile::TempDir, arguments: &str) -> (Option<i32>, String,
     )
 }
 
-fn assert_verified(flags: &str, least_samples: u64) {
+fn assert_verified(flags: &str, [cores, blocks]: [usize; 2], least_samples: u64) {
     let folder = tempfile::tempdir().unwrap();
     let (status, out, err) = tritone(&folder, &format!("verify --junit verify.xml{flags}"));
     assert_eq!(status, Some(0), "{out}{err}");
 
-    let cores = out.lines().filter(|line| line.starts_with("core-"));
-    let samples: Vec<u64> = cores
+    let rows = out.lines().filter(|line| line.starts_with("core-"));
+    let samples: Vec<u64> = rows
         .map(|line| line.split_whitespace().nth(2).unwrap().parse().unwrap())
         .collect();
     assert!(
-        samples.len() == 3 && samples.iter().sum::<u64>() >= least_samples,
+        samples.len() == cores && samples.iter().sum::<u64>() >= least_samples,
         "{out}"
     );
     let junit = fs::read_to_string(folder.path().join("verify.xml")).unwrap();
-    let checks = samples.len() + tritone_bench::verify::block_names().count();
+    let checks = cores + blocks;
     assert!(
         junit.contains(&format!(r#"tests="{checks}""#)) && junit.contains(r#"failures="0""#),
         "{junit}"
@@ -40,14 +40,19 @@ fn assert_verified(flags: &str, least_samples: u64) {
 }
 
 #[test]
-fn the_verilog_equals_the_model() {
-    assert_verified(" --seed 3 --samples 2000000", 2_000_000);
+fn small_cores_equal_the_model() {
+    assert_verified(
+        " --seed 3 --only core-1,core-2 --samples 2000000",
+        [2, 0],
+        2_000_000,
+    );
 }
 
 #[test]
 #[ignore = "takes minutes; .ci/run runs it"]
 fn the_verilog_equals_the_model_over_20_million_samples() {
-    assert_verified("", 20_000_000);
+    let blocks = tritone_bench::verify::block_names().count();
+    assert_verified("", [3, blocks], 20_000_000);
 }
 
 #[test]

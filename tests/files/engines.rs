@@ -88,6 +88,7 @@ fn the_demo_shows_what_each_mode_does() {
 }
 
 #[test]
+#[ignore = "compiles a core with tracing; .ci/run runs it"]
 fn a_trace_is_written_by_the_rtl_engine_alone() {
     let folder = Folder::new();
     folder.write(

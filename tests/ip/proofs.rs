@@ -124,6 +124,7 @@ fn shares<T>(faults: &[T]) -> [&[T]; 2] {
 }
 
 #[test]
+#[ignore = "takes half a minute; .ci/run runs it"]
 fn the_divider_s_count_stays_in_range() {
     let faults = [
         // One state too many, and a count that falls below zero without wrapping.
@@ -185,6 +186,7 @@ fn no_element_transmits_while_it_is_invalid() {
 }
 
 #[test]
+#[ignore = "takes half a minute; .ci/run runs it"]
 fn the_axi_ports_keep_the_handshake_rules() {
     let faults = [
         // A response does not wait, a write starts with no data, and a beat does not wait.

@@ -13,6 +13,10 @@ COMMAND = Path(
 ).absolute()
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: `make test` leaves it to .ci/run")
+
+
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

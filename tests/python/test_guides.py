@@ -60,7 +60,12 @@ def follow(text, only_parse=False):
     return printed
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def case(page):
+    simulates_boards = "tritone board simulate " in page.read_text()
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * simulates_boards)
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES])
 def test_a_pages_commands_work_as_printed(page):
     follow(page.read_text(), only_parse=page.name in ONLY_PARSED)
     if page.name == "boards.md":

@@ -84,6 +84,7 @@ fn under_verilator(plan: &Plan, snr_db: f64) -> [f64; 2] {
 }
 
 #[test]
+#[ignore = "simulates for a minute; .ci/run runs it"]
 fn eight_elements_under_verilator_fall_within_the_shortcuts_intervals() {
     Tool::Verilator.install().unwrap();
     let folder = Folder::new();

@@ -10,9 +10,6 @@ pub struct Comb<const N: usize> {
     pub valid: Signal<In, Bit>,
     pub slot: Signal<In, Bits<6>>,
     pub value: Signal<In, Bits<N>>,
-    /// `valid` and `slot` for a comb that follows.
-    pub next_valid: Signal<Out, Bit>,
-    pub next_slot: Signal<Out, Bits<6>>,
     pub difference: Signal<Out, Bits<N>>,
     history: Ram<Bits<N>, 6>,
     held_valid: DFF<Bit>,
@@ -44,8 +41,6 @@ impl<const N: usize> Logic for Comb<N> {
         self.history.write_address.next = self.held_slot.q.val();
         self.history.d.next = self.value.val();
 
-        self.next_valid.next = self.held_valid.q.val();
-        self.next_slot.next = self.held_slot.q.val();
         self.difference.next = self.change.q.val();
     }
 }

@@ -247,6 +247,7 @@ fn walk() -> Walk {
 }
 
 #[test]
+#[ignore = "proves for half a minute; .ci/run runs it"]
 fn every_block_equals_rust_hdl_s_own_verilog_and_a_planted_fault_does_not() {
     let Walk { cases, leaves, .. } = on_large_stack(walk);
     println!("{} blocks and {leaves} leaves", cases.len());

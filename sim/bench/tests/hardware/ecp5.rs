@@ -4,6 +4,7 @@ use tritone_bench::verify::Check;
 use tritone_hdl::Target;
 
 #[test]
+#[ignore = "compiles a design for each fault; .ci/run runs it"]
 fn a_wrong_parameter_or_pin_of_either_cell_is_caught() {
     for (name, right, wrong) in [
         (

@@ -15,9 +15,13 @@ RELEASE := $(BUILT)/release/tritone
 
 .PHONY: demo test module release bench $(BENCHES) semver
 
+# These crates are optimised for the tests' sake. The demo would wait longer for that than it gains.
+PLAIN := tritone-array tritone-bench memchr miniz_oxide regex-automata regex-syntax
+SOON := --config profile.dev.incremental=false $(PLAIN:%=--config profile.dev.package.%.opt-level=0)
+
 demo:
-	cargo run -- setup verilator
-	cargo run -- demo
+	@cargo run $(SOON) -- setup verilator
+	@cargo run $(SOON) -- demo
 
 test: module
 	cargo test --no-run
@@ -25,9 +29,9 @@ test: module
 	cargo test -- $(TEST_FLAGS)
 	TRITONE_COMMAND=$(BUILT)/debug/tritone $(VENV)/bin/pytest --quiet -p no:cacheprovider $(PYTEST_FLAGS) tests/python
 
-# The Python module, installed for the tests. In their profile it shares their build of the crates.
+# The Python module, installed for the tests. In the dev profile it shares their build of the crates.
 module: $(VENV)/installed
-	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" MATURIN_PEP517_ARGS="--profile test" $(VENV)/bin/python -m pip \
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" MATURIN_PEP517_ARGS="--profile dev" $(VENV)/bin/python -m pip \
 		install --quiet --disable-pip-version-check --no-build-isolation --no-deps ./host/python
 
 release:
@@ -45,7 +49,7 @@ bench-model:
 	cargo test --test model arithmetic -- --nocapture
 	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
 	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
-	cargo bench --profile test --bench phase_loop
+	cargo bench --profile dev --bench phase_loop
 
 bench-soak: release
 	$(RELEASE) verify --only core-1 --seed 2 --samples 1000000000
@@ -54,7 +58,7 @@ bench-fixed: release
 	$(RELEASE) verify --fixed --plans 112
 
 bench-fmax: release
-	cargo bench --profile test --bench fmax
+	cargo bench --profile dev --bench fmax
 
 bench-xilinx: release module
 	$(VENV)/bin/python tests/bench/xilinx.py $(RELEASE)

@@ -182,6 +182,7 @@ fn fixed_and_programmable_boards_share_an_array() {
 }
 
 #[test]
+#[ignore = "simulates for half a minute; .ci/run runs it"]
 fn a_chain_lines_up_alike_after_every_power_up() {
     let array = SimulatedArray::new(&gateware(), &PATHS_M, Some(7)).unwrap();
     let array = array.in_a_chain();

@@ -76,6 +76,7 @@ fn multipliers(count: usize, clock_mhz: f64) -> Result<tritone::flow::Report, Fl
 }
 
 #[test]
+#[ignore = "runs nextpnr; .ci/run runs it"]
 fn nextpnrs_verdicts_on_size_and_timing_are_understood() {
     let error = multipliers(29, 50.0).unwrap_err().to_string();
     assert_eq!(

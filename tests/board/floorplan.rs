@@ -46,6 +46,7 @@ fn sites(placed: &Path) -> BTreeMap<String, (u32, u32)> {
 
 /// The whole flow takes far too long for a test, so this one keeps only the multipliers.
 #[test]
+#[ignore = "runs nextpnr; .ci/run runs it"]
 fn nextpnr_keeps_each_of_sixteen_receivers_multipliers_side_by_side() {
     let folder = TempDir::new().unwrap();
     let folder = folder.path();

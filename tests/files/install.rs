@@ -36,7 +36,7 @@ fn installs_from_git_and_runs_the_demo_in_an_empty_folder() {
     install.args([
         "install",
         "tritone",
-        "--profile=test",
+        "--debug",
         "--root",
         "root",
         "--target-dir",
@@ -57,7 +57,7 @@ fn installs_from_git_and_runs_the_demo_in_an_empty_folder() {
         "--color",
         "never",
         "--config",
-        "profile.test.package.tritone-array.opt-level=0",
+        "profile.dev.package.tritone-array.opt-level=0",
     ]);
     let log = finish(&mut install, 0);
     assert_eq!(log.matches("Compiling tritone").count(), 5, "{log}");

@@ -102,6 +102,7 @@ fn words(samples: &[Sample]) -> Vec<u32> {
 }
 
 #[test]
+#[ignore = "runs Icarus for a quarter of a minute; .ci/run runs it"]
 fn an_independent_axi_client_gets_the_model_s_results() {
     let folder = folder("axi");
     let built_with = Plan::built_in("bench").unwrap().config(Reference::None);

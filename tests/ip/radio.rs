@@ -46,6 +46,7 @@ fn one_element_outlasts_stops_stalls_and_resets() {
 }
 
 #[test]
+#[ignore = "runs yosys on the wrapper; .ci/run runs it"]
 fn the_wrapper_is_clean_and_every_path_between_its_clocks_has_a_constraint() {
     let folder = exported("radio-paths", 2);
     let text = succeed(tool(Tool::Verilator, &folder).args(["--lint-only", "tritone_ad9361.v"]));

@@ -55,6 +55,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "draws thousands of plans; .ci/run runs it"]
     fn the_plans_have_every_combination_of_features() {
         let blocks_of = |number| Features {
             block_log2: [0; 2],

@@ -43,6 +43,7 @@ fn start_ups(plan: &Plan, count: u64, snr_db: f64, blocks: usize) -> Vec<i64> {
 }
 
 #[test]
+#[ignore = "simulates 1,000 start-ups; .ci/run runs it"]
 fn the_seeded_divider_gives_one_answer_from_1000_start_ups() {
     let plan = Plan::new(quick_spec("paper", Mode::Chernoff, 256)).unwrap();
     assert_eq!(start_ups(&plan, 1000, 60.3, 67), [0; 1000]);

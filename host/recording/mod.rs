@@ -32,6 +32,7 @@ pub use datatype::Datatype;
 pub use options::Options;
 pub use reader::{Chunk, Recording};
 pub use scale::Quality;
+pub(crate) use spectrum::Transform;
 pub use spectrum::{Peak, Spectrum, ToneMatch};
 pub use writer::{Header, Writer};
 

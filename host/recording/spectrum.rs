@@ -1,9 +1,10 @@
 //! Which tones a recording holds, and whether they are a plan's tones seen by a mistuned receiver.
 
 use std::f64::consts::{LN_2, TAU};
+use std::sync::Arc;
 
 use num_complex::Complex;
-use rustfft::FftPlanner;
+use rustfft::{Fft, FftPlanner};
 
 const MIN_FRAMES: usize = 64;
 const MAX_PEAKS: usize = 64;
@@ -65,6 +66,19 @@ impl Spectrum {
         complex: bool,
     ) -> Self {
         let frames = samples.len().checked_div(elements).unwrap_or(0);
+        let transform = &mut Transform::new(frames);
+        Self::by(transform, samples, elements, sample_rate_hz, complex)
+    }
+
+    /// The same, of as many frames as `transform` takes.
+    pub(crate) fn by(
+        transform: &mut Transform,
+        samples: &[Complex<i16>],
+        elements: usize,
+        sample_rate_hz: f64,
+        complex: bool,
+    ) -> Self {
+        let frames = transform.window.len();
         let bin_hz = sample_rate_hz / frames as f64;
         let mut spectrum = Self {
             peaks: Vec::new(),
@@ -76,7 +90,7 @@ impl Spectrum {
         if frames < MIN_FRAMES {
             return spectrum;
         }
-        let power = mean_power(&samples[..frames * elements], elements);
+        let power = transform.mean_power(samples, elements);
         // A real tone's amplitude is shared between its two sides.
         let sides_db = if complex { 0.0 } else { 20.0 * 2f64.log10() };
         spectrum.peaks = find_peaks(&power)
@@ -91,7 +105,7 @@ impl Spectrum {
             .sort_by(|a, b| b.level_dbfs.total_cmp(&a.level_dbfs));
         spectrum.peaks.truncate(MAX_PEAKS);
         let sides = 10f64.powf(sides_db / 10.0);
-        spectrum.power = power.iter().map(|power| power * sides).collect();
+        spectrum.power = power.into_iter().map(|power| power * sides).collect();
         spectrum
     }
 
@@ -235,32 +249,49 @@ impl Spectrum {
     }
 }
 
-/// The windowed power in each bin, averaged over the elements. A full-scale complex tone gives 1.
-fn mean_power(samples: &[Complex<i16>], elements: usize) -> Vec<f64> {
-    let frames = samples.len() / elements;
-    let scale = 1.0 / (32768.0 * WINDOW[0] * frames as f64);
-    let weight = |k: usize| {
-        let once = (TAU * k as f64 / frames as f64).cos();
-        let twice = 2.0 * once * once - 1.0;
-        let thrice = 2.0 * once * twice - once;
-        WINDOW[0] + WINDOW[1] * once + WINDOW[2] * twice + WINDOW[3] * thrice
-    };
-    let window: Vec<f64> = (0..frames).map(|k| scale * weight(k)).collect();
-    let fft = FftPlanner::new().plan_fft_forward(frames);
-    let mut power = vec![0.0; frames];
-    for element in 0..elements {
-        let channel = samples[element..].iter().step_by(elements);
-        let mut bins: Vec<_> = channel
-            .zip(&window)
-            .map(|(sample, w)| Complex::new(f64::from(sample.re), f64::from(sample.im)) * w)
-            .collect();
-        fft.process(&mut bins);
-        power
-            .iter_mut()
-            .zip(bins)
-            .for_each(|(sum, bin)| *sum += bin.norm_sqr() / elements as f64);
+/// A window and a transform of one length. Making them takes longer than using them.
+pub(crate) struct Transform {
+    window: Vec<f64>,
+    fft: Arc<dyn Fft<f64>>,
+    bins: Vec<Complex<f64>>,
+    scratch: Vec<Complex<f64>>,
+}
+
+impl Transform {
+    pub fn new(frames: usize) -> Self {
+        let scale = 1.0 / (32768.0 * WINDOW[0] * frames as f64);
+        let weight = |k: usize| {
+            let once = (TAU * k as f64 / frames as f64).cos();
+            let twice = 2.0 * once * once - 1.0;
+            let thrice = 2.0 * once * twice - once;
+            WINDOW[0] + WINDOW[1] * once + WINDOW[2] * twice + WINDOW[3] * thrice
+        };
+        let fft = FftPlanner::new().plan_fft_forward(frames);
+        Self {
+            window: (0..frames).map(|k| scale * weight(k)).collect(),
+            bins: Vec::with_capacity(frames),
+            scratch: vec![Complex::ZERO; fft.get_inplace_scratch_len()],
+            fft,
+        }
     }
-    power
+
+    /// The power in each bin, averaged over the elements. A full-scale complex tone gives 1.
+    fn mean_power(&mut self, samples: &[Complex<i16>], elements: usize) -> Vec<f64> {
+        let mut power = vec![0.0; self.window.len()];
+        for element in 0..elements {
+            let channel = samples[element..].iter().step_by(elements);
+            let weighted = |(sample, weight): (&Complex<i16>, &f64)| {
+                Complex::new(f64::from(sample.re), f64::from(sample.im)) * weight
+            };
+            self.bins.clear();
+            self.bins.extend(channel.zip(&self.window).map(weighted));
+            (self.fft).process_with_scratch(&mut self.bins, &mut self.scratch);
+            for (sum, bin) in power.iter_mut().zip(&self.bins) {
+                *sum += bin.norm_sqr() / elements as f64;
+            }
+        }
+        power
+    }
 }
 
 /// Each peak's position in bins and its power, from a parabola through the logarithms.

@@ -5,7 +5,7 @@ use tritone_model::{Estimate, Plan, Sample, Sampling, Tone};
 
 use super::excerpt::Excerpt;
 use super::sighting::{capture_hz, needed, offset_text};
-use crate::recording::Spectrum;
+use crate::recording::{Spectrum, Transform};
 
 /// Tones this far under those that are followed could win the next search, after a fade.
 const RIVAL_DB: f64 = 10.0;
@@ -19,6 +19,7 @@ pub(super) struct Lookout {
     /// The row after which the excerpt began.
     since: Option<Estimate>,
     excerpt: Excerpt,
+    transform: Option<Transform>,
     due: u64,
     warning: Option<String>,
 }
@@ -28,6 +29,7 @@ impl Lookout {
         Self {
             since: None,
             excerpt: Excerpt::empty(1),
+            transform: None,
             due: 0,
             warning: None,
         }
@@ -58,15 +60,18 @@ impl Lookout {
         if let Some(now) = now.filter(|_| is_broken || self.excerpt.frames() == frames) {
             if now.valid() && !is_broken {
                 self.warning = self.look(plan, &since, now);
-                self.due = position + (position / 8).min(MOST_APART);
+                self.due = position + (position / 4).min(MOST_APART);
             }
             (self.since, self.excerpt) = (None, Excerpt::empty(1));
         }
     }
 
-    fn look(&self, plan: &Plan, since: &Estimate, now: &Estimate) -> Option<String> {
+    fn look(&mut self, plan: &Plan, since: &Estimate, now: &Estimate) -> Option<String> {
         let per_ppm_hz = 1e-6 * needed(plan)[0].1.frequency_hz;
-        let sets = sets_of_tones(plan, &self.excerpt.spectrum(plan)).into_iter();
+        let (samples, complex) = (&self.excerpt.samples, plan.sampling() == Sampling::Complex);
+        let transform = (self.transform).get_or_insert_with(|| Transform::new(samples.len()));
+        let spectrum = Spectrum::by(transform, samples, 1, plan.sample_rate_hz(), complex);
+        let sets = sets_of_tones(plan, &spectrum).into_iter();
         // A pilot that moves is smeared over all that it has crossed.
         let followed_hz = plan.offset_hz(now);
         let width_hz = 2.0 * capture_hz(plan) + (followed_hz - plan.offset_hz(since)).abs();

@@ -63,6 +63,9 @@ impl Args {
             !self.fixed || self.engine == Kind::Rtl,
             "--fixed chooses which Verilog to simulate, so it needs --engine rtl"
         );
+        // A piece takes about a millisecond, too little to hand over and sleep through. So this
+        // thread is one of the pool's.
+        (rayon::ThreadPoolBuilder::new().use_current_thread()).build_global()?;
         let mut job = self.input.open()?;
         let elements = job.recording().elements();
         let trims = trims(self.calibration.as_deref(), job.plan(), elements)?;

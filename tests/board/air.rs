@@ -223,6 +223,7 @@ fn a_bad_cable_mutes_a_follower_and_never_turns_it() {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn a_follower_returns_in_phase_after_either_board_reboots() {
     let array = focused(2);
     let mut observer = Observer::new(&array);
@@ -255,6 +256,7 @@ fn a_follower_returns_in_phase_after_either_board_reboots() {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn a_follower_is_mute_on_another_plan_key_or_reference_and_says_so() {
     let array = focused(2);
     let mut observer = Observer::new(&array);

@@ -96,6 +96,7 @@ fn calibrate_and_align_focus_the_beam_after_a_power_cycle_with_the_pilot_moved()
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn the_commands_number_elements_through_the_array_and_refuse_a_wrong_order() {
     let folder = tempfile::tempdir().unwrap();
     let array = Served::start(&folder, 2, "--path 10,23");
@@ -197,6 +198,7 @@ fn board(array: &SimulatedArray, index: usize, name: &str) -> Board<Unplugged> {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn a_board_that_fails_during_configure_is_named_and_the_array_is_mute() {
     let array = simulated(2);
     let configure = |failing: usize, requests: usize| {

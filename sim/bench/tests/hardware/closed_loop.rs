@@ -77,6 +77,7 @@ fn efficiency(plan: &Plan, sent: &[Sample], path: impl Fn(usize, f64) -> Path) -
 }
 
 #[test]
+#[ignore = "compiles a core of eight; .ci/run runs it"]
 fn eight_elements_add_in_phase_at_rest_and_in_motion() {
     for (name, speed) in [("paper", 0.0), ("harmonic", 0.0), ("paper", 30.0)] {
         for mode in [Mode::Chernoff, Mode::Direct] {
@@ -94,6 +95,7 @@ fn eight_elements_add_in_phase_at_rest_and_in_motion() {
 }
 
 #[test]
+#[ignore = "compiles a core of four; .ci/run runs it"]
 fn so_do_two_synchronised_cores_that_share_a_reference() {
     for mode in [Mode::Chernoff, Mode::Direct] {
         let (plan, path) = (plan("paper", mode), |element, time_s| {
@@ -132,6 +134,7 @@ fn so_do_two_synchronised_cores_that_share_a_reference() {
 
 /// At block 256 the follower's results come after the next block has ended.
 #[test]
+#[ignore = "compiles a core of four; .ci/run runs it"]
 fn moving_elements_on_two_cores_30_ppm_off_add_in_phase_and_steer_without_muting() {
     for block in [256, 1024] {
         let mut spec = PlanSpec::built_in("harmonic").unwrap();
@@ -188,6 +191,7 @@ fn moving_elements_on_two_cores_30_ppm_off_add_in_phase_and_steer_without_muting
 }
 
 #[test]
+#[ignore = "compiles a core of eight; .ci/run runs it"]
 fn single_tone_loses_what_theory_says() {
     // Each path is the length that cancels its ionosphere at the centre tone, so every divider
     // starts on the right count and only the dispersion is left: 22.6° per TECU.

@@ -22,6 +22,7 @@ fn offset_ppm(plan: &Plan, estimate: &Estimate) -> f64 {
 }
 
 #[test]
+#[ignore = "simulates many searches; .ci/run runs it"]
 fn from_anywhere_in_50_ppm_it_locks_within_500_blocks_with_no_more_error() {
     let plan = searching(PlanSpec::built_in("harmonic").unwrap(), 50.0);
     let error_deg = |ppm: f64| {

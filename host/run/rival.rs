@@ -60,7 +60,7 @@ impl Lookout {
         if let Some(now) = now.filter(|_| is_broken || self.excerpt.frames() == frames) {
             if now.valid() && !is_broken {
                 self.warning = self.look(plan, &since, now);
-                self.due = position + (position / 4).min(MOST_APART);
+                self.due = position + (position / 8).min(MOST_APART);
             }
             (self.since, self.excerpt) = (None, Excerpt::empty(1));
         }

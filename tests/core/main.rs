@@ -49,6 +49,13 @@ fn small_cores_equal_the_model() {
 }
 
 #[test]
+#[ignore = "compiles every block and core; .ci/run runs it"]
+fn the_verilog_equals_the_model() {
+    let blocks = tritone_bench::verify::block_names().count();
+    assert_verified(" --seed 3 --samples 2000000", [3, blocks], 2_000_000);
+}
+
+#[test]
 #[ignore = "takes minutes; .ci/run runs it"]
 fn the_verilog_equals_the_model_over_20_million_samples() {
     let blocks = tritone_bench::verify::block_names().count();

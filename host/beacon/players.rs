@@ -1,8 +1,4 @@
 //! The commands that play a beacon's file in a loop on common radios.
-//!
-//! `hackrf_transfer -R` needs a filter wide enough for the tones. A Pluto sends the top 12 bits,
-//! and `iio_writedev -c` takes the whole file as one buffer of up to 16 MiB. UHD's
-//! `tx_samples_from_file` is fed from a pipe, because its own `--repeat` ends a burst at each pass.
 
 use super::{Beacon, Transmitter};
 use crate::shell::file_word;

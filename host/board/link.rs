@@ -12,8 +12,9 @@ use super::BoardError;
 
 const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
-/// How long a board has to start its reply.
-const PATIENCE: Duration = Duration::from_secs(1);
+/// The bounds of the time that a board has to start its reply.
+const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+const MOST_PATIENCE: Duration = Duration::from_secs(20);
 const ATTEMPTS: usize = 4;
 /// The most words that a frame can carry.
 const READ_WORDS: usize = 255;
@@ -30,10 +31,14 @@ impl<T: Read + Write> Transport for T {}
 /// Reads and writes a board's registers.
 ///
 /// A request that gets no good reply is sent again. That is safe, because nothing on the board
-/// changes when it is read, or when the same value is written twice.
+/// changes when it is read, or when the same value is written twice. A board that is only slow, as a
+/// simulated array is, would fall ever further behind with the copies, so it is given longer.
 pub struct Link<T = Box<dyn serialport::SerialPort>> {
     name: String,
     transport: BufReader<T>,
+    patience: Duration,
+    /// Sets how long the transport's reads wait, where that is by the wall clock.
+    set_timeout: fn(&mut T, Duration) -> io::Result<()>,
     sequence: u8,
     answered: bool,
     retries: u64,
@@ -46,12 +51,15 @@ impl Link {
             port: port.to_owned(),
             reason: error.to_string(),
         };
-        let serial = serialport::new(port, baud).timeout(PATIENCE).open();
+        let serial = serialport::new(port, baud).timeout(LEAST_PATIENCE).open();
         let serial = serial.map_err(refused)?;
         serial
             .clear(serialport::ClearBuffer::Input)
             .map_err(refused)?;
-        Ok(Link::new(port, serial))
+        Ok(Link {
+            set_timeout: |serial, timeout| Ok(serial.set_timeout(timeout)?),
+            ..Link::new(port, serial)
+        })
     }
 }
 
@@ -61,6 +69,8 @@ impl<T: Transport> Link<T> {
         Link {
             name: name.to_owned(),
             transport: BufReader::new(transport),
+            patience: LEAST_PATIENCE,
+            set_timeout: |_, _| Ok(()),
             // A reply to an earlier process may still be on its way.
             sequence: std::process::id() as u8,
             answered: false,
@@ -114,7 +124,7 @@ impl<T: Transport> Link<T> {
         message.extend([address].iter().chain(data).flat_map(|w| w.to_le_bytes()));
         let frame = encode(&message);
 
-        let mut heard = false;
+        let (mut heard, start) = (false, Instant::now());
         for attempt in 0..ATTEMPTS {
             self.retries += u64::from(attempt > 0);
             let sent = self.transport.get_mut().write_all(&frame);
@@ -124,6 +134,7 @@ impl<T: Transport> Link<T> {
                 Err(error) => return Err(self.lost(error.to_string())),
             };
             self.answered = true;
+            self.keep_pace(start.elapsed() / (frame.len() + reply.len()) as u32)?;
             return self.unpack(&reply, if operation == READ { count } else { 0 });
         }
         let port = self.name.clone();
@@ -134,6 +145,13 @@ impl<T: Transport> Link<T> {
         })
     }
 
+    /// Allows the next request the time of the longest frame, at this time for each byte.
+    fn keep_pace(&mut self, byte: Duration) -> Result<(), BoardError> {
+        self.patience = (byte * LONGEST_FRAME as u32).clamp(LEAST_PATIENCE, MOST_PATIENCE);
+        let set = (self.set_timeout)(self.transport.get_mut(), self.patience);
+        set.map_err(|error| self.lost(error.to_string()))
+    }
+
     fn lost(&self, reason: String) -> BoardError {
         let port = self.name.clone();
         BoardError::Lost { port, reason }
@@ -141,7 +159,7 @@ impl<T: Transport> Link<T> {
 
     /// Waits for an intact reply to the latest request, and returns it without its checksum.
     fn await_reply(&mut self, heard: &mut bool) -> io::Result<Vec<u8>> {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + self.patience;
         let sequence = self.sequence;
         let mut frame = Vec::new();
         let mut escaped = false;

@@ -1,9 +1,11 @@
-//! Serial ports with something other than Tritone at their far end.
+//! Serial ports with something other than a sound board at their far end.
 
 use std::io::{Read, Write};
 use std::process::Stdio;
+use std::time::Duration;
 
 use serialport::{SerialPort, TTYPort};
+use tritone::board::Link;
 
 use crate::support::{ends_with, frame, tritone};
 
@@ -38,6 +40,27 @@ fn gateware(version: u8, words: &'static [u32]) -> impl FnMut(&[u8]) -> Vec<u8> 
 #[test]
 fn a_silent_port_is_an_error() {
     assert!(info_on(|_| Vec::new()).contains("no answer"));
+}
+
+#[test]
+fn a_slow_board_is_given_longer_and_not_sent_copies() {
+    let (mut far_end, device) = TTYPort::pair().unwrap();
+    let mut link = Link::open(&device.name().unwrap(), 115_200).unwrap();
+    let host = std::thread::spawn(move || {
+        link.write(0, &[0]).unwrap();
+        let before = link.retries();
+        link.write(0, &[0; 32]).unwrap();
+        link.retries() - before
+    });
+    // At this pace the second request takes a second and a half.
+    let mut answer = gateware(1, &[]);
+    while !host.is_finished() {
+        let mut request = [0; 256];
+        let count = far_end.read(&mut request).unwrap_or(0);
+        std::thread::sleep(Duration::from_millis(11 * count as u64));
+        far_end.write_all(&answer(&request[..count])).unwrap();
+    }
+    assert_eq!(host.join().unwrap(), 0);
 }
 
 #[test]

@@ -98,9 +98,13 @@ module DP16KD #(
             if (RSTA || RSTB) latched <= 0;
             else if (on_b && !WEB) latched <= words[b[13:5]] ^ {{36{{writes && a[13:5] == b[13:5]}}}};
     end else begin
+        // Given a read straight from CONTENTS, Verilator spends minutes turning it into a table.
+        reg [17:0] words [0:1023];
+        integer i;
+        initial for (i = 0; i < 1024; i = i + 1) words[i] = CONTENTS[20 * i +: 18];
         always @(posedge CLKA)
             if (RSTA) latched <= 0;
-            else if (on_a && !WEA && DATA_WIDTH_A == 18) latched <= CONTENTS[20 * a[13:4] +: 18];
+            else if (on_a && !WEA && DATA_WIDTH_A == 18) latched <= words[a[13:4]];
     end endgenerate
     always @(posedge CLKA) begin
         if (RSTA) held[17:0] <= 0;

@@ -131,6 +131,7 @@ impl RunReport {
         ) {
             (1, 1) => "The element is".to_owned(),
             (0, _) => "No element is".to_owned(),
+            (2, 2) => "Both elements are".to_owned(),
             (locked, all) if locked == all => format!("All {all} elements are"),
             (1, all) => format!("Only 1 of {all} elements is"),
             (locked, all) => format!("Only {locked} of {all} elements are"),

@@ -22,7 +22,7 @@ fn the_page_leads_with_its_conclusion_and_gives_each_element_s_true_figures() {
     folder.conjugate("<b>.cs16 --channels 2 --report page.html");
     let page = folder.text("page.html");
     assert!(page.contains("&lt;b&gt;.cs16") && !page.contains("<b>"));
-    assert!(page.find("All 2 elements are locked").unwrap() < page.find("<h2>").unwrap());
+    assert!(page.find("Both elements are locked").unwrap() < page.find("<h2>").unwrap());
     assert_says(
         &page,
         &["Flags", "Level of the upper tone", "Near the centre tone"],

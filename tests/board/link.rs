@@ -87,10 +87,12 @@ fn no_damaged_write_is_applied_and_the_next_frame_decodes() {
     assert_eq!(link.transport().leds() & 0x80, 0x80);
 
     // Without its closing delimiter a frame is still whole, and the next one closes it.
-    link.transport()
-        .write_all(&write[..write.len() - 1])
-        .unwrap();
-    assert_eq!(link.read(SCRATCH, 1).unwrap(), [0x12c0_34db]);
+    let both = [&write[..write.len() - 1], &frame([1, 10, 1, 1], &[SCRATCH])].concat();
+    let replies = [
+        frame([1, 9, 0x80, 0], &[]),
+        frame([1, 10, 0x80, 1], &[0x12c0_34db]),
+    ];
+    assert_eq!(exchange(link.transport(), &both), replies.concat());
     assert_eq!(link.retries(), 0);
 }
 
@@ -122,6 +124,8 @@ fn a_one_clock_glitch_anywhere_in_a_bit_is_filtered_out() {
                 board.drive_rx(high, BIT_CLOCKS - f64::from(place) - 1.0);
             }
         }
+        // Left on the line, this reply could have the number of the link's next request.
+        assert_eq!(exchange(link.transport(), &[]), frame([1, 0, 0x80, 0], &[]));
         assert_eq!(link.read(SCRATCH, 1).unwrap(), [place]);
     }
 }

@@ -10,7 +10,7 @@ use super::pins::PinRegister;
 use super::system::{PowerUp, System, Variant};
 use super::wiring::Wiring;
 use crate::Target;
-use crate::datapath::util::{Parameter, several};
+use crate::datapath::util::{Optional, Parameter, several};
 use crate::export::{self, ExportError};
 
 /// The top module's name.
@@ -60,15 +60,15 @@ pub(crate) struct Top {
     pll: Pll,
     reset_timer: ResetTimer,
     converter: Converter,
-    adc_clock_pin: Vec<PinRegister<1>>,
-    adc_data_pins: Vec<PinRegister<8>>,
-    dac_clock_pin: Vec<PinRegister<1>>,
-    dac_data_pins: Vec<PinRegister<8>>,
-    link_data_in_pin: Vec<PinRegister<1>>,
-    link_clock_out_pin: Vec<PinRegister<1>>,
-    link_data_out_pin: Vec<PinRegister<1>>,
+    adc_clock_pin: Optional<PinRegister<1>>,
+    adc_data_pins: Optional<PinRegister<8>>,
+    dac_clock_pin: Optional<PinRegister<1>>,
+    dac_data_pins: Optional<PinRegister<8>>,
+    link_data_in_pin: Optional<PinRegister<1>>,
+    link_clock_out_pin: Optional<PinRegister<1>>,
+    link_data_out_pin: Optional<PinRegister<1>>,
     /// A follower that loses its clock is only held, so that it keeps its calibration.
-    clock_timer: Vec<ResetTimer>,
+    clock_timer: Optional<ResetTimer>,
     has_locked: DFF<Bit>,
     clock_ready: Signal<Local, Bit>,
     toggles: DFF<Bits<2>>,
@@ -83,7 +83,6 @@ impl Top {
     pub(crate) fn new(wiring: &Wiring, start: &PowerUp, variant: &Variant, target: Target) -> Self {
         let follows = variant.role == Some(Role::Follower);
         let linked = variant.role.is_some();
-        let converters = usize::from(wiring.converter);
         Self {
             reset_n: ports(wiring.reset_button),
             led: ports(wiring.leds),
@@ -95,18 +94,18 @@ impl Top {
             leds_active_low: Parameter::new(wiring.leds_active_low),
             pll: Pll::new((target == Target::Ecp5).then_some(wiring.dividers), follows),
             converter: Converter::new(wiring.dividers.clock_mhz()),
-            adc_clock_pin: several(converters, || PinRegister::output(target)),
-            adc_data_pins: several(converters, || PinRegister::input(target)),
-            dac_clock_pin: several(converters, || PinRegister::output(target)),
-            dac_data_pins: several(converters, || PinRegister::output(target)),
+            adc_clock_pin: Optional::new(wiring.converter, PinRegister::output(target)),
+            adc_data_pins: Optional::new(wiring.converter, PinRegister::input(target)),
+            dac_clock_pin: Optional::new(wiring.converter, PinRegister::output(target)),
+            dac_data_pins: Optional::new(wiring.converter, PinRegister::output(target)),
             link_clock_in: ports(follows),
             link_data_in: ports(follows),
             link_clock_out: ports(linked),
             link_data_out: ports(linked),
-            link_data_in_pin: several(follows.into(), || PinRegister::input(target)),
-            link_clock_out_pin: several(linked.into(), || PinRegister::output(target)),
-            link_data_out_pin: several(linked.into(), || PinRegister::output(target)),
-            clock_timer: several(follows.into(), ResetTimer::default),
+            link_data_in_pin: Optional::new(follows, PinRegister::input(target)),
+            link_clock_out_pin: Optional::new(linked, PinRegister::output(target)),
+            link_data_out_pin: Optional::new(linked, PinRegister::output(target)),
+            clock_timer: Optional::new(follows, ResetTimer::default()),
             system: System::new(wiring, start, variant, target),
             ..Self::default()
         }
@@ -126,26 +125,25 @@ impl Logic for Top {
 
         self.pll.link_clock.next = false;
         self.clock_ready.next = self.pll.locked.val();
-        self.system.unsure.next = false;
-        self.system.link_data_in.next = false;
+        self.clock_timer.clock.next = self.pll.clock.val();
+        self.clock_timer.ready.next = self.pll.locked.val() & !self.converter.slipped.val();
+        self.system.unsure.next = self.clock_timer.reset.val();
+        self.link_data_in_pin.clock.next = self.pll.clock.val();
+        self.link_data_in_pin.d.next = 0.into();
         for n in 0..self.link_clock_in.len() {
             self.pll.link_clock.next = self.link_clock_in[n].val();
             self.clock_ready.next = self.has_locked.q.val();
-            self.clock_timer[n].clock.next = self.pll.clock.val();
-            self.clock_timer[n].ready.next = self.pll.locked.val() & !self.converter.slipped.val();
-            self.system.unsure.next = self.clock_timer[n].reset.val();
-            self.link_data_in_pin[n].clock.next = self.pll.clock.val();
-            self.link_data_in_pin[n].d.next = self.link_data_in[n].val().into();
-            self.system.link_data_in.next = self.link_data_in_pin[n].q.val().any();
+            self.link_data_in_pin.d.next = self.link_data_in[n].val().into();
         }
+        self.system.link_data_in.next = self.link_data_in_pin.q.val().any();
         self.system.link_beat.next = self.converter.beat.val();
+        self.link_clock_out_pin.clock.next = self.pll.clock.val();
+        self.link_clock_out_pin.d.next = self.converter.converter_clock.val().into();
+        self.link_data_out_pin.clock.next = self.pll.clock.val();
+        self.link_data_out_pin.d.next = self.system.link_data_out.val().into();
         for n in 0..self.link_clock_out.len() {
-            self.link_clock_out_pin[n].clock.next = self.pll.clock.val();
-            self.link_clock_out_pin[n].d.next = self.converter.converter_clock.val().into();
-            self.link_clock_out[n].next = self.link_clock_out_pin[n].q.val().any();
-            self.link_data_out_pin[n].clock.next = self.pll.clock.val();
-            self.link_data_out_pin[n].d.next = self.system.link_data_out.val().into();
-            self.link_data_out[n].next = self.link_data_out_pin[n].q.val().any();
+            self.link_clock_out[n].next = self.link_clock_out_pin.q.val().any();
+            self.link_data_out[n].next = self.link_data_out_pin.q.val().any();
         }
 
         self.reset_timer.clock.next = self.pll.clock.val();
@@ -157,19 +155,20 @@ impl Logic for Top {
         self.converter.clock.next = self.pll.clock.val();
         self.converter.adc_data.next = bits::<8>(0x80);
         self.converter.tx_sample.next = self.system.dac_sample.val();
+        self.adc_clock_pin.clock.next = self.pll.clock.val();
+        self.adc_clock_pin.d.next = self.converter.converter_clock.val().into();
+        self.adc_data_pins.clock.next = self.pll.clock.val();
+        self.adc_data_pins.d.next = 0.into();
+        self.dac_clock_pin.clock.next = self.pll.clock.val();
+        self.dac_clock_pin.d.next = self.converter.converter_clock.val().into();
+        self.dac_data_pins.clock.next = self.pll.clock.val();
+        self.dac_data_pins.d.next = self.converter.dac_data.val();
         for n in 0..self.adc_data.len() {
-            self.adc_clock_pin[n].clock.next = self.pll.clock.val();
-            self.adc_clock_pin[n].d.next = self.converter.converter_clock.val().into();
-            self.adc_clock[n].next = self.adc_clock_pin[n].q.val().any();
-            self.adc_data_pins[n].clock.next = self.pll.clock.val();
-            self.adc_data_pins[n].d.next = self.adc_data[n].val();
-            self.converter.adc_data.next = self.adc_data_pins[n].q.val();
-            self.dac_clock_pin[n].clock.next = self.pll.clock.val();
-            self.dac_clock_pin[n].d.next = self.converter.converter_clock.val().into();
-            self.dac_clock[n].next = self.dac_clock_pin[n].q.val().any();
-            self.dac_data_pins[n].clock.next = self.pll.clock.val();
-            self.dac_data_pins[n].d.next = self.converter.dac_data.val();
-            self.dac_data[n].next = self.dac_data_pins[n].q.val();
+            self.adc_clock[n].next = self.adc_clock_pin.q.val().any();
+            self.adc_data_pins.d.next = self.adc_data[n].val();
+            self.converter.adc_data.next = self.adc_data_pins.q.val();
+            self.dac_clock[n].next = self.dac_clock_pin.q.val().any();
+            self.dac_data[n].next = self.dac_data_pins.q.val();
         }
 
         self.system.clock.next = self.pll.clock.val();

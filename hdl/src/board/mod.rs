@@ -11,7 +11,6 @@ mod member;
 mod pins;
 pub mod protocol;
 mod results;
-mod shared_ram;
 mod sources;
 mod system;
 mod tap;

@@ -3,8 +3,8 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
-use super::shared_ram::SharedRam;
 use crate::datapath::util::Parameter;
+use crate::leaf::{BlockRam, Target};
 
 /// Results that the ring holds.
 pub const RING_RESULTS: u32 = 256;
@@ -26,11 +26,11 @@ pub struct ResultRing {
     pub freed: Signal<In, Bits<32>>,
     pub stored: Signal<Out, Bits<32>>,
     pub dropped: Signal<Out, Bits<32>>,
-    /// `word` is the ring's word `index`, two clocks later.
+    /// `word` is the ring's word `index`, three clocks later.
     pub index: Signal<In, Bits<11>>,
     pub word: Signal<Out, Bits<32>>,
     most_unread: Parameter<Bits<32>>,
-    store: SharedRam<11>,
+    store: BlockRam<32, 11>,
     unread: DFF<Bits<32>>,
     has_room: DFF<Bit>,
     keeping: DFF<Bit>,
@@ -45,9 +45,10 @@ pub struct ResultRing {
 }
 
 impl ResultRing {
-    pub fn new(elements: usize) -> Self {
+    pub fn new(elements: usize, target: Target) -> Self {
         Self {
             most_unread: Parameter::new(bits(u64::from(RING_RESULTS) - elements as u64)),
+            store: BlockRam::new(target, 8 * RING_RESULTS as usize, 32),
             ..Self::default()
         }
     }
@@ -77,7 +78,7 @@ impl Logic for ResultRing {
         self.store.clock.next = self.clock.val();
         self.store.write.next = self.keeping.q.val() & self.moving.q.val().any();
         self.store.write_address.next = self.cursor.q.val();
-        self.store.write_data.next = self.shifter.q.val().get_bits::<32>(0);
+        self.store.d.next = self.shifter.q.val().get_bits::<32>(0);
         if self.keeping.q.val() & self.moving.q.val().any() {
             self.cursor.d.next = self.cursor.q.val() + 1;
         }
@@ -97,7 +98,7 @@ impl Logic for ResultRing {
         self.dropped.next = self.dropped_count.q.val();
 
         self.store.read_address.next = self.index.val();
-        self.read_word.d.next = self.store.read_data.val();
+        self.read_word.d.next = self.store.q.val();
         self.word.next = self.read_word.q.val();
     }
 }

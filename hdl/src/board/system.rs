@@ -132,10 +132,10 @@ impl System {
             lags_base: Parameter::new(LAGS_BASE.to_bits()),
             memory_base: Parameter::new(MEMORY_BASE.to_bits()),
             ring_base: Parameter::new(RING_BASE.to_bits()),
-            bridge: Bridge::new(f64::from(wiring.baud) / clock_hz),
+            bridge: Bridge::new(f64::from(wiring.baud) / clock_hz, target),
             registers: BoardRegisters::new(at_reset),
             sources: Sources::new(elements, target),
-            ring: ResultRing::new(elements),
+            ring: ResultRing::new(elements, target),
             tap: TransmitTap::new(elements),
             lights: Lights::new(elements),
             ..Self::default()

@@ -6,6 +6,7 @@ use rust_hdl_widgets::prelude::*;
 use super::byte;
 use super::receiver::FrameReceiver;
 use super::sender::FrameSender;
+use crate::Target;
 use crate::board::protocol::{DONE, MALFORMED, READ, VERSION, WRITE, WRONG_VERSION};
 use crate::datapath::util::Parameter;
 
@@ -32,7 +33,7 @@ pub struct Bridge {
     pub reset: Signal<In, Bit>,
     pub rx: Signal<In, Bit>,
     pub tx: Signal<Out, Bit>,
-    /// A byte address. It and `write_data` are steady for 15 clocks either side of `write`.
+    /// A byte address. It and `write_data` are steady for 12 clocks either side of `write`.
     pub address: Signal<Out, Bits<16>>,
     pub write_data: Signal<Out, Bits<32>>,
     pub write: Signal<Out, Bit>,
@@ -75,7 +76,7 @@ pub struct Bridge {
 }
 
 impl Bridge {
-    pub fn new(bits_per_clock: f64) -> Self {
+    pub fn new(bits_per_clock: f64, target: Target) -> Self {
         Self {
             version: byte(VERSION),
             read_code: byte(READ),
@@ -83,7 +84,7 @@ impl Bridge {
             done: byte(DONE),
             wrong_version: byte(WRONG_VERSION),
             malformed: byte(MALFORMED),
-            receiver: FrameReceiver::new(bits_per_clock),
+            receiver: FrameReceiver::new(bits_per_clock, target),
             sender: FrameSender::new(bits_per_clock),
             ..Self::default()
         }

@@ -8,6 +8,7 @@ use super::crc::{Crc32, RESIDUE};
 use super::uart::UartReceiver;
 use crate::board::protocol::{END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE};
 use crate::datapath::util::Parameter;
+use crate::leaf::{BlockRam, Target};
 
 /// Undoes SLIP's escapes, stores a frame's words, and reports it once its checksum has passed.
 ///
@@ -24,7 +25,7 @@ pub struct FrameReceiver {
     pub length: Signal<Out, Bits<9>>,
     /// High for one clock when a frame has been discarded.
     pub bad: Signal<Out, Bit>,
-    /// `word` is the frame's word `index`, one clock later.
+    /// `word` is the frame's word `index`, two clocks later.
     pub index: Signal<In, Bits<9>>,
     pub word: Signal<Out, Bits<32>>,
     delimiter: Parameter<Bits<8>>,
@@ -34,7 +35,7 @@ pub struct FrameReceiver {
     residue: Parameter<Bits<32>>,
     uart: UartReceiver,
     crc: Crc32,
-    store: RAM<Bits<32>, 9>,
+    store: BlockRam<32>,
     escaped: DFF<Bit>,
     /// A byte without its escape, and its strobe.
     plain: DFF<Bits<8>>,
@@ -49,7 +50,7 @@ pub struct FrameReceiver {
 }
 
 impl FrameReceiver {
-    pub fn new(bits_per_clock: f64) -> Self {
+    pub fn new(bits_per_clock: f64, target: Target) -> Self {
         Self {
             delimiter: byte(END),
             escape: byte(ESCAPE),
@@ -58,6 +59,7 @@ impl FrameReceiver {
             residue: Parameter::new(bits(RESIDUE)),
             uart: UartReceiver::new(bits_per_clock),
             crc: Crc32::new(),
+            store: BlockRam::new(target, 512, 32),
             ..Self::default()
         }
     }
@@ -66,7 +68,7 @@ impl FrameReceiver {
 impl Logic for FrameReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, uart, crc);
+        clock!(self, clock, uart, crc, store);
         dff_setup!(
             self, clock, escaped, plain, taken, ended, shifter, word_done
         );
@@ -111,13 +113,11 @@ impl Logic for FrameReceiver {
         if self.word_done.q.val() {
             self.words.d.next = self.words.q.val() + 1;
         }
-        self.store.write_clock.next = self.clock.val();
-        self.store.write_enable.next = self.word_done.q.val() & !self.damaged.q.val();
+        self.store.write.next = self.word_done.q.val() & !self.damaged.q.val();
         self.store.write_address.next = self.words.q.val();
-        self.store.write_data.next = self.shifter.q.val();
-        self.store.read_clock.next = self.clock.val();
+        self.store.d.next = self.shifter.q.val();
         self.store.read_address.next = self.index.val();
-        self.word.next = self.store.read_data.val();
+        self.word.next = self.store.q.val();
 
         // The least that any version sends is a header and a checksum.
         self.intact.d.next = (self.crc.value.val() == self.residue.val())

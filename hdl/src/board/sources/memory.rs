@@ -3,7 +3,7 @@
 use rust_hdl_core::prelude::*;
 use rust_hdl_widgets::prelude::*;
 
-use crate::board::shared_ram::SharedRam;
+use crate::leaf::{BlockRam, Target};
 
 /// Plays words 0 to `last` round and round. Latency: 3 clocks from `advance`.
 #[derive(LogicBlock, Default)]
@@ -16,21 +16,29 @@ pub struct SampleMemory {
     pub advance: Signal<In, Bit>,
     pub last: Signal<In, Bits<12>>,
     pub sample: Signal<Out, Bits<32>>,
-    store: SharedRam<12>,
+    store: BlockRam<32, 12>,
     position: DFF<Bits<12>>,
-    word: DFF<Bits<32>>,
-    /// Block RAM is slow to answer, so the word gets another clock to travel.
+    /// The block RAMs may be far apart, so the word gets a clock to travel.
     sent: DFF<Bits<32>>,
+}
+
+impl SampleMemory {
+    pub fn new(target: Target) -> Self {
+        Self {
+            store: BlockRam::new(target, 1 << 12, 32),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for SampleMemory {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, position, word, sent);
+        dff_setup!(self, clock, position, sent);
         self.store.clock.next = self.clock.val();
         self.store.write.next = self.write.val();
         self.store.write_address.next = self.write_address.val();
-        self.store.write_data.next = self.write_data.val();
+        self.store.d.next = self.write_data.val();
 
         if self.hold.val() | (self.advance.val() & (self.position.q.val() == self.last.val())) {
             self.position.d.next = 0.into();
@@ -38,8 +46,7 @@ impl Logic for SampleMemory {
             self.position.d.next = self.position.q.val() + 1;
         }
         self.store.read_address.next = self.position.q.val();
-        self.word.d.next = self.store.read_data.val();
-        self.sent.d.next = self.word.q.val();
+        self.sent.d.next = self.store.q.val();
         self.sample.next = self.sent.q.val();
     }
 }

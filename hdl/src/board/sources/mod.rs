@@ -65,6 +65,7 @@ impl Sources {
             pilots: (0..elements)
                 .map(|e| PilotElement::new(e, target))
                 .collect(),
+            memory: SampleMemory::new(target),
             delays: several(elements, DFF::default),
             ..Self::default()
         }

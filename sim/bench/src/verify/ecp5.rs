@@ -11,7 +11,7 @@
 //!   `OUTREG` has its `OCE` high, and chip selects are low.
 //! - yosys's block RAM mapping. At 18 bits, there are ten address pins and 20 bits of `INITVAL` a
 //!   word. At 36, port A writes and port B reads, each has half of the data pins, and `ADA0` to
-//!   `ADA3` enable the bytes.
+//!   `ADA3` enable the bytes. At 9 and at 4, there are 11 and 12 address pins and no byte enable.
 
 /// `verilog`, and a model of each cell that it uses and does not define.
 pub(super) fn with_models(verilog: &str) -> String {
@@ -60,7 +60,7 @@ endmodule
     )
 }
 
-/// A table on port A, 18 bits wide, or a memory of 36 that A writes and B reads.
+/// A table on port A, 18 bits wide, or a memory of 36, 9 or 4 that A writes and B reads.
 fn block_ram() -> String {
     let ports = ["A", "B"].map(|port| {
         [("CS", 3), ("AD", 14), ("DI", 18), ("DO", 18)]
@@ -97,6 +97,17 @@ module DP16KD #(
         always @(posedge CLKB)
             if (RSTA || RSTB) latched <= 0;
             else if (on_b && !WEB) latched <= words[b[13:5]] ^ {{36{{writes && a[13:5] == b[13:5]}}}};
+    end else if (DATA_WIDTH_A == DATA_WIDTH_B && (DATA_WIDTH_A == 9 || DATA_WIDTH_A == 4)) begin
+        localparam LOW = DATA_WIDTH_A == 9 ? 3 : 2;
+        reg [DATA_WIDTH_A-1:0] words [0:(16384 >> LOW) - 1];
+        integer i;
+        initial for (i = 0; i < 16384 >> LOW; i = i + 1) words[i] = 0;
+        wire writes = on_a && WEA;
+        always @(posedge CLKA) if (writes) words[a[13:LOW]] <= {{{di_a}}};
+        always @(posedge CLKB)
+            if (RSTB) latched <= 0;
+            else if (on_b && !WEB)
+                latched[18 +: DATA_WIDTH_B] <= words[b[13:LOW]] ^ {{9{{writes && a[13:LOW] == b[13:LOW]}}}};
     end else begin
         // Given a read straight from CONTENTS, Verilator spends minutes turning it into a table.
         reg [17:0] words [0:1023];
@@ -117,4 +128,45 @@ module DP16KD #(
 endmodule
 "#
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use tritone_hdl::Target;
+    use tritone_hdl::export::module;
+    use tritone_hdl::leaf::BlockRam;
+
+    use crate::simulator::{Effort, Source};
+
+    fn keeps_every_word<const ADDRESS_BITS: usize>() {
+        let depth = 1 << ADDRESS_BITS;
+        let mut ram = BlockRam::<32, ADDRESS_BITS>::new(Target::Ecp5, depth as usize, 32);
+        let verilog = super::with_models(&module(&mut ram, "leaf").unwrap());
+        let source = Source::new(&verilog, "leaf", "clock").effort(Effort::Quick);
+        let design = source.compile().unwrap();
+        let (mut simulator, input) = (design.start(), |name| design.input(name).unwrap());
+        let word = |address: u64| (address + 1) * 0x9e37_79b9 % (1 << 32);
+        for address in 0..depth {
+            simulator.set(input("write_address"), address);
+            for (write, d) in [(1, word(address)), (0, 0)] {
+                simulator.set(input("write"), write);
+                simulator.set(input("d"), d);
+                simulator.step(1);
+            }
+        }
+        for address in 0..=depth {
+            simulator.set(input("read_address"), address % depth);
+            simulator.step(1);
+            if let Some(earlier) = address.checked_sub(1) {
+                assert_eq!(simulator.get(design.output("q").unwrap()), word(earlier));
+            }
+        }
+    }
+
+    /// Only a board has these, and a simulated board has no vendor's cells.
+    #[test]
+    fn the_deep_block_rams_give_each_word_back_after_two_clocks() {
+        keeps_every_word::<11>();
+        keeps_every_word::<12>();
+    }
 }

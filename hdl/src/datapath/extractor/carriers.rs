@@ -1,7 +1,7 @@
 use super::Mixer;
 use super::nco::Nco;
 use super::steering::Steering;
-use crate::datapath::math::{Oscillator, Sine};
+use crate::datapath::math::Oscillator;
 use crate::prelude::*;
 
 /// The two carriers that all mixers share, steered as the tracker orders.
@@ -40,7 +40,7 @@ pub struct Carriers {
 }
 
 impl Carriers {
-    pub const LATENCY: usize = Nco::LATENCY + Sine::LATENCY;
+    pub const LATENCY: usize = Nco::LATENCY + Oscillator::LATENCY;
 
     pub fn new(build: Build) -> Self {
         let Build {

@@ -11,4 +11,3 @@ mod sine;
 pub use comb::Comb;
 pub use oscillator::Oscillator;
 pub use scaler::Scaler;
-pub use sine::Sine;

@@ -3,7 +3,7 @@
 mod ramp;
 mod watchdog;
 
-use super::math::{Oscillator, Sine};
+use super::math::Oscillator;
 use crate::prelude::*;
 use ramp::Ramp;
 pub use watchdog::Watchdog;
@@ -46,7 +46,7 @@ pub struct Transmitter {
 }
 
 impl Transmitter {
-    pub const LATENCY: usize = Sine::LATENCY + Multiplier::LATENCY + 1;
+    pub const LATENCY: usize = Oscillator::LATENCY + Multiplier::LATENCY + 1;
 
     pub fn new(build: Build) -> Self {
         let Build {
@@ -57,7 +57,7 @@ impl Transmitter {
         Self {
             ramp: Optional::new(features.has_rate(), Ramp::default()),
             oscillator: Oscillator::new(target, elements),
-            peak: LongDelay::new(target, Sine::LATENCY),
+            peak: LongDelay::new(target, Oscillator::LATENCY),
             multipliers: [target; 2].map(Multiplier::new),
             ..Self::default()
         }

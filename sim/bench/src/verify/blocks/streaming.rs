@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 use tritone_hdl::datapath::extractor::{Cordic, Mixer, Polar};
-use tritone_hdl::datapath::math::Sine;
+use tritone_hdl::datapath::math::Oscillator;
 use tritone_hdl::datapath::words::{Load, low_bits, phase};
 use tritone_model::Turns;
 use tritone_model::blocks::extractor::{cordic, mixer, polar};
@@ -37,8 +37,8 @@ pub fn oscillator(draw: &mut Draw) -> Script {
     stream(|script, cycle| {
         let phase = draw.phase();
         script.drive("phase", cycle, word(phase));
-        script.expect("cos", cycle + Sine::LATENCY, 1, phasor(nco(phase)).re);
-        script.expect("sin", cycle + Sine::LATENCY, 1, phasor(nco(phase)).im);
+        script.expect("cos", cycle + Oscillator::LATENCY, 1, phasor(nco(phase)).re);
+        script.expect("sin", cycle + Oscillator::LATENCY, 1, phasor(nco(phase)).im);
     })
 }
 

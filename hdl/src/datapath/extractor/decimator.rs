@@ -1,16 +1,19 @@
 use super::combs::Combs;
-use super::mixer::CHANNELS;
+use super::mixer::{CHANNELS, Mixer};
 use crate::prelude::*;
 
 /// The slots are counted this far ahead of the queue, so that the combs' history comes in time.
 const AHEAD: usize = Combs::NOTICE - 1;
+
+// `dump_soon` is just in time for the channels that come early.
+const _: () = assert!(AHEAD == Mixer::LEAD);
 
 // The queue is loaded a clock after the dump, and this counts from that slot.
 schedule! { DecimatorSteps, flush { out = AHEAD + Decimator::LATENCY - 1, } }
 
 /// The slow half of the filter, which all elements share.
 ///
-/// A dump copies every integrator into a queue. At its head the side tones are parted, and the sums
+/// A dump copies every integrator into a queue, each as its total comes. At its head the side tones are parted, and the sums
 /// then file through the combs. On a `report`, each element in turn gives four vectors on four
 /// clocks, in the order of a [`Reading`]. `start` marks the first of the four.
 /// Latency: 4 clocks from the dump. Dumps must be 4 clocks apart for each element.
@@ -29,15 +32,14 @@ pub struct Decimator {
     /// Real and imaginary.
     pub vector: [Signal<Out, Sum>; 2],
     dump_next: Delay<Bit>,
-    // Each element's own copy of the dump, and of the enables of its part of each queue.
-    loads: Vec<Replica<Bit>>,
-    queue_moves: Vec<Replica<Bit>>,
-    sines_move: Vec<Replica<Bit>>,
-    /// Each element's envelope, y and y·cos, with real and imaginary parts side by side. y·cos
-    /// stays at the head for two clocks.
+    // Each element's own copy of the dump, and of the enable of its part of the queue. Bit 1 is for
+    // the channels that come early.
+    early: [Parameter<Bits<1>>; CHANNELS],
+    dumps: Signal<Local, Bits<2>>,
+    loads: Vec<Replica<Bits<2>>>,
+    moves: Vec<Replica<Bits<2>>>,
+    /// The totals, which move up by an element after each four vectors.
     queue: Vec<DFF<Sum>>,
-    /// Each element's y·sin.
-    sines: Vec<DFF<Sum>>,
     last_slot: Parameter<Bits<6>>,
     used_bits: Parameter<Bits<6>>,
     starts: DFF<Bit>,
@@ -46,14 +48,15 @@ pub struct Decimator {
     busy: DFF<Bit>,
     reporting: DFF<Bit>,
     steps: DecimatorSteps,
-    /// The centre tone is at the head.
-    at_centre: Delay<Bit>,
-    /// The next vector is a side tone, and it is the lower.
-    side_next: Delay<Bit>,
-    lower_next: DFF<Bit>,
-    /// ±j·y·sin or nothing, above the carry that completes a negation.
-    quadrature: [DFF<Bits<53>>; 2],
-    head: Signal<Local, Sum>,
+    /// For each part, which of an element's four vectors is to be made of the two terms.
+    turns: [Replica<Bits<2>>; 2],
+    /// The envelope, nothing for the centre tone, and y·cos for the side tones.
+    first_terms: [DFF<Sum>; 2],
+    /// Nothing, y, and ±j·y·sin, above the carry that completes a negation.
+    second_terms: [DFF<Bits<53>>; 2],
+    centre: Signal<Local, Sum>,
+    quadrature: Signal<Local, Sum>,
+    first: Signal<Local, Sum>,
     sums: [Signal<Local, Bits<53>>; 2],
     parted: [DFF<Sum>; 2],
     combs: Combs,
@@ -68,16 +71,13 @@ impl Decimator {
         let slots = 4 * elements;
         Self {
             totals: several(CHANNELS * elements, Signal::default),
+            early: std::array::from_fn(|k| Parameter::new((k >= Mixer::FIRST_EARLY).into())),
             loads: several(elements, Replica::default),
-            queue_moves: several(elements, Replica::default),
-            sines_move: several(elements, Replica::default),
-            queue: several(6 * elements, DFF::default),
-            sines: several(2 * elements, DFF::default),
+            moves: several(elements, Replica::default),
+            queue: several(CHANNELS * elements, DFF::default),
             last_slot: Parameter::new((slots - 1).to_bits()),
             used_bits: Parameter::new((slots.next_power_of_two() - 1).to_bits()),
             dump_next: Delay::new(AHEAD),
-            at_centre: Delay::new(AHEAD),
-            side_next: Delay::new(AHEAD + 1),
             combs: Combs::new(build),
             ..Self::default()
         }
@@ -88,8 +88,7 @@ impl Logic for Decimator {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, slot, busy, reporting);
-        clock!(self, clock, dump_next, starts, steps, at_centre, side_next);
-        clock!(self, clock, lower_next, combs);
+        clock!(self, clock, dump_next, starts, steps, combs);
         self.dump_next.d.next = self.dump_soon.val();
         self.starts.d.next = self.dump_soon.val() & !self.flush.val();
         if self.dump_soon.val() {
@@ -105,67 +104,69 @@ impl Logic for Decimator {
             self.slot.d.next = 0.into();
             self.busy.d.next = false;
         }
-        self.at_centre.d.next = self.slot.q.val().get_bits::<2>(0) == 1;
-        self.side_next.d.next = self.busy.q.val() & !self.slot.q.val().get_bit(1);
-        self.lower_next.d.next = self.at_centre.q.val();
         self.steps.flush.next = self.flush.val();
         self.steps.start.next =
             self.reporting.q.val() & self.busy.q.val() & !self.slot.q.val().get_bits::<2>(0).any();
 
+        self.dumps.next = (bit_cast::<2, 1>(self.dump_soon.val().into()) << 1)
+            | bit_cast::<2, 1>(self.dump_next.q.val().into());
         for e in 0..self.loads.len() {
             self.loads[e].clock.next = self.clock.val();
-            self.loads[e].d.next = self.dump_next.q.val();
-            self.queue_moves[e].clock.next = self.clock.val();
-            self.queue_moves[e].d.next = self.dump_next.q.val() | !self.at_centre.q.val();
-            self.sines_move[e].clock.next = self.clock.val();
-            self.sines_move[e].d.next = self.dump_next.q.val() | self.at_centre.q.val();
-            // The envelope has no imaginary part.
-            self.queue[6 * e].d.next = self.totals[7 * e + 6].val();
-            self.queue[6 * e + 1].d.next = 0.into();
-            for part in 0..2 {
-                self.queue[6 * e + 2 + part].d.next = self.totals[7 * e + 4 + part].val();
-                self.queue[6 * e + 4 + part].d.next = self.totals[7 * e + part].val();
-                self.sines[2 * e + part].d.next = self.totals[7 * e + 2 + part].val();
-            }
-        }
-        for k in 2..self.queue.len() {
-            if !self.loads[(k - 2) / 6].q.val() {
-                self.queue[k - 2].d.next = self.queue[k].q.val();
-            }
-        }
-        for k in 2..self.sines.len() {
-            if !self.loads[(k - 2) / 2].q.val() {
-                self.sines[k - 2].d.next = self.sines[k].q.val();
+            self.loads[e].d.next = self.dumps.val();
+            self.moves[e].clock.next = self.clock.val();
+            self.moves[e].d.next = self.dumps.val();
+            if self.slot.q.val().get_bits::<2>(0).all() {
+                self.moves[e].d.next = 0b11.into();
             }
         }
         for k in 0..self.queue.len() {
             self.queue[k].clock.next = self.clock.val();
-            if !self.queue_moves[k / 6].q.val() {
+            self.queue[k].d.next = self.totals[k].val();
+        }
+        for k in 7..self.queue.len() {
+            if !self.loads[k / 7 - 1]
+                .q
+                .val()
+                .get_bit(self.early[k % 7].val().index())
+            {
+                self.queue[k - 7].d.next = self.queue[k].q.val();
+            }
+        }
+        for k in 0..self.queue.len() {
+            if !self.moves[k / 7]
+                .q
+                .val()
+                .get_bit(self.early[k % 7].val().index())
+            {
                 self.queue[k].d.next = self.queue[k].q.val();
             }
         }
-        for k in 0..self.sines.len() {
-            self.sines[k].clock.next = self.clock.val();
-            if !self.sines_move[k / 2].q.val() {
-                self.sines[k].d.next = self.sines[k].q.val();
-            }
-        }
 
-        // The side tones are y·cos ± j·y·sin.
-        self.quadrature[0].d.next = !(bit_cast::<53, 52>(self.sines[1].q.val()) << 1);
-        self.quadrature[1].d.next = bit_cast::<53, 52>(self.sines[0].q.val()) << 1;
-        if self.lower_next.q.val() {
-            self.quadrature[0].d.next = bit_cast::<53, 52>(self.sines[1].q.val()) << 1;
-            self.quadrature[1].d.next = !(bit_cast::<53, 52>(self.sines[0].q.val()) << 1);
-        }
+        // Each vector is the sum of two terms, so that one LUT can choose each bit of a term.
+        self.first_terms[0].d.next = self.queue[6].q.val();
+        self.first_terms[1].d.next = 0.into();
         for part in 0..2 {
-            self.quadrature[part].clock.next = self.clock.val();
-            if !self.side_next.q.val() {
-                self.quadrature[part].d.next = 0.into();
+            self.turns[part].clock.next = self.clock.val();
+            self.turns[part].d.next = self.slot.q.val().get_bits::<2>(0);
+            self.first_terms[part].clock.next = self.clock.val();
+            self.second_terms[part].clock.next = self.clock.val();
+            self.centre.next = self.queue[4 + part].q.val();
+            self.quadrature.next = self.queue[3 - part].q.val();
+            self.second_terms[part].d.next = 0.into();
+            if self.turns[part].q.val().get_bit(1) {
+                self.first_terms[part].d.next = self.queue[part].q.val();
+                self.second_terms[part].d.next = bit_cast::<53, 52>(self.quadrature.val()) << 1;
+                if self.turns[part].q.val().index() == 2 + part {
+                    self.second_terms[part].d.next =
+                        !(bit_cast::<53, 52>(self.quadrature.val()) << 1);
+                }
+            } else if self.turns[part].q.val().get_bit(0) {
+                self.first_terms[part].d.next = 0.into();
+                self.second_terms[part].d.next = bit_cast::<53, 52>(self.centre.val()) << 1;
             }
-            self.head.next = self.queue[part].q.val();
+            self.first.next = self.first_terms[part].q.val();
             self.sums[part].next =
-                ((bit_cast::<53, 52>(self.head.val()) << 1) | 1) + self.quadrature[part].q.val();
+                ((bit_cast::<53, 52>(self.first.val()) << 1) | 1) + self.second_terms[part].q.val();
             self.parted[part].clock.next = self.clock.val();
             self.parted[part].d.next = self.sums[part].val().get_bits::<52>(1);
             self.combs.sums[part].next = self.parted[part].q.val();

@@ -9,7 +9,8 @@ pub const CHANNELS: usize = 7;
 ///
 /// y = conj(x)·e^(jθ) brings the centre tone to rest, in three. The side tones are then
 /// y·cos ± j·y·sin of the offset NCO, and share four; they are told apart after the filter.
-/// y has one fraction bit, and nothing can overflow. Latency: 11 clocks, one sample per clock.
+/// y has one fraction bit, and nothing can overflow. Latency: 11 clocks, or 9 to y and the
+/// envelope; one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Mixer {
     pub clock: Signal<In, Clock>,
@@ -39,21 +40,23 @@ pub struct Mixer {
     rounded: Signal<Local, Bits<18>>,
     late_y: [Delay<Mixed>; 2],
     sizes: [DFF<Bits<17>>; 2],
-    envelope: Delay<Bits<17>>,
+    envelope: DFF<Bits<17>>,
 }
 
 impl Mixer {
     /// The operands' sums, the products, their way, their sum and its rounding.
     pub const OFFSET_LAG: usize = 1 + Multiplier::LATENCY + 3;
     pub const LATENCY: usize = Self::OFFSET_LAG + Multiplier::LATENCY + 1;
+    /// The channels from this one on need no second product, and come [`Mixer::LEAD`] clocks sooner.
+    pub const FIRST_EARLY: usize = 4;
+    pub const LEAD: usize = 2;
 
     pub fn new(target: Target) -> Self {
         Self {
             centre: [target; 3].map(Multiplier::new),
             times_cos: [target; 2].map(Multiplier::new),
             times_sin: [target; 2].map(Multiplier::new),
-            late_y: [Multiplier::LATENCY + 1; 2].map(Delay::new),
-            envelope: Delay::new(Multiplier::LATENCY),
+            late_y: [Self::LATENCY - Self::LEAD - Self::OFFSET_LAG; 2].map(Delay::new),
             ..Self::default()
         }
     }

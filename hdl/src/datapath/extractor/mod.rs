@@ -34,7 +34,7 @@ use receiver::Receiver;
 const TOTALLED: usize = Receiver::LATENCY - Framer::LATENCY;
 
 // A receiver and the decimator each pass an order through a register of their own.
-schedule! { ToIntegrators { due = TOTALLED - Integrator::LATENCY - 1, } }
+schedule! { ToIntegrators { due = TOTALLED - Mixer::LEAD - Integrator::LATENCY - 1, } }
 schedule! { ToDecimator, flush { soon = TOTALLED - Decimator::NOTICE, } }
 
 /// The phases and levels of every element's three tones, once a block.

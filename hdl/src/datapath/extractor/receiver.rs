@@ -7,7 +7,7 @@ use crate::prelude::*;
 /// All that one element has to itself on the way in: mixers, integrators and a clip detector.
 ///
 /// The sample waits for the NCOs, whose phases were taken on its clock.
-/// Latency: 22 clocks to the totals, one sample per clock.
+/// Latency: 22 clocks to the totals, or 20 to the centre tone's and the envelope's; one sample per clock.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
     pub clock: Signal<In, Clock>,
@@ -23,7 +23,7 @@ pub struct Receiver {
     pub add: Signal<In, Bit>,
     pub clear: Signal<In, Bit>,
     pub dump: Signal<In, Bit>,
-    /// The same orders, a clock before their sample reaches the integrators.
+    /// The same orders, a clock before their sample reaches the earliest integrators.
     pub late_add: Signal<In, Bit>,
     pub late_clear: Signal<In, Bit>,
     pub clipped: Signal<Out, Clips>,
@@ -39,9 +39,11 @@ pub struct Receiver {
     late_i: LongDelay<Bits<16>>,
     late_q: LongDelay<Bits<16>>,
     mixer: Mixer,
-    /// The orders for the first integrators in bit 0, and for the second in bit 1.
-    adding: Replica<Bits<2>>,
-    clearing: Replica<Bits<2>>,
+    /// Those orders, a clock later in each bit.
+    adding: Replica<Bits<4>>,
+    clearing: Replica<Bits<4>>,
+    /// The bit for each channel's first integrator.
+    lags: [Parameter<Bits<2>>; CHANNELS],
     integrators: [Integrator; CHANNELS],
 }
 
@@ -49,10 +51,12 @@ impl Receiver {
     pub const LATENCY: usize = Carriers::LATENCY + Mixer::LATENCY + Integrator::LATENCY;
 
     pub fn new(target: Target) -> Self {
+        let lag = |channel| Mixer::LEAD * usize::from(channel < Mixer::FIRST_EARLY);
         Self {
             late_i: LongDelay::new(target, Carriers::LATENCY),
             late_q: LongDelay::new(target, Carriers::LATENCY),
             mixer: Mixer::new(target),
+            lags: std::array::from_fn(|k| Parameter::new(lag(k).to_bits())),
             ..Self::default()
         }
     }
@@ -82,14 +86,15 @@ impl Logic for Receiver {
 
         clock!(self, clock, adding, clearing);
         self.adding.d.next =
-            (self.adding.q.val() << 1) | bit_cast::<2, 1>(self.late_add.val().into());
+            (self.adding.q.val() << 1) | bit_cast::<4, 1>(self.late_add.val().into());
         self.clearing.d.next =
-            (self.clearing.q.val() << 1) | bit_cast::<2, 1>(self.late_clear.val().into());
+            (self.clearing.q.val() << 1) | bit_cast::<4, 1>(self.late_clear.val().into());
         for k in 0..CHANNELS {
             self.integrators[k].clock.next = self.clock.val();
             self.integrators[k].value.next = self.mixer.channels[k].val();
-            self.integrators[k].add.next = self.adding.q.val();
-            self.integrators[k].clear.next = self.clearing.q.val();
+            self.integrators[k].add.next = (self.adding.q.val() >> self.lags[k].val()).to_bits();
+            self.integrators[k].clear.next =
+                (self.clearing.q.val() >> self.lags[k].val()).to_bits();
         }
         self.cos_re.next = self.integrators[0].total.val();
         self.cos_im.next = self.integrators[1].total.val();

@@ -59,9 +59,10 @@ pub fn mixer(draw: &mut Draw) -> Script {
             .into_iter()
             .enumerate()
         {
+            let lead = Mixer::LEAD * usize::from(channel >= Mixer::FIRST_EARLY);
             script.expect(
                 format!("channels_{channel}"),
-                cycle + Mixer::LATENCY,
+                cycle + Mixer::LATENCY - lead,
                 1,
                 halves,
             );

@@ -251,8 +251,11 @@ impl Logic for TritoneCore {
         self.read_back.bus.next = self.bus.val();
         self.answer.bus.next = self.bus.val();
         self.answer.words.next = self.dashboard.read_data.val()
-            | self.read_back.read_data.val()
+            | self.read_back.start.val()
             | self.trims.read_data.val();
+        self.answer.is_written.next = self.read_back.is_written.val();
+        self.answer.written_bits.next = self.read_back.written_bits.val();
+        self.answer.written_word.next = self.read_back.written_word.val();
         self.bus_read_data.next = self.answer.data.val();
         self.bus_read_valid.next = self.answer.valid.val();
 

@@ -34,6 +34,7 @@ pub(crate) struct Bank {
     pub written: Vec<Signal<Out, Bit>>,
 
     setting_address: Vec<Constant<Bits<12>>>,
+    setting_bit: Vec<Constant<Bits<64>>>,
     setting_mask: Vec<Constant<Bits<32>>>,
     setting_start: Vec<Constant<Bits<32>>>,
     status_address: Vec<Constant<Bits<12>>>,
@@ -44,6 +45,8 @@ pub(crate) struct Bank {
     reading: DFF<Bit>,
     data: DFF<Bits<32>>,
     setting_selected: Vec<DFF<Bit>>,
+    /// A bit for each setting. One may be far away, so its enable comes straight from a flip-flop.
+    setting_written: DFF<Bits<64>>,
     status_selected: Vec<DFF<Bit>>,
     command_selected: Vec<DFF<Bit>>,
     setting: Vec<Preset<Bits<32>>>,
@@ -65,6 +68,8 @@ impl Bank {
                 match register.access {
                     Access::Setting => {
                         let value = word.share(start(register));
+                        bank.setting_bit
+                            .push(Constant::new(bits(1 << bank.setting.len())));
                         bank.setting_address.push(address);
                         bank.setting_mask.push(Constant::new(word.mask().to_bits()));
                         bank.setting_start.push(Constant::new(value.to_bits()));
@@ -98,7 +103,7 @@ impl Bank {
 impl Logic for Bank {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, writing, reading, data);
+        dff_setup!(self, clock, writing, reading, data, setting_written);
         for i in 0..self.settings.len() {
             self.setting_selected[i].clock.next = self.clock.val();
             self.setting_selected[i].d.next = self.setting_selected[i].q.val();
@@ -140,16 +145,28 @@ impl Logic for Bank {
             }
         }
 
+        self.setting_written.d.next = 0.into();
+        if self.bus.val().write & !self.bus.val().reset {
+            for i in 0..self.settings.len() {
+                if self.word_address.val() == self.setting_address[i].val() {
+                    self.setting_written.d.next =
+                        self.setting_written.d.val() | self.setting_bit[i].val();
+                }
+            }
+        }
+
+        if self.setting_written.q.val().any() {
+            for i in 0..self.settings.len() {
+                if self.setting_written.q.val().get_bit(i) {
+                    self.setting[i].d.next = self.data.q.val() & self.setting_mask[i].val();
+                }
+            }
+        }
         if self.bus.val().reset {
             for i in 0..self.settings.len() {
                 self.setting[i].d.next = self.setting_start[i].val();
             }
         } else if self.writing.q.val() {
-            for i in 0..self.settings.len() {
-                if self.setting_selected[i].q.val() {
-                    self.setting[i].d.next = self.data.q.val() & self.setting_mask[i].val();
-                }
-            }
             for i in 0..self.commands.len() {
                 if self.command_selected[i].q.val() {
                     self.command[i].d.next = self.data.q.val();

@@ -86,6 +86,25 @@ fn fixed_cores_equal_the_model() {
     assert_eq!(out.matches("identical").count(), 7, "{out}");
 }
 
+/// No drawn plan has a whole A other than −2.
+#[test]
+#[ignore = "compiles a core; .ci/run runs it"]
+fn a_fixed_core_multiplies_by_any_other_whole_slope() {
+    let folder = tempfile::tempdir().unwrap();
+    let plan = "downlink_hz = 2.45e9\nn = 16\noffset_hz = 76.5625e6\nmode = 'direct'\n\
+                sample_rate_hz = 100e6\nlo_hz = 2755.125e6";
+    fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    let rows = |command: &str| {
+        let (status, out, err) = tritone(&folder, &format!("{command} --plan plan.toml"));
+        assert_eq!(status, Some(0), "{err}");
+        out
+    };
+    rows("pilot --tec 40 --path 1.3 --blocks 16 --out pilot");
+    let model = rows("run pilot --engine model --out -");
+    assert_eq!(model.lines().last().unwrap().split(',').nth(2), Some("1"));
+    assert_eq!(rows("run pilot --engine rtl --fixed --out -"), model);
+}
+
 #[test]
 fn a_mismatch_names_its_place_and_a_command_that_repeats_it() {
     let folder = tempfile::tempdir().unwrap();

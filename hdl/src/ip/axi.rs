@@ -7,15 +7,13 @@ use super::blueprint::Blueprint;
 use super::core::TritoneCore;
 use super::queue::{DEPTH, Queue};
 use super::{INPUT_CLOCKS, ResultRecord};
-use crate::datapath::util::{Parameter, several};
+use crate::datapath::util::{Optional, Parameter, several};
 use crate::registers::Resize;
 
-const TRANSMIT_LATENCY: usize = INPUT_CLOCKS + TRANSMIT_CLOCKS;
+pub(crate) const TRANSMIT_LATENCY: usize = INPUT_CLOCKS + TRANSMIT_CLOCKS;
 /// Transmit samples that can still arrive after the queue's level has closed the receive stream:
 /// those in the core, and one for each register between the level and `tready`.
 const IN_FLIGHT: usize = TRANSMIT_LATENCY + 2;
-/// From a receive beat to its transmit beat, if neither stream stalls. The queue takes 2.
-pub(crate) const STREAM_CLOCKS: usize = TRANSMIT_LATENCY + 2;
 
 /// Another core's `ref_out`. Hold `valid` low if there is none.
 #[derive(Default, LogicInterface)]
@@ -82,16 +80,27 @@ pub(crate) struct TritoneAxi {
     lite: AxiLite,
     record: ResultRecord,
     result_queue: Queue<Bits<256>>,
-    tx_queue: Queue<Bits<32>>,
+    tx_queue: Optional<Queue<Bits<32>>>,
     reset: Signal<Local, Bit>,
     /// A reset reaches the core's results late, and does not stop the transmit samples that are
     /// under way. So the queues stay empty until those have passed.
     was_reset: DFF<Bits<TRANSMIT_LATENCY>>,
+    emptying: Signal<Local, Bit>,
     has_room: DFF<Bit>,
+    tx_sample: Signal<Local, Bits<32>>,
 }
 
 impl TritoneAxi {
     pub fn new(blueprint: &Blueprint) -> Self {
+        Self::with(blueprint, true)
+    }
+
+    /// For a user that takes every transmit beat. That stream then has no queue.
+    pub fn never_stalled(blueprint: &Blueprint) -> Self {
+        Self::with(blueprint, false)
+    }
+
+    fn with(blueprint: &Blueprint, may_stall: bool) -> Self {
         let (count, target) = (blueprint.trims.len(), blueprint.target);
         Self {
             s_axis_rx_tdata: several(count, Default::default),
@@ -103,7 +112,7 @@ impl TritoneAxi {
             all_ones: Parameter::new(Bits::mask()),
             core: TritoneCore::of(blueprint),
             result_queue: Queue::new(1, target),
-            tx_queue: Queue::new(count, target),
+            tx_queue: Optional::new(may_stall, Queue::new(count, target)),
             ..Self::default()
         }
     }
@@ -127,6 +136,7 @@ impl Logic for TritoneAxi {
         if self.reset.val() {
             self.was_reset.d.next = self.all_ones.val();
         }
+        self.emptying.next = self.reset.val() | self.was_reset.q.val().get_bit(0);
         self.core.reset.next = self.reset.val();
         self.core.sync.next = self.sync.val();
         self.core.restart.next = self.restart.val();
@@ -144,16 +154,25 @@ impl Logic for TritoneAxi {
             !self.reset.val() & (self.tx_queue.level.val() <= self.most_queued.val());
         self.s_axis_rx_tready.next = self.has_room.q.val();
         self.core.rx_valid.next = self.s_axis_rx_tvalid.val() & self.has_room.q.val();
-        self.tx_queue.reset.next = self.reset.val() | self.was_reset.q.val().get_bit(0);
+        self.tx_queue.reset.next = self.emptying.val();
         self.tx_queue.push.next = self.core.tx_valid.val();
         self.tx_queue.ready.next = self.m_axis_tx_tready.val();
-        self.m_axis_tx_tvalid.next = self.tx_queue.valid.val();
+        if self.tx_queue.built.val() {
+            self.m_axis_tx_tvalid.next = self.tx_queue.valid.val();
+        } else {
+            self.m_axis_tx_tvalid.next = self.core.tx_valid.val() & !self.emptying.val();
+        }
         for i in 0..self.tx_phase.len() {
             self.core.rx_i[i].next = self.s_axis_rx_tdata[i].val().get_bits::<16>(0);
             self.core.rx_q[i].next = self.s_axis_rx_tdata[i].val().get_bits::<16>(16);
-            self.tx_queue.d[i].next = (self.core.tx_q[i].val().to_bits::<32>() << 16)
+            self.tx_sample.next = (self.core.tx_q[i].val().to_bits::<32>() << 16)
                 | self.core.tx_i[i].val().to_bits::<32>();
-            self.m_axis_tx_tdata[i].next = self.tx_queue.q[i].val();
+            self.tx_queue.d[i].next = self.tx_sample.val();
+            if self.tx_queue.built.val() {
+                self.m_axis_tx_tdata[i].next = self.tx_queue.q[i].val();
+            } else {
+                self.m_axis_tx_tdata[i].next = self.tx_sample.val();
+            }
             self.tx_phase[i].next = self.core.tx_phase[i].val();
             self.tx_enable[i].next = self.core.tx_enable[i].val();
         }
@@ -169,7 +188,7 @@ impl Logic for TritoneAxi {
         self.record.level_centre.next = self.core.result_level_centre.val();
         self.record.level_upper.next = self.core.result_level_upper.val();
         self.record.level_lower.next = self.core.result_level_lower.val();
-        self.result_queue.reset.next = self.reset.val() | self.was_reset.q.val().get_bit(0);
+        self.result_queue.reset.next = self.emptying.val();
         self.result_queue.push.next = self.core.result_valid.val();
         self.result_queue.d[0].next = self.record.record.val();
         self.result_queue.ready.next = self.m_axis_result_tready.val();

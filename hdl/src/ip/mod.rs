@@ -17,7 +17,7 @@ mod trims;
 
 pub use self::core::TritoneCore;
 pub use crate::registers::ResultRecord;
-pub(crate) use axi::{ReferenceIn, ReferenceOut, STREAM_CLOCKS, TritoneAxi};
+pub(crate) use axi::{ReferenceIn, ReferenceOut, TRANSMIT_LATENCY, TritoneAxi};
 pub(crate) use axi_lite::AxiLitePort;
 pub(crate) use blueprint::Blueprint;
 pub use latencies::Latencies;

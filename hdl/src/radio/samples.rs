@@ -1,11 +1,11 @@
-use crate::ip::STREAM_CLOCKS;
+use crate::ip::TRANSMIT_LATENCY;
 use crate::prelude::*;
 
 /// Samples from one that is received to the request that takes its answer.
 const LAG: usize = 20;
 const SLOTS: usize = 32;
 // An answer is read two clocks after it comes, at the soonest.
-const _: () = assert!(STREAM_CLOCKS + 2 <= LAG && LAG < SLOTS);
+const _: () = assert!(TRANSMIT_LATENCY + 2 <= LAG && LAG < SLOTS);
 
 /// One channel of the receiver, whose sample waits here for those of the others.
 #[derive(Default, LogicBlock)]
@@ -64,6 +64,10 @@ pub(super) struct Playout {
     /// A slot is written on every clock until its answer comes, which is the last to be.
     slot: Delay<Bits<5>>,
     rings: Vec<Ram<Bits<32>, 5>>,
+    /// Whether each slot had an answer.
+    answered: Ram<Bit, 5>,
+    wanted: Signal<Local, Bits<5>>,
+    serves: Signal<Local, Bit>,
     served: Vec<DFF<Bits<32>>>,
     is_due: DFF<Bit>,
     slip: DFF<Bit>,
@@ -75,8 +79,9 @@ impl Playout {
             answers: several(elements, Signal::default),
             data: several(elements, Signal::default),
             lag: Parameter::new(LAG.to_bits()),
-            slot: Delay::new(STREAM_CLOCKS),
+            slot: Delay::new(TRANSMIT_LATENCY),
             rings: several(elements, || Ram::new(target, SLOTS)),
+            answered: Ram::new(target, SLOTS),
             served: several(elements, DFF::default),
             ..Self::default()
         }
@@ -86,7 +91,7 @@ impl Playout {
 impl Logic for Playout {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, count, slot, is_due, slip);
+        clock!(self, clock, count, slot, answered, is_due, slip);
         self.next_count.next = self.count.q.val() + self.received.val();
         self.count.d.next = self.next_count.val();
         self.slot.d.next = self.count.q.val();
@@ -97,19 +102,22 @@ impl Logic for Playout {
         }
         self.slipped.next = self.slip.q.val();
 
+        self.wanted.next = self.next_count.val() - self.lag.val();
+        self.answered.write.next = true;
+        self.answered.write_address.next = self.slot.q.val();
+        self.answered.d.next = self.answer_valid.val();
+        self.answered.read_address.next = self.wanted.val();
+        self.serves.next = self.is_due.q.val() & self.answered.q.val() & !self.silent.val();
         for e in 0..self.rings.len() {
             self.rings[e].clock.next = self.clock.val();
             self.rings[e].write.next = true;
             self.rings[e].write_address.next = self.slot.q.val();
-            self.rings[e].d.next = 0.into();
-            if self.answer_valid.val() {
-                self.rings[e].d.next = self.answers[e].val();
-            }
-            self.rings[e].read_address.next = self.next_count.val() - self.lag.val();
+            self.rings[e].d.next = self.answers[e].val();
+            self.rings[e].read_address.next = self.wanted.val();
 
             self.served[e].clock.next = self.clock.val();
             self.served[e].d.next = self.served[e].q.val();
-            if self.request.val() & self.is_due.q.val() & !self.silent.val() {
+            if self.request.val() & self.serves.val() {
                 self.served[e].d.next = self.rings[e].q.val();
             } else if self.request.val() {
                 self.served[e].d.next = 0.into();

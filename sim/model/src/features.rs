@@ -30,6 +30,8 @@ pub struct Features {
     pub direct: bool,
     /// Its count of path ranges. Whole turns drop out when A is whole, and it then needs none.
     pub range_vote: bool,
+    /// Its product with A. On the downlink's grid A is often −2, for which a subtraction will do.
+    pub slope: bool,
     /// The shortest and the longest block, as powers of two.
     pub block_log2: [usize; 2],
     /// Bits in the count of blocks that an element has learnt from, for its seed and its average.
@@ -49,6 +51,7 @@ impl Features {
         seeder: true,
         direct: true,
         range_vote: true,
+        slope: true,
         block_log2: [8, 16],
         learnt_bits: LEARNT_BITS,
     };
@@ -70,6 +73,7 @@ impl Features {
             seeder,
             direct,
             range_vote: direct && config.slope_gain.to_bits() % (1 << PHASE_BITS) != 0,
+            slope: direct && config.slope_gain.to_bits() != -2 << PHASE_BITS,
             block_log2: [config.block_log2.into(); 2],
             learnt_bits: most.next_power_of_two().ilog2() as usize + 1,
         }

@@ -38,6 +38,8 @@ pub struct Direct {
     pub phase: Signal<Out, Phase>,
     steps: DirectSteps,
     lone: Parameter<Bit>,
+    /// A is −2, and A·g has no product.
+    subtracts: Parameter<Bit>,
     /// C·δ₂, (B − A·C)·δ₂ and A·g.
     scaler: Scaler,
     sound: DFF<Bit>,
@@ -64,9 +66,11 @@ impl Direct {
             features,
         } = build;
         let second = if build.is_lone() { Scaler::TURN } else { 0 };
+        let last = features.slope.then_some(Ranges::GEOMETRIC);
         Self {
+            subtracts: Parameter::new(last.is_none()),
             lone: Parameter::new(build.is_lone()),
-            scaler: Scaler::on_steps(build, &[0, second, Ranges::GEOMETRIC].map(Some)),
+            scaler: Scaler::on_steps(build, &[Some(0), Some(second), last]),
             ranges: Optional::new(features.range_vote, Ranges::new(target, elements)),
             ..Self::default()
         }
@@ -124,6 +128,10 @@ impl Logic for Direct {
 
         if self.steps.last_base.val() {
             self.late_base.d.next = self.base.q.val();
+            if self.subtracts.val() {
+                self.late_base.d.next =
+                    self.base.q.val() - (self.geometric.q.val().get_bits::<24>(0) << 1);
+            }
         }
         if self.steps.sum.val() {
             self.held.d.next =

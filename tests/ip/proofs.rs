@@ -2,8 +2,8 @@
 //!
 //! Each must also fail on faults planted in that Verilog, with a trace from power-up.
 //!
-//! The proof of the mute assumes that a result's strobe goes to the element that it names, which
-//! `tritone verify` checks. In that of AXI, a few bits of the streams' data stand for all.
+//! The proof of the mute assumes that a result's strobe is announced, and goes to the element that
+//! it names. `tritone verify` checks both. In that of AXI, a few bits of the streams' data stand for all.
 
 use std::fs;
 use std::ops::Range;
@@ -165,7 +165,11 @@ fn no_element_transmits_while_it_is_invalid() {
         // An invalid result goes on the air, a restart is lost, and the samples are not muted.
         ("transmitters_0", "<= valid", "<= 1'b1"),
         ("transmitters_0", "if (mute)", "if (1'b0)"),
-        ("transmitters_0", "if (enabled) peak_d", "if (1'b1) peak_d"),
+        (
+            "transmitters_0",
+            "if (silent_q) rounded_0",
+            "if (1'b0) rounded_0",
+        ),
         // Refused settings transmit, and the watchdog does not count.
         ("datapath", "| refused |", "|"),
         ("watchdog", "idle <= idle + 32'h1", "idle <= idle"),

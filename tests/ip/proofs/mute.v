@@ -25,6 +25,14 @@ module proof (input clock, reset, sync, restart, rx_valid);
     (* hierconn *) wire [15:0] \dut.datapath_result_for ;
     always @(*) assume (\dut.datapath_result_for == {15'b0, result_valid} << result_element);
 
+    // It also announces each strobe a clock ahead, which only a flush cancels.
+    (* hierconn *) wire [15:0] \dut.datapath.back_end_due_for ;
+    (* hierconn *) wire \dut.datapath.extractor_flush ;
+    reg [15:0] announced = 0;
+    always @(posedge clock)
+        announced <= \dut.datapath.extractor_flush ? 0 : \dut.datapath.back_end_due_for ;
+    always @(*) assume (\dut.datapath_result_for == announced);
+
     reg interrupted = 0;
     always @(posedge clock) interrupted <= reset || sync || restart;
 

@@ -19,10 +19,11 @@ pub struct CrossCheck {
     pub residual: Signal<In, Phase>,
     pub disagree: Signal<Out, Bit>,
     steps: CrossCheckSteps,
+    /// How many low bits are zero in the number of a block that counts, and those bits.
+    smoothed_log2: DFF<Bits<4>>,
     ones: Signal<Local, Bits<16>>,
-    looping: Signal<Local, Bits<1>>,
     smoothed: DFF<Bits<16>>,
-    due: DFF<Bit>,
+    passed_over: DFF<Bit>,
     /// In 2⁻²⁰ turn.
     means: Ram<Bits<20>, 4>,
     wide_residual: Signal<Local, Signed<21>>,
@@ -49,14 +50,18 @@ impl CrossCheck {
 impl Logic for CrossCheck {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, smoothed, due, means, gap, mean);
-        clock!(self, clock, change, mean_size, too_far);
+        clock!(self, clock, steps, smoothed, passed_over, means, gap, mean);
+        clock!(self, clock, smoothed_log2, change, mean_size, too_far);
         self.steps.start.next = self.start.val() & !self.standing.val().holds;
+        self.smoothed_log2.d.next = self.settings.val().average_log2;
+        if self.settings.val().looping
+            & (self.settings.val().loop_log2 >= self.settings.val().average_log2)
+        {
+            self.smoothed_log2.d.next = self.settings.val().loop_log2 + 1;
+        }
         self.ones.next = 0xffff.into();
-        self.looping.next = self.settings.val().looping.into();
-        self.smoothed.d.next = !((self.ones.val() << self.settings.val().average_log2)
-            & (self.ones.val() << self.settings.val().loop_log2 << self.looping.val()));
-        self.due.d.next = !(self.block.val() & self.smoothed.q.val()).any();
+        self.smoothed.d.next = !(self.ones.val() << self.smoothed_log2.q.val());
+        self.passed_over.d.next = (self.block.val() & self.smoothed.q.val()).any();
 
         self.means.read_address.next = self.element.val();
         self.wide_residual.next =
@@ -70,9 +75,9 @@ impl Logic for CrossCheck {
             self.nudge.next =
                 signed_bit_cast::<20, 18>(signed_cast(self.gap.q.val().get_bits::<18>(3)));
         }
-        self.change.d.next = 0.into();
-        if self.due.q.val() {
-            self.change.d.next = unsigned_cast(self.nudge.val());
+        self.change.d.next = unsigned_cast(self.nudge.val());
+        if self.passed_over.q.val() {
+            self.change.d.next = 0.into();
         }
         self.mean.d.next = 0.into();
         if self.standing.val().seeded {

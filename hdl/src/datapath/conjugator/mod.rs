@@ -157,7 +157,7 @@ impl Conjugator {
             witness: Optional::new(features.seeder, Witness::new(target, elements)),
             present: Parameter::new(bits((1 << elements) - 1)),
             predictor: Optional::new(features.has_rate(), Predictor::new(target)),
-            lead: Optional::new(features.has_rate(), Lead::default()),
+            lead: Optional::new(features.has_rate(), Lead::new(build)),
             ..Self::default()
         }
     }

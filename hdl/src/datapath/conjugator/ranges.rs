@@ -72,10 +72,11 @@ pub struct Ranges {
     /// Its top two bits differ once the geometric part is a lap from zero.
     quadrant: DFF<Bits<2>>,
     lap: Signal<Local, Bits<8>>,
-    lap_phase: Signal<Local, Phase>,
-    lap_back: DFF<Phase>,
+    lap_phase: Signal<Local, Bits<25>>,
     taken_turns: DFF<Bits<8>>,
-    added_phase: DFF<Phase>,
+    /// It stands above a carry that completes a negation.
+    added_phase: DFF<Bits<25>>,
+    new_beyond: Signal<Local, Bits<25>>,
     agrees: DFF<Bit>,
 }
 
@@ -98,15 +99,7 @@ impl Logic for Ranges {
     fn update(&mut self) {
         clock!(self, clock, steps, hurried, counts, measured, expected);
         clock!(self, clock, surprise, tracked, whole, quadrant);
-        clock!(
-            self,
-            clock,
-            taken_turns,
-            added_phase,
-            agrees,
-            voting,
-            lap_back
-        );
+        clock!(self, clock, taken_turns, added_phase, agrees, voting);
         dff_setup!(self, clock, old, held_spread, kept, kept_element);
         dff_setup!(self, clock, kept_sound, kept_voting, adopts);
         self.steps.start.next = self.start.val();
@@ -152,8 +145,8 @@ impl Logic for Ranges {
         self.quadrant.d.next = self.geometric.val().get_bits::<2>(30);
         self.agrees.d.next = self.adopts.q.val() | !self.whole.q.val().any();
         self.lap.next = bits::<8>(1) << self.lap_bits.val();
-        self.lap_phase.next = (self.settings.val().slope_gain << self.lap_bits.val()).to_bits();
-        self.lap_back.d.next = !self.lap_phase.val() + 1;
+        self.lap_phase.next =
+            (self.settings.val().slope_gain << self.lap_bits.val() << 1).to_bits();
         self.taken_turns.d.next = 0.into();
         self.added_phase.d.next = 0.into();
         if self.adopts.q.val() & self.kept_sound.q.val() {
@@ -163,7 +156,7 @@ impl Logic for Ranges {
             self.added_phase.d.next = self.lap_phase.val();
             if self.quadrant.q.val().get_bit(1) {
                 self.taken_turns.d.next = !self.lap.val() + 1;
-                self.added_phase.d.next = self.lap_back.q.val();
+                self.added_phase.d.next = !self.lap_phase.val();
             }
         }
 
@@ -172,7 +165,9 @@ impl Logic for Ranges {
         self.counts.d.next = self.kept.q.val();
         self.counts.d.next.spread =
             self.kept.q.val().spread - (bit_cast::<32, 8>(self.taken_turns.q.val()) << 24);
-        self.counts.d.next.beyond = self.kept.q.val().beyond + self.added_phase.q.val();
+        self.new_beyond.next =
+            ((bit_cast::<25, 24>(self.kept.q.val().beyond) << 1) | 1) + self.added_phase.q.val();
+        self.counts.d.next.beyond = self.new_beyond.val().get_bits::<24>(1);
         if self.kept_voting.q.val() & self.kept_sound.q.val() {
             self.counts.d.next.votes = self.kept.q.val().votes + 1;
             self.counts.d.next.majority = self.kept.q.val().majority - 1;

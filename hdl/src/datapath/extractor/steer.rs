@@ -19,9 +19,9 @@ pub struct Steer {
     pub block_ended: Signal<In, Bit>,
     /// A sixth of the extra turns for the next block, with 16 fraction bits.
     pub sixth: Signal<In, Word>,
-    /// `sixth` was new on the last clock. It is then doubled until it is in turns a sample, well before the edge.
-    pub ordered: Signal<In, Bit>,
-    pub double: Signal<In, Bit>,
+    /// `sixth` is new. It is then doubled until it is in turns a sample, well before the edge.
+    pub takes_next: Signal<In, Bit>,
+    pub doubles_next: Signal<In, Bit>,
     /// For this clock's sample, in 2⁻³² turn.
     pub added: Signal<Out, Word>,
     /// The steering's phase, averaged over the window.
@@ -30,7 +30,12 @@ pub struct Steer {
     pub rate: Signal<Out, Word>,
     /// The doublings that even the longest block needs, which take no clock.
     least_doublings: Parameter<Bits<4>>,
+    /// Some block needs more.
+    doubles: Parameter<Bit>,
     advance: Replica<Bit>,
+    /// `next_extra` takes the new rate, and it changes at all.
+    takes: Replica<Bit>,
+    changes: Replica<Bit>,
     /// What the steering adds with each sample, and has added so far, in 2⁻³² turn.
     extra: DFF<Word>,
     gained: DFF<Word>,
@@ -47,9 +52,11 @@ pub struct Steer {
 }
 
 impl Steer {
-    pub fn new(least_doublings: usize) -> Self {
+    /// For blocks whose logarithms lie in this range.
+    pub fn new([shortest, longest]: [usize; 2]) -> Self {
         Self {
-            least_doublings: Parameter::new(least_doublings.to_bits()),
+            least_doublings: Parameter::new((16 - longest).to_bits()),
+            doubles: Parameter::new(shortest < longest),
             ..Self::default()
         }
     }
@@ -58,7 +65,7 @@ impl Steer {
 impl Logic for Steer {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, advance, next_rate, back);
+        clock!(self, clock, advance, takes, changes, next_rate, back);
         dff_setup!(self, clock, extra, gained, next_extra, this_rate);
         dff_setup!(self, clock, this_sixth, change, held_phase, held_rate);
         // `stop` comes from far away, so it skips one sample, and `flush` does the rest.
@@ -70,10 +77,13 @@ impl Logic for Steer {
         }
 
         self.next_rate.d.next = (self.sixth.val() << 2) + (self.sixth.val() << 1);
-        if self.ordered.val() {
+        self.takes.d.next = self.takes_next.val();
+        self.changes.d.next = self.takes_next.val() | self.doubles_next.val();
+        if self.changes.q.val() {
             self.next_extra.d.next = self.next_rate.q.val() << self.least_doublings.val();
-        } else if self.double.val() {
-            self.next_extra.d.next = self.next_extra.q.val() << 1;
+            if self.doubles.val() & !self.takes.q.val() {
+                self.next_extra.d.next = self.next_extra.q.val() << 1;
+            }
         }
         if self.block_ends.val() {
             self.extra.d.next = self.next_extra.q.val();

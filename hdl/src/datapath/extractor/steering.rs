@@ -1,7 +1,7 @@
 use super::steer::Steer;
 use crate::prelude::*;
 
-schedule! { SteeringSteps, flush { ordered = 2, } }
+schedule! { SteeringSteps, flush { ordered = 1, } }
 
 /// What the tracker's orders add to the two receive NCOs, from the next block edge on.
 #[derive(LogicBlock, Default)]
@@ -47,7 +47,7 @@ impl Steering {
         Self {
             below_longest: Parameter::new((longest - 1).to_bits()),
             blocks_vary: Parameter::new(shortest < longest),
-            steers: [16 - longest; 2].map(Steer::new),
+            steers: [[shortest, longest]; 2].map(Steer::new),
             ..Self::default()
         }
     }
@@ -75,8 +75,8 @@ impl Logic for Steering {
             self.steers[k].coming.next = self.coming.val();
             self.steers[k].block_ends.next = self.block_ends.val();
             self.steers[k].block_ended.next = self.block_ended.q.val();
-            self.steers[k].ordered.next = self.steps.ordered.val();
-            self.steers[k].double.next =
+            self.steers[k].takes_next.next = self.steps.ordered.val();
+            self.steers[k].doubles_next.next =
                 self.blocks_vary.val() & !self.doublings.q.val().get_bit(4);
         }
         self.steers[0].sixth.next = self.late_order.q.val().centre;

@@ -20,7 +20,7 @@ pub struct Absence {
     grace: Parameter<Bits<13>>,
     tracking_grace: Parameter<Bits<13>>,
     present: DFF<Bit>,
-    chosen_grace: Signal<Local, Bits<13>>,
+    chosen_grace: DFF<Bits<13>>,
     limit: DFF<Bits<13>>,
     /// It borrows while the run is under the limit.
     room: Signal<Local, Bits<14>>,
@@ -46,15 +46,15 @@ impl Absence {
 impl Logic for Absence {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, present, limit, runs, run);
+        clock!(self, clock, steps, present, chosen_grace, limit, runs, run);
         dff_setup!(self, clock, held);
         self.steps.start.next = self.start.val();
-        self.chosen_grace.next = self.grace.val();
+        self.chosen_grace.d.next = self.grace.val();
         if self.settings.val().tracking {
-            self.chosen_grace.next = self.tracking_grace.val()
+            self.chosen_grace.d.next = self.tracking_grace.val()
                 | ((bits::<13>(1) << self.settings.val().loop_log2) & 0x780);
         }
-        self.limit.d.next = self.settings.val().acquire_blocks + self.chosen_grace.val();
+        self.limit.d.next = self.settings.val().acquire_blocks + self.chosen_grace.q.val();
         self.present.d.next = self.fresh.val() | self.age.val().any();
         self.room.next =
             bit_cast::<14, 13>(self.runs.q.val()) - bit_cast::<14, 13>(self.limit.q.val());

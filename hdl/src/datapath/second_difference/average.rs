@@ -41,6 +41,9 @@ pub struct Average {
     error_size: DFF<Bits<11>>,
     far: Comparator<11>,
     all_unconfirmed: Ram<Bit, 4>,
+    /// The age is 0, and it is 7.
+    faulty: DFF<Bit>,
+    nearly_valid: DFF<Bit>,
     doubtful: Signal<Local, Bit>,
     unconfirmed: DFF<Bit>,
     is_stale: DFF<Bit>,
@@ -63,7 +66,15 @@ impl Logic for Average {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, steps, shift, averages, error);
-        clock!(self, clock, coarse_nudge, nudge, average);
+        clock!(
+            self,
+            clock,
+            coarse_nudge,
+            nudge,
+            average,
+            faulty,
+            nearly_valid
+        );
         clock!(
             self,
             clock,
@@ -115,15 +126,17 @@ impl Logic for Average {
         self.far.value.next = self.error_size.q.val();
         self.far.limit.next = (self.settings.val().max_delta_step >> 14).to_bits();
         self.all_unconfirmed.read_address.next = self.element.val();
+        self.faulty.d.next = !self.age.val().any();
+        self.nearly_valid.d.next = self.age.val() == 7;
         self.doubtful.next = self.averaging.q.val()
             & self.standing.val().seasoned
-            & (!self.age.val().any() | (self.all_unconfirmed.q.val() & self.far.over.val()));
+            & (self.faulty.q.val() | (self.all_unconfirmed.q.val() & self.far.over.val()));
         self.unconfirmed.d.next = self.doubtful.val();
         self.all_unconfirmed.write.next = self.steps.averaged.val();
         self.all_unconfirmed.write_address.next = self.element.val();
         self.all_unconfirmed.d.next = self.unconfirmed.q.val();
         if self.steps.judge.val() {
-            self.is_stale.d.next = self.doubtful.val() & (self.age.val() == 7);
+            self.is_stale.d.next = self.doubtful.val() & self.nearly_valid.q.val();
         }
         self.stale.next = self.is_stale.q.val();
     }

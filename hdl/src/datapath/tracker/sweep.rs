@@ -62,6 +62,7 @@ pub struct Sweep {
     /// `chosen` is the sum of these.
     base: DFF<Place>,
     stride: DFF<Place>,
+    short_of_last: DFF<Bit>,
     goes_on: DFF<Bit>,
     best_place: DFF<Place>,
     chosen: DFF<Place>,
@@ -83,7 +84,16 @@ impl Sweep {
 impl Logic for Sweep {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, steps, level, adds, better, goes_on);
+        clock!(
+            self,
+            clock,
+            steps,
+            level,
+            adds,
+            better,
+            short_of_last,
+            goes_on
+        );
         clock!(self, clock, base, stride, chosen, is_looking, takes);
         dff_setup!(
             self, clock, score, best_score, first, best_place, left, has_found
@@ -112,7 +122,8 @@ impl Logic for Sweep {
 
         self.last_place.next = bit_cast::<13, 12>(self.settings.val().search_steps);
         self.is_looking.d.next = self.left.q.val().any();
-        self.goes_on.d.next = self.place.val() != self.last_place.val();
+        self.short_of_last.d.next = self.place.val() != self.last_place.val();
+        self.goes_on.d.next = self.short_of_last.q.val();
         if self.is_looking.q.val() {
             self.goes_on.d.next = self.left.q.val() != 1;
         }

@@ -42,6 +42,8 @@ pub struct Transmitter {
     oscillator: Oscillator,
     peak: LongDelay<Bits<15>>,
     multipliers: [Multiplier; 2],
+    /// `enabled` was low for the sample that leaves the multipliers.
+    silent: Delay<Bit>,
     rounded: [DFF<Bits<16>>; 2],
 }
 
@@ -58,6 +60,7 @@ impl Transmitter {
             ramp: Optional::new(features.has_rate(), Ramp::default()),
             oscillator: Oscillator::new(target, elements),
             peak: LongDelay::new(target, Oscillator::LATENCY),
+            silent: Delay::new(Self::LATENCY - 1),
             multipliers: [target; 2].map(Multiplier::new),
             ..Self::default()
         }
@@ -67,13 +70,12 @@ impl Transmitter {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, ramp, oscillator, peak);
+        clock!(self, clock, ramp, oscillator, peak, silent);
         dff_setup!(self, clock, enabled, standing);
         self.ramp.coming.next = self.coming.val();
         self.ramp.block_ends_next.next = self.block_ends_next.val();
         self.ramp.mute.next = self.mute.val();
         self.ramp.loads_next.next = self.loads_next.val();
-        self.ramp.load.next = self.load.val();
         self.ramp.update.next = self.update.val();
         if self.load.val() {
             self.enabled.d.next = self.valid.val();
@@ -89,11 +91,11 @@ impl Logic for Transmitter {
         }
 
         self.oscillator.phase.next = self.carrier.val() + self.word.val();
-        self.peak.d.next = 0.into();
+        self.peak.d.next = self.amplitude.val();
+        self.silent.d.next = !self.enabled.q.val();
         self.phase.next = 0.into();
         if self.enabled.q.val() {
             self.phase.next = self.word.val();
-            self.peak.d.next = self.amplitude.val();
         }
         self.multipliers[0].a.next = self.oscillator.cos.val();
         self.multipliers[1].a.next = self.oscillator.sin.val();
@@ -103,6 +105,9 @@ impl Logic for Transmitter {
             self.rounded[part].clock.next = self.clock.val();
             self.rounded[part].d.next = self.multipliers[part].product.val().get_bits::<16>(16)
                 + self.multipliers[part].product.val().get_bit(15);
+            if self.silent.q.val() {
+                self.rounded[part].d.next = 0.into();
+            }
         }
         self.enable.next = self.enabled.q.val();
         self.i.next = self.rounded[0].q.val();

@@ -4,7 +4,7 @@ use crate::prelude::*;
 ///
 /// The phase that it loads is that of the latest block edge, so the word takes it plus what it has
 /// gained since then. That makes it right whatever gaps the samples have. The ports are the
-/// [`Transmitter`](super::Transmitter)'s. Latency: 1 clock from `load`.
+/// [`Transmitter`](super::Transmitter)'s. Latency: 2 clocks from `loads_next`.
 #[derive(LogicBlock, Default)]
 pub struct Ramp {
     pub clock: Signal<In, Clock>,
@@ -12,11 +12,16 @@ pub struct Ramp {
     pub block_ends_next: Signal<In, Bit>,
     pub mute: Signal<In, Bit>,
     pub loads_next: Signal<In, Bit>,
-    pub load: Signal<In, Bit>,
     pub update: Signal<In, Load>,
     pub phase: Signal<Out, Phase>,
+    /// Only a mute can cancel a load that was announced, and the word then goes unused.
+    load: Replica<Bit>,
     sample: Replica<Bit>,
-    block_ends: Replica<Bit>,
+    /// Which of `gained` and `ahead` is carried on. At a block's end neither is.
+    keeps_gained: Replica<Bit>,
+    keeps_ahead: Replica<Bit>,
+    /// The block ends, or it is `muted`.
+    clears: Replica<Bit>,
     /// `mute`, a clock later, for all that is wide.
     muted: Replica<Bit>,
     /// The phase and what a sample adds to it, in 2⁻³² turn.
@@ -33,10 +38,14 @@ pub struct Ramp {
 impl Logic for Ramp {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sample, block_ends, muted, word, gained, ahead);
+        clock!(self, clock, load, sample, keeps_gained, keeps_ahead, muted);
+        clock!(self, clock, clears, word, gained, ahead);
         dff_setup!(self, clock, step);
+        self.load.d.next = self.loads_next.val();
         self.sample.d.next = self.coming.val();
-        self.block_ends.d.next = self.block_ends_next.val();
+        self.keeps_gained.d.next = !self.coming.val();
+        self.keeps_ahead.d.next = self.coming.val() & !self.block_ends_next.val();
+        self.clears.d.next = self.block_ends_next.val() | self.mute.val();
         self.muted.d.next = self.mute.val();
         if self.loads_next.val() {
             self.step.d.next = self.update.val().step;
@@ -47,7 +56,7 @@ impl Logic for Ramp {
         }
         self.terms[0].next = self.word.q.val();
         self.terms[1].next = 0.into();
-        if self.load.val() {
+        if self.load.q.val() {
             self.terms[0].next = bit_cast::<32, 24>(self.update.val().phase) << 8;
             self.terms[1].next = self.now.val();
         } else if self.sample.q.val() {
@@ -55,15 +64,20 @@ impl Logic for Ramp {
         }
         self.word.d.next = self.terms[0].val() + self.terms[1].val();
 
-        self.kept.next = self.now.val();
-        if self.block_ends.q.val() {
-            self.kept.next = 0.into();
+        self.kept.next = 0.into();
+        if self.keeps_gained.q.val() {
+            self.kept.next = self.gained.q.val();
         }
-        self.gained.d.next = self.kept.val();
+        if self.keeps_ahead.q.val() {
+            self.kept.next = self.kept.val() | self.ahead.q.val();
+        }
+        self.gained.d.next = self.now.val();
+        if self.clears.q.val() {
+            self.gained.d.next = 0.into();
+        }
         self.ahead.d.next = self.kept.val() + self.step.q.val();
         if self.muted.q.val() {
             self.step.d.next = 0.into();
-            self.gained.d.next = 0.into();
             self.ahead.d.next = 0.into();
         }
         self.phase.next = self.word.q.val().get_bits::<24>(8);

@@ -69,7 +69,7 @@ const FAULTS: &[(&str, &str, &str)] = &[
     // A seed that takes in the blocks of a fault, and a divider that stands still through one.
     ("conjugator", "start & ~standing_holds", "start"),
     ("back-end", " + rates_q[18:3]", ""),
-    ("transmitter", "if (enabled) peak_d", "if (1) peak_d"),
+    ("transmitter", "if (silent_q) rounded_1", "if (0) rounded_1"),
     ("transmitter", "if (enabled) phase", "if (1) phase"),
     // A word that is torn by the next, and a follower that trusts a late frame or the one after.
     (

@@ -48,6 +48,8 @@ pub struct ToneLoop {
     error: DFF<Phase>,
     late_error: Delay<Phase>,
     detector: LockDetector,
+    /// The error, and a copy for each bit of `gear.quarters` that is set.
+    terms: [DFF<Bits<27>>; 3],
     wide_error: Signal<Local, Signed<27>>,
     /// The error times 4m, in two parts and then whole.
     parts: [DFF<Bits<27>>; 2],
@@ -79,7 +81,7 @@ impl ToneLoop {
             rates: BlockRam::new(target, 4 * elements, 44),
             slot_to_read: Delay::new(READ),
             rate_slot: Delay::new(Self::LATENCY - READ),
-            late_error: Delay::new(WAIT),
+            late_error: Delay::new(WAIT - 1),
             starts_line: Delay::new(2),
             detector: LockDetector::new(target, elements),
             ..Self::default()
@@ -128,17 +130,20 @@ impl Logic for ToneLoop {
 
         self.late_error.d.next = self.error.q.val();
         self.wide_error.next = signed_bit_cast::<27, 24>(signed_cast(self.late_error.q.val()));
+        for k in 0..3 {
+            self.terms[k].clock.next = self.clock.val();
+            self.terms[k].d.next = unsigned_cast(self.wide_error.val());
+        }
+        if !(self.gear.val().quarters & 1).any() {
+            self.terms[1].d.next = 0.into();
+        }
+        if !(self.gear.val().quarters & 2).any() {
+            self.terms[2].d.next = 0.into();
+        }
         self.parts[0].clock.next = self.clock.val();
         self.parts[1].clock.next = self.clock.val();
-        self.parts[0].d.next = unsigned_cast(self.wide_error.val()) << 2;
-        self.parts[1].d.next = 0.into();
-        if (self.gear.val().quarters & 1).any() {
-            self.parts[0].d.next =
-                (unsigned_cast(self.wide_error.val()) << 2) + unsigned_cast(self.wide_error.val());
-        }
-        if (self.gear.val().quarters & 2).any() {
-            self.parts[1].d.next = unsigned_cast(self.wide_error.val()) << 1;
-        }
+        self.parts[0].d.next = (self.terms[0].q.val() << 2) + self.terms[1].q.val();
+        self.parts[1].d.next = self.terms[2].q.val() << 1;
         self.scaled.d.next = self.parts[0].q.val() + self.parts[1].q.val();
 
         // There are enough copies of the sign above the word to make these shifts arithmetic.

@@ -11,6 +11,7 @@ mod loops;
 mod regression;
 mod riding;
 mod search;
+mod watchdog;
 
 use tritone_bench::RtlCore;
 use tritone_model::physics::{Path, wrap_turns};

@@ -221,3 +221,13 @@ fn what_a_transmitter_cannot_send_is_refused_with_a_cure_that_works() {
     let on_the_centre = folder.ok(&beacon("--sample-rate 1e7 --lo 2.403e9 --buffer 400"));
     assert_says(&on_the_centre, &["warning", "0 Hz from the centre tone"]);
 }
+
+#[test]
+fn a_converter_with_no_mixer_is_not_told_to_tune() {
+    let flags = "--plan bench --sample-rate 25e6 --format ri16_le --lo 0 --buffer 9000";
+    let printed = Folder::new().ok(&format!("beacon {flags} --out b"));
+    assert!(
+        printed.contains("no mixer") && !printed.contains("tune the"),
+        "{printed}"
+    );
+}

@@ -66,14 +66,17 @@ impl Args {
     }
 
     fn describe(&self, beacon: &Beacon, file: &str) -> String {
+        let tuning = match beacon.lo_hz() {
+            0.0 => "play it with no mixer".to_owned(),
+            hz => format!("tune the transmitter to {}", si(hz, "Hz")),
+        };
         let mut text = format!(
-            "wrote {file}: a loop of {} {} samples, {} at {}\ntune the transmitter to {}\n\n\
+            "wrote {file}: a loop of {} {} samples, {} at {}\n{tuning}\n\n\
              tone            on the air      from the LO        level",
             beacon.length(),
             self.format,
             about(beacon.length() as f64 / self.sample_rate, "s"),
             si(self.sample_rate, "S/s"),
-            si(beacon.lo_hz(), "Hz"),
         );
         for line in beacon.lines() {
             let name = match line.order {

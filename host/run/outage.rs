@@ -10,6 +10,8 @@ use crate::words::about;
 /// The faulty rows that show the cause. Fewer are a glitch, which the flags tell well enough.
 const ONSET_ROWS: u64 = 4;
 const FADE_DB: f64 = 6.0;
+/// About all that 16-bit samples can show. Exact zeros would read as 280 dB.
+const DEEPEST_FADE_DB: f64 = 90.0;
 /// More than the search waits for a lost pilot, beyond `acquire_blocks`, and then looks near it.
 const WAIT_BLOCKS: u32 = 128;
 
@@ -110,7 +112,8 @@ impl Outage {
                 }
                 None => String::new(),
             };
-            format!("its tones fade by {:.0} dB or more{rest}", self.fall_db)
+            let fall_db = self.fall_db.min(DEEPEST_FADE_DB);
+            format!("its tones fade by {fall_db:.0} dB or more{rest}")
         } else {
             "its tones keep their level, but noise or another signal disturbs them".to_owned()
         };

@@ -113,6 +113,17 @@ fn a_step_of_frequency_is_not_called_a_fade() {
 }
 
 #[test]
+fn a_dropout_is_no_deeper_a_fade_than_the_samples_can_show() {
+    let folder = Folder::new();
+    plan(&folder, "harmonic", "");
+    let mut data = folder.pilot("--plan plan.toml --blocks 40");
+    let half = data.len() / 2;
+    data[half..].fill(0);
+    folder.write("pilot.sigmf-data", data);
+    assert_says(&folder.ok(RUN), &["its tones fade by 90 dB or more"]);
+}
+
+#[test]
 fn only_plans_that_can_go_wrong_are_warned_of() {
     let folder = Folder::new();
     for (name, keys, warning) in [

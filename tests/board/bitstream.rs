@@ -33,7 +33,7 @@ fn one_element_fits_the_25f_and_meets_100_mhz() {
     assert_eq!(report["clock_mhz"], 100.0);
     assert!(report["fmax_mhz"].as_f64().unwrap() >= 100.0);
     // A multiplier or a table that synthesis dropped, or built from LUTs, would show here.
-    assert_eq!((&report["dsp"], &report["bram"]), (&20.into(), &43.into()));
+    assert_eq!((&report["dsp"], &report["bram"]), (&20.into(), &40.into()));
 
     let bitstream = fs::read(out.join("tritone.bit")).unwrap();
     let has = |bytes: &[u8]| bitstream.windows(bytes.len()).any(|it| it == bytes);

@@ -10,7 +10,7 @@ PYTEST_FLAGS := -m "not slow"
 RELEASES := 12907c5 eca0d51
 SEMVER_CHECKS := target/semver-tool/bin/cargo-semver-checks
 
-BENCHES := $(addprefix bench-,speed model soak fixed fmax xilinx ice40 packaged board roles)
+BENCHES := $(addprefix bench-,speed model soak fixed fmax xilinx ice40 packaged board roles wait)
 RELEASE := $(BUILT)/release/tritone
 
 .PHONY: demo test module release bench $(BENCHES) semver
@@ -75,6 +75,9 @@ bench-board: release $(VENV)/installed
 bench-roles: release
 	for role in leader follower; do \
 		$(RELEASE) build --size 25F --plan bench --fixed --role $$role --out $(BUILT)/$$role || exit; done
+
+bench-wait:
+	python3 tests/bench/wait.py $(lastword $(RELEASES)) HEAD
 
 # Fails if a program that uses a release's crates could no longer compile.
 semver: $(SEMVER_CHECKS)

@@ -29,10 +29,13 @@ RADIO = "--downlink 5.8GHz --sample-rate 61.44MS/s --bandwidth 56MHz --adc-bits 
 SYNTHESISE = f"synth_xilinx -flatten -top {TOP} -noiopad -noclkbuf"
 COUNT = f"read_verilog {TOP}.v; {SYNTHESISE}; tee -q -o cells.json stat -json"
 # yosys has no model of a block RAM, so those stay modules, and the netlist gets their Verilog.
+# One in the top module would put the whole source in the netlist's place, so that is checked.
 NETLIST = f"""
-    read_verilog {TOP}.v; setattr -mod -set keep_hierarchy 1 *_rom_* *_block_ram_*
+    read_verilog {TOP}.v
+    setattr -mod -set keep_hierarchy 1 *_rom_* *_block_ram_* a:ram_style=block %m
     {SYNTHESISE}
     delete t:RAMB* %m; read_verilog -nooverwrite {TOP}.v
+    select -assert-any {TOP}/t:FDRE
     hierarchy -top {TOP}; proc
     splitnets; opt_clean -purge; write_verilog -noattr netlist.v
     write_file cells.v +/xilinx/cells_sim.v

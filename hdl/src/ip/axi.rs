@@ -95,9 +95,12 @@ impl TritoneAxi {
         Self::with(blueprint, true)
     }
 
-    /// For a user that takes every transmit beat. That stream then has no queue.
-    pub fn never_stalled(blueprint: &Blueprint) -> Self {
-        Self::with(blueprint, false)
+    /// For a radio, which takes every transmit beat, so that stream has no queue. Its FPGA runs out
+    /// of LUTs long before block RAM, so the results wait in block RAM.
+    pub fn for_radio(blueprint: &Blueprint) -> Self {
+        let mut axi = Self::with(blueprint, false);
+        axi.result_queue.spare_luts();
+        axi
     }
 
     fn with(blueprint: &Blueprint, may_stall: bool) -> Self {

@@ -38,6 +38,10 @@ impl<T: Synth> Queue<T> {
             ..Self::default()
         }
     }
+
+    pub fn spare_luts(&mut self) {
+        self.lanes.iter_mut().for_each(Ram::spare_luts);
+    }
 }
 
 impl<T: Synth> Logic for Queue<T> {

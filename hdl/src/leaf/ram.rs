@@ -16,6 +16,7 @@ pub struct Ram<T: Synth, const ADDRESS_BITS: usize> {
     pub d: Signal<In, T>,
     _words: Vec<T>,
     _target: Target,
+    _spares_luts: bool,
 }
 
 impl<T: Synth, const ADDRESS_BITS: usize> Ram<T, ADDRESS_BITS> {
@@ -25,6 +26,11 @@ impl<T: Synth, const ADDRESS_BITS: usize> Ram<T, ADDRESS_BITS> {
             _target: target,
             ..Self::default()
         }
+    }
+
+    /// Asks for block RAM on the generic target, where synthesis would build so few words of LUTs.
+    pub(crate) fn spare_luts(&mut self) {
+        self._spares_luts = true;
     }
 }
 
@@ -55,6 +61,7 @@ impl<T: Synth, const ADDRESS_BITS: usize> Logic for Ram<T, ADDRESS_BITS> {
         // A block RAM without its output register would be the slowest path on an ECP5.
         let style = match self._target {
             Target::Ecp5 => "(* ram_style = \"distributed\" *) ",
+            Target::Generic if self._spares_luts => "(* ram_style = \"block\" *) ",
             Target::Generic => "",
         };
         let (last, top_bit) = (depth - 1, depth.ilog2() - 1);

@@ -96,7 +96,7 @@ impl Ad9361 {
             processor: ProcessorSide::new(),
             channels_i: several(count, Channel::default),
             channels_q: several(count, Channel::default),
-            core: TritoneAxi::never_stalled(blueprint),
+            core: TritoneAxi::for_radio(blueprint),
             playout: Playout::new(count, target),
             ..Self::default()
         }

@@ -3,7 +3,8 @@
 //! Each must also fail on faults planted in that Verilog, with a trace from power-up.
 //!
 //! The proof of the mute assumes that a result's strobe is announced, and goes to the element that
-//! it names. `tritone verify` checks both. In that of AXI, a few bits of the streams' data stand for all.
+//! it names. `tritone verify` checks both. In that of AXI, a few bits of the streams' data stand
+//! for all.
 
 use std::fs;
 use std::ops::Range;

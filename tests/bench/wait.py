@@ -36,7 +36,8 @@ def measure(revision: str, clone: Path) -> None:
     subprocess.run(["git", "checkout", "--quiet", revision], cwd=clone, check=True)
     run("cargo fetch", clone)
     # The demo's first command, with whatever flags the revision gives it, and without the run.
-    demo = run("make --dry-run demo | sed '1!d; s/ run / build /; s/ -- .*//' | sh -e", clone)
+    recipe = "make --no-print-directory --dry-run demo"
+    demo = run(f"{recipe} | sed '1!d; s/ run / build /; s/ -- .*//' | sh -e", clone)
     print(f"{revision}: compiling for `make demo` {demo:.1f}", flush=True)
 
     run("make test TEST_FLAGS=--list PYTEST_FLAGS=--collect-only", clone)

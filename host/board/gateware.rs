@@ -166,7 +166,7 @@ impl Gateware {
         let verilog = self.verilog()?;
         let flow = Flow::new(folder, &verilog, TOP, pins, &board.device, board.clock_mhz)?;
         let elements = self.elements();
-        match Floorplan::new(board.device.size, &multipliers::cells(&verilog, TOP)) {
+        match Floorplan::new(board.device.size, TOP, &multipliers::cells(&verilog, TOP)) {
             Some(plan) if elements > MOST_FREELY_PLACED => Ok(flow.with_floorplan(&plan)?),
             _ => Ok(flow),
         }

@@ -1,6 +1,6 @@
 //! The floorplan of a large design, held to the real netlist and the real chip.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -12,6 +12,8 @@ use tritone::model::{Reference, Trim};
 use tritone_bench::tools::Tool;
 
 use crate::support::{ends_with, plan};
+
+type Cells = serde_json::Map<String, Value>;
 
 fn flow(folder: &Path, size: &str, elements: usize) -> Flow {
     let mut board = Description::load("ulx3s").unwrap();
@@ -29,30 +31,68 @@ fn flow(folder: &Path, size: &str, elements: usize) -> Flow {
     gateware.unwrap().flow(folder).unwrap()
 }
 
-/// The column and row at which nextpnr put each multiplier.
-fn sites(placed: &Path) -> BTreeMap<String, (u32, u32)> {
-    let placed: Value = serde_json::from_slice(&fs::read(placed).unwrap()).unwrap();
-    let cells = placed["modules"]["top"]["cells"].as_object().unwrap();
-    let site = |cell: &Value| {
-        let mut parts = cell["attributes"]["NEXTPNR_BEL"].as_str()?.split('/');
-        let mut number = || parts.next()?[1..].parse().ok();
-        number().zip(number())
-    };
-    (cells.iter())
-        .filter(|(_, cell)| cell["type"] == "MULT18X18D")
-        .map(|(name, cell)| (name.clone(), site(cell).unwrap()))
-        .collect()
+fn multipliers(cells: &Cells) -> impl Iterator<Item = (&String, &Value)> {
+    (cells.iter()).filter(|(_, cell)| cell["type"] == "MULT18X18D")
+}
+
+/// The column and row at which nextpnr put a cell.
+fn site(cell: &Value) -> (u32, u32) {
+    let mut parts = cell["attributes"]["NEXTPNR_BEL"]
+        .as_str()
+        .unwrap()
+        .split('/');
+    let mut number = || parts.next().unwrap()[1..].parse().unwrap();
+    (number(), number())
+}
+
+fn each_receivers_multipliers_are_side_by_side(cells: &Cells) {
+    assert_eq!(multipliers(cells).count(), 9 * 16 + 9);
+    for element in 0..16 {
+        let receiver = format!(".receivers_{element}.");
+        let own = multipliers(cells).filter(|(name, _)| name.contains(&receiver));
+        let own: Vec<_> = own.map(|(_, cell)| site(cell)).collect();
+        assert_eq!(own.len(), 7);
+        // Seven neighbours span 14 columns at most, and 2 more across the chip's centre. Two
+        // receivers reach the end of a row, and go on in the next.
+        let rows_apart = if matches!(element, 8 | 1) { 24 } else { 0 };
+        let near = |&(x, y): &(u32, u32)| {
+            (own.iter()).all(|it| it.0.abs_diff(x) <= 16 && it.1.abs_diff(y) <= rows_apart)
+        };
+        assert!(own.iter().all(near), "{receiver} {own:?}");
+    }
+    for (name, cell) in multipliers(cells).filter(|(name, _)| !name.contains(".receivers_")) {
+        assert_eq!(site(cell).1, 58, "{name}");
+    }
+}
+
+/// A reset that is high, or that nothing drives, would hold a product at 0.
+fn each_blocks_reset_is_held_low_from_close_by(cells: &Cells) {
+    let mut grounds = BTreeSet::new();
+    for (name, multiplier) in multipliers(cells) {
+        let reset = &multiplier["connections"]["RST0"];
+        let driver = cells.iter().find(|it| it.1["connections"]["F"] == *reset);
+        let (ground, lut) = driver.expect(name);
+        assert_eq!(lut["parameters"]["INITVAL"], "0".repeat(16), "{name}");
+        let (here, there) = (site(multiplier), site(lut));
+        assert!(
+            here.0.abs_diff(there.0) + here.1.abs_diff(there.1) <= 8,
+            "{name}"
+        );
+        grounds.insert(ground);
+    }
+    assert_eq!(grounds.len(), multipliers(cells).count().div_ceil(4));
 }
 
 /// The whole flow takes far too long for a test, so this one keeps only the multipliers.
 #[test]
 #[ignore = "runs nextpnr; .ci/run runs it"]
-fn nextpnr_keeps_each_of_sixteen_receivers_multipliers_side_by_side() {
+fn nextpnr_keeps_to_the_floorplan_of_sixteen_elements() {
     let folder = TempDir::new().unwrap();
     let folder = folder.path();
     flow(folder, "85F", 16);
     let mut verilog = fs::read_to_string(folder.join("tritone.v")).unwrap();
-    // yosys's library of black boxes lacks the pins' registers.
+    // yosys's library of black boxes lacks the LUT and the pins' registers.
+    verilog += "(* blackbox *) module LUT4(input A, B, C, D, output Z); endmodule\n";
     for cell in ["IFS1P3DX", "OFS1P3DX"] {
         verilog +=
             &format!("(* blackbox *) module {cell}(input SCLK, SP, CD, D, output Q); endmodule\n");
@@ -66,23 +106,11 @@ fn nextpnr_keeps_each_of_sixteen_receivers_multipliers_side_by_side() {
     nextpnr.args(["--write", "placed.json"]).current_dir(folder);
     ends_with(0, nextpnr.output());
 
-    let sites = sites(&folder.join("placed.json"));
-    assert_eq!(sites.len(), 9 * 16 + 9);
-    for element in 0..16 {
-        let receiver = format!(".receivers_{element}.");
-        let own = sites.iter().filter(|(name, _)| name.contains(&receiver));
-        let own: Vec<_> = own.map(|(_, &site)| site).collect();
-        assert_eq!(own.len(), 7);
-        // Seven neighbours span 14 columns at most, and 2 more across the chip's centre. Two
-        // receivers reach the end of a row, and go on in the next.
-        let rows_apart = if matches!(element, 8 | 1) { 24 } else { 0 };
-        let near = |&(x, y): &(u32, u32)| {
-            (own.iter()).all(|it| it.0.abs_diff(x) <= 16 && it.1.abs_diff(y) <= rows_apart)
-        };
-        assert!(own.iter().all(near), "{receiver} {own:?}");
-    }
-    let mut rest = (sites.iter()).filter(|(name, _)| !name.contains(".receivers_"));
-    assert!(rest.all(|(_, site)| site.1 == 58), "{sites:?}");
+    let placed = fs::read(folder.join("placed.json")).unwrap();
+    let placed: Value = serde_json::from_slice(&placed).unwrap();
+    let cells = placed["modules"]["top"]["cells"].as_object().unwrap();
+    each_receivers_multipliers_are_side_by_side(cells);
+    each_blocks_reset_is_held_low_from_close_by(cells);
 }
 
 #[test]

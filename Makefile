@@ -47,8 +47,8 @@ bench-speed: release module
 
 bench-model:
 	cargo test --test model arithmetic -- --nocapture
-	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --nocapture
-	TRITONE_LONG=1 cargo test --test model -- --nocapture campaign search::
+	TRITONE_PROPOSAL_SAMPLES=inf cargo test --test model proposals -- --include-ignored --nocapture
+	TRITONE_LONG=1 cargo test --test model -- --include-ignored --nocapture campaign search::
 	cargo bench --profile dev --bench phase_loop
 
 bench-soak: release

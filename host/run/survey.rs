@@ -105,6 +105,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "takes seconds; .ci/run runs it"]
     fn a_brief_pilot_during_a_search_is_kept_however_long_the_silence_after_it() {
         let mut spec = Plan::built_in("harmonic").unwrap().spec().clone();
         spec.search_ppm = Some(100.0);

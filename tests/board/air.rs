@@ -109,6 +109,7 @@ impl<'a> Observer<'a> {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn four_boards_on_unequal_paths_focus_and_follow_a_moving_pilot() {
     let array = focused(4);
     println!("at rest: {:.4} dB", array.power_db());
@@ -317,6 +318,7 @@ fn a_follower_is_mute_on_another_plan_key_or_reference_and_says_so() {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn the_shortest_block_is_in_time_at_a_sample_a_clock_on_the_on_chip_pilot() {
     let array = focused(2);
     let mut spec = plan("harmonic").spec().clone();
@@ -348,6 +350,7 @@ fn the_shortest_block_is_in_time_at_a_sample_a_clock_on_the_on_chip_pilot() {
 }
 
 #[test]
+#[ignore = "simulates several boards; .ci/run runs it"]
 fn simulate_prints_a_port_for_each_board_and_keeps_the_power_in_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let words = "board simulate --boards 2 --path 10,0.04km --power power";

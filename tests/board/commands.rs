@@ -86,6 +86,7 @@ fn interrupt(child: &Child) {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_selftest_passes_and_leaves_the_plan_as_it_was() {
     let board = Served::start();
     let before = board.run(0, "info");
@@ -168,6 +169,7 @@ fn monitor_logs_the_path_and_the_calibration_that_configure_set() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn configure_takes_the_adc_or_a_recording_and_refuses_what_does_not_suit() {
     let board = Served::start();
     board.run(0, "configure --plan bench --source adc --dac 1");
@@ -219,6 +221,7 @@ fn a_lost_connection_is_an_error_and_keeps_the_log() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn an_interrupt_ends_monitor_with_its_summary() {
     let board = Served::start();
     let monitor = board.monitoring();
@@ -235,6 +238,7 @@ fn an_interrupt_ends_monitor_with_its_summary() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn an_interrupted_selftest_restores_the_plan_and_says_so() {
     let board = Served::start();
     let before = board.run(0, "info");
@@ -268,6 +272,7 @@ fn monitor_logs_to_standard_output_until_its_reader_has_had_enough() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn monitor_and_info_show_the_search_and_the_offset() {
     let board = Served::start();
     let mut spec = plan("harmonic").spec().clone();

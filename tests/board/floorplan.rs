@@ -114,6 +114,7 @@ fn nextpnr_keeps_to_the_floorplan_of_sixteen_elements() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn only_more_than_eight_elements_on_an_85f_have_one() {
     // One folder, so that a floorplan left by the build before would show.
     let folder = TempDir::new().unwrap();

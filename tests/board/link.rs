@@ -113,6 +113,7 @@ fn a_glitch_on_the_idle_line_does_not_harm_the_next_frame() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_one_clock_glitch_anywhere_in_a_bit_is_filtered_out() {
     let mut link = link();
     for place in 3..30 {

@@ -65,6 +65,7 @@ fn the_on_chip_pilot_carries_each_elements_path() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_pilots_noise_has_the_stated_snr() {
     let harmonic = plan("harmonic");
     let mut board = connected();
@@ -89,6 +90,7 @@ fn the_pilots_noise_has_the_stated_snr() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn blocks_that_the_link_is_too_slow_for_are_dropped_whole_and_counted() {
     let mut board = connected();
     let mut results = board.results(1).unwrap();
@@ -174,6 +176,7 @@ impl Write for Tampered {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_selftest_notices_a_wrong_transmitter_and_a_wrong_result() {
     // The first check runs once for each element. Element 1's amplitude shows only in its
     // transmit samples, and its transmit offset in the next check's results.
@@ -207,6 +210,7 @@ fn a_selftest_leaves_a_stopped_board_stopped() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_on_chip_pilot_is_phase_modulated_if_the_plan_says_so() {
     let mut board = connected();
     let paths = [Path::new(12.5, 40.0), Path::new(-0.3, 700.0)];

@@ -128,6 +128,7 @@ fn a_bitstream_of_release_1_runs_its_plans_and_is_refused_the_others() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn settings_that_the_core_has_refused_are_reported_until_it_is_configured() {
     let mut board = connected();
     for (n, reason) in [(0, "out of its range"), (34, "contradict each other")] {

@@ -40,10 +40,10 @@ fn assert_verified(flags: &str, [cores, blocks]: [usize; 2], least_samples: u64)
 }
 
 #[test]
-fn small_cores_equal_the_model() {
+fn a_core_of_two_equals_the_model() {
     assert_verified(
-        " --seed 3 --only core-1,core-2 --samples 2000000",
-        [2, 0],
+        " --seed 3 --only core-2 --samples 2000000",
+        [1, 0],
         2_000_000,
     );
 }

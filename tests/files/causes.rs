@@ -88,6 +88,7 @@ fn run(folder: &Folder, samples: &[Sample], status: i32, flags: &str) -> String 
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_message_names_the_planted_cause_and_no_other_and_its_cure_works() {
     let tone = |hz: f64, time_s: f64, size: f64| Complex::from_polar(size, TAU * hz * time_s);
     let off = |ppm| still(sound().with_clock_error(ppm));

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::support::*;
 
 #[test]
+#[ignore = "compiles two cores of four; .ci/run runs it"]
 fn all_engines_write_the_same_bytes() {
     let folder = Folder::new();
     let receivers = "--elements 4 --receiver-offsets 3 --snr 70";

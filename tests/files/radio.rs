@@ -11,6 +11,7 @@ fn json(folder: &Folder, arguments: &str) -> Value {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_commands_of_the_page_work_as_printed() {
     let page = std::fs::read_to_string(format!("{ROOT}/docs/radio.md")).unwrap();
     let folder = Folder::new();

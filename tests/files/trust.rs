@@ -67,6 +67,7 @@ fn a_proposal_allows_for_its_baseline_or_says_how_long_it_may_be() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_second_pilot_within_10_db_is_warned_of_with_both_offsets() {
     let folder = Folder::new();
     plan(&folder, "harmonic", "search_ppm = 25\n");
@@ -172,6 +173,7 @@ fn only_plans_that_can_go_wrong_are_warned_of() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_healthy_run_reads_as_healthy() {
     let folder = Folder::new();
     let propose =

@@ -88,6 +88,7 @@ fn followers_that_join_late_send_the_leaders_own_samples() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_links_file_is_plain_verilog_and_only_for_a_plan_that_it_can_serve() {
     let folder = folder("link-file");
     let plan = short_plan("harmonic", BLOCK as u32);

@@ -20,6 +20,7 @@ BLOCK = re.compile(r"^```(sh|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 # Their commands need the reader's own files or GNU Radio, or take minutes.
 ONLY_PARSED = {"architecture.md", "files.md", "gnuradio.md", "ionospheres.md", "recordings.md"}
+SLOW = {"array.md", "board.md", "boards.md", "pilots.md", "radio.md"}
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -61,8 +62,7 @@ def follow(text, only_parse=False):
 
 
 def case(page):
-    simulates_boards = "tritone board simulate " in page.read_text()
-    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * simulates_boards)
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
 
 
 @pytest.mark.parametrize("page", [case(page) for page in PAGES])

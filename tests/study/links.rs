@@ -121,6 +121,7 @@ fn no_mode_is_recommended_in_a_low_orbit_until_the_core_itself_would_lock() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn each_kind_of_motion_that_a_plan_cannot_follow_is_named() {
     let folder = Folder::new();
     for (keys, diameter_m, words) in [

@@ -32,6 +32,7 @@ fn the_plan_reads_back_and_ignores_writes() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_new_reference_brings_its_own_window_of_tec() {
     let referred = (plan().config(Reference::Local(1)), second().1);
     assert_ne!(referred.0.window_start, first().0.window_start);

@@ -165,6 +165,7 @@ mod tests {
 
     /// Only a board has these, and a simulated board has no vendor's cells.
     #[test]
+    #[ignore = "takes seconds; .ci/run runs it"]
     fn the_deep_block_rams_give_each_word_back_after_two_clocks() {
         keeps_every_word::<11>();
         keeps_every_word::<12>();

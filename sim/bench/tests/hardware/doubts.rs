@@ -21,6 +21,7 @@ fn worst(errors: &[f64]) -> f64 {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn chernoff_mutes_when_a_moving_echo_takes_it_away_from_direct() {
     let (plan, path) = (Plan::built_in("paper").unwrap(), Path::new(0.3, 40.0));
     let samples = Pilot::new(&plan).record_with(1, 1200 * plan.block(), |_, time_s, pilot| {
@@ -44,6 +45,7 @@ fn chernoff_mutes_when_a_moving_echo_takes_it_away_from_direct() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn and_does_not_at_the_snr_that_it_needs() {
     let plan = Plan::new(quick_spec("paper", Mode::Chernoff, 256)).unwrap();
     for (reference, elements, snr_db) in
@@ -101,6 +103,7 @@ fn a_short_fade_keeps_the_count_of_path_ranges_and_a_long_one_does_not() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn noise_does_not_carry_tec_over_an_end_of_its_window() {
     for (name, snr_db, tec_tecu) in [
         ("harmonic", 30.2, 0.0),
@@ -127,6 +130,7 @@ fn noise_does_not_carry_tec_over_an_end_of_its_window() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_strong_neighbour_neither_mutes_a_pilot_nor_passes_for_one() {
     type Neighbour = fn(Pilot) -> Pilot;
     let neighbours: [(&str, Neighbour); 2] = [
@@ -166,6 +170,7 @@ fn a_strong_neighbour_neither_mutes_a_pilot_nor_passes_for_one() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_pilot_that_is_whole_turns_a_block_from_its_place_does_not_pass_through_a_sidelobe() {
     for (mode, loop_hz) in [
         (Mode::Direct, None),

@@ -45,6 +45,7 @@ fn air_error_deg(
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn at_12_db_and_27_ppm_direct_is_under_10_degrees() {
     let (plan, path) = (harmonic(256, 512.0, Some(50.0)), parting(200.0));
     let mut pilot = faint(&plan, 12.0, 1).with_clock_error(27.0);
@@ -64,6 +65,7 @@ fn at_12_db_and_27_ppm_direct_is_under_10_degrees() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_faint_pilot_that_is_lost_mutes_within_the_stated_time() {
     for mode in [Mode::Direct, Mode::SingleTone] {
         let plan = harmonic(256, 128.0, None).with_mode(mode).unwrap();
@@ -121,6 +123,7 @@ fn a_loop_that_lags_mutes_and_one_within_its_stated_acceleration_does_not() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn paths_that_part_at_a_tenth_of_a_turn_a_block_are_right_on_the_air() {
     for mode in Mode::ALL {
         let errors_deg = [Some(32.0), None].map(|narrower| {

@@ -33,6 +33,7 @@ fn lost(estimates: &[Estimate]) -> usize {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn the_radios_plan_locks_among_bursts_and_rides_through_them_and_a_dropout() {
     let mut radio = Radio::new(5.8e9, 61.44e6, 56e6);
     radio.adc_bits = Some(12);
@@ -136,6 +137,7 @@ fn step(plan: &Plan, snr_db: f64, ppms: [f64; 2], [stepped, end]: [usize; 2]) ->
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_step_of_10_ppm_costs_160_blocks_at_most() {
     let mut spec = PlanSpec::built_in("harmonic").unwrap();
     spec.search_ppm = Some(50.0);
@@ -150,6 +152,7 @@ fn a_step_of_10_ppm_costs_160_blocks_at_most() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn no_step_leaves_the_core_on_a_sidelobe() {
     let mut spec = quick_spec("harmonic", Mode::Direct, 256);
     spec.search_ppm = Some(1500.0);

@@ -48,6 +48,7 @@ fn from_anywhere_in_50_ppm_it_locks_within_500_blocks_with_no_more_error() {
 
 /// The steering is added back, so the phase is that of the whole path, Doppler and all.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn with_no_reference_every_mode_keeps_its_meaning() {
     for (name, mode) in [
         ("harmonic", Mode::Direct),
@@ -153,6 +154,7 @@ fn with_no_reference_a_dead_element_does_not_stop_the_search() {
 
 /// The whole Doppler curve, 500 times as fast. `make bench` runs the real one through the model.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_compressed_low_orbit_pass_has_the_error_of_noise_alone() {
     const FASTER: f64 = 500.0;
     let mut spec = PlanSpec::new(5.8e9, 8000, 725e3, Mode::Direct).with_receiver(2.4e6, 5.80127e9);

@@ -6,6 +6,7 @@ use tritone_hdl::export::module;
 use tritone_model::timing::STALL_CLOCKS;
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_block_is_overdue_after_twice_the_last_and_twice_a_stall() {
     let verilog = module(&mut Watchdog::new(), "watchdog").unwrap();
     let source = Source::new(&verilog, "watchdog", "clock").effort(Effort::Quick);

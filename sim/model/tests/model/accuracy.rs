@@ -60,6 +60,7 @@ fn the_built_in_plans_meet_the_stated_accuracy() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn so_does_any_plan_accepted_without_a_warning() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let (mut tested, mut worst) = (0, [0f64; 3]);

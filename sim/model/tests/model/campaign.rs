@@ -368,6 +368,7 @@ fn run(seed: u64) -> Counts {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn few_valid_rows_are_wrong_and_few_good_ones_are_lost() {
     let usual = if is_long() { 10_000 } else { 200 };
     let cases = std::env::var("TRITONE_CASES").map_or(usual, |it| it.parse().unwrap());

@@ -108,6 +108,7 @@ fn assert_true(radio: &Radio, reason: &str) -> &'static str {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_random_radio_gets_a_plan_that_fits_or_a_true_reason() {
     let mut outcomes = BTreeMap::new();
     for radio in radios() {
@@ -224,6 +225,7 @@ fn assert_met(most_samples: f64) -> usize {
 
 /// All of them take minutes, which `make bench` has.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn proposals_meet_what_they_state() {
     let most = std::env::var("TRITONE_PROPOSAL_SAMPLES").map_or(1.1e6, |it| it.parse().unwrap());
     assert!(assert_met(most) >= 20);

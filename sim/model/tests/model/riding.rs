@@ -143,6 +143,7 @@ const STILL: Trial = Trial {
 };
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_fault_of_k_blocks_costs_at_most_k_and_12_rows_and_the_phase_goes_on_as_it_was() {
     let trials = [
         (Fault::Dropout, 0, 0.0, 1.0, 0.0),
@@ -183,6 +184,7 @@ fn a_fault_of_k_blocks_costs_at_most_k_and_12_rows_and_the_phase_goes_on_as_it_w
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_path_that_jumps_in_a_fault_is_never_sent_stale() {
     let jumps = [
         (0.06, 0.0),
@@ -237,6 +239,7 @@ fn the_reference_mutes_as_soon_as_a_clean_pilot_fades() {
 
 /// How much of a dip's edges shows in one block depends on where in the block they fall.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_loop_follows_a_strong_pilot_through_a_dip_wherever_its_edges_fall() {
     let has_only_a_loop = |plan: &Plan| plan.loop_hz().is_some() && plan.search_ppm() == 0.0;
     plans()

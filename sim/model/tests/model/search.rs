@@ -29,6 +29,7 @@ fn searching() -> Plan {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn none_of_1000_starts_locks_on_a_sidelobe_or_a_wrong_tone() {
     let plan = searching();
     let start = |seed: u64| {
@@ -89,6 +90,7 @@ fn noise_alone_never_locks() {
 
 /// One fade of a side tone in the noise must not cost the loop its lock.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_faint_pilot_stays_locked() {
     let mut spec = PlanSpec::built_in("harmonic").unwrap();
     (spec.block, spec.search_ppm, spec.loop_hz) = (256, Some(50.0), Some(100e6 / 256.0 / 512.0));
@@ -116,6 +118,7 @@ fn a_faint_pilot_stays_locked() {
 
 /// 450 km overhead at 5.8 GHz, on 2.4 MS/s. Unless long, only the 6 s of fastest change.
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_low_orbit_pass_has_the_error_of_noise_alone() {
     let mut spec = PlanSpec::new(5.8e9, 8000, 725e3, Mode::Direct).with_receiver(2.4e6, 5.80127e9);
     (spec.block, spec.search_ppm) = (256, Some(25.0));

@@ -39,11 +39,22 @@ fn assert_verified(flags: &str, [cores, blocks]: [usize; 2], least_samples: u64)
     );
 }
 
+/// The demo's test then finds both compiled.
 #[test]
-fn a_core_of_two_equals_the_model() {
+fn the_demos_cores_equal_the_model() {
     assert_verified(
-        " --seed 3 --only core-2 --samples 2000000",
-        [1, 0],
+        " --seed 3 --only core-1,core-4 --samples 1000000",
+        [2, 0],
+        1_000_000,
+    );
+}
+
+#[test]
+#[ignore = "compiles a core; .ci/run runs it"]
+fn small_cores_equal_the_model() {
+    assert_verified(
+        " --seed 3 --only core-1,core-2 --samples 2000000",
+        [2, 0],
         2_000_000,
     );
 }

@@ -20,7 +20,7 @@ BLOCK = re.compile(r"^```(sh|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 # Their commands need the reader's own files or GNU Radio, or take minutes.
 ONLY_PARSED = {"architecture.md", "files.md", "gnuradio.md", "ionospheres.md", "recordings.md"}
-SLOW = {"array.md", "board.md", "boards.md", "pilots.md", "radio.md"}
+SLOW = {"array.md", "board.md", "boards.md", "pilots.md", "radio.md", "simulate.md"}
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -46,6 +46,7 @@ fn ports_of_every_width_stream_with_their_latency() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn a_held_input_reaches_logic_at_once_and_registers_at_the_edge() {
     let design = delays();
     let mut simulator = design.start();

@@ -160,6 +160,7 @@ fn paths_that_part_at_a_tenth_of_a_turn_a_block_are_right_on_the_air() {
 }
 
 #[test]
+#[ignore = "takes seconds; .ci/run runs it"]
 fn one_element_at_7_km_a_second_is_right_on_the_air() {
     let with_loop = harmonic(4096, 32.0, Some(50.0));
     let mut spec = with_loop.spec().clone();

@@ -166,10 +166,12 @@ fn trial(seed: usize, radio: &Radio, proposal: &Proposal) -> (f64, f64) {
         )
     };
     let mut core = Core::new(plan.config(Reference::Local(0)), vec![Trim::default(); 2]).unwrap();
+    // These radios state no baseline, so the scale that a clock error gives one is not in their error.
+    let apart = pilot.apparent(Path::new(3.3, 20.0), 0.0);
     let errors: Vec<_> = (0..=blocks)
         .flat_map(|_| core.process(&pilot.record(2, plan.block(), path)))
         .filter(|estimate| estimate.element == 1 && estimate.block > lock && estimate.valid())
-        .map(|estimate| error_deg(plan, &estimate, Path::new(3.3, 20.0)))
+        .map(|estimate| error_deg(plan, &estimate, apart))
         .collect();
     assert!(!errors.is_empty(), "{radio:?}\n{proposal}");
     (
@@ -227,7 +229,7 @@ fn assert_met(most_samples: f64) -> usize {
 #[test]
 #[ignore = "takes seconds; .ci/run runs it"]
 fn proposals_meet_what_they_state() {
-    let most = std::env::var("TRITONE_PROPOSAL_SAMPLES").map_or(1.1e6, |it| it.parse().unwrap());
+    let most = std::env::var("TRITONE_PROPOSAL_SAMPLES").map_or(3.2e6, |it| it.parse().unwrap());
     assert!(assert_met(most) >= 20);
 }
 

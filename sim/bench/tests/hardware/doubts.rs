@@ -1,7 +1,7 @@
 //! Pilots that could pass for good ones and are not, and good ones that could pass for bad.
 //!
 //! On `paper`, an echo 40 dB down that moves at 5 m/s leaves one row in five valid, 12° rms and 46°
-//! at worst from the truth. Run with `--nocapture` to see that.
+//! at worst from the truth. Run with `--include-ignored --nocapture` to see that.
 
 use num_complex::Complex;
 use tritone_model::physics::Path;

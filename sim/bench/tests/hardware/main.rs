@@ -1,5 +1,5 @@
 //! What the exported Verilog does under Verilator, judged against the physics.
-//! Run with `--nocapture` to see the figures.
+//! Run with `--include-ignored --nocapture` to see the figures.
 
 mod closed_loop;
 mod divider;

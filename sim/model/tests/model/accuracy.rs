@@ -1,4 +1,5 @@
-//! The accuracy that `docs/formats.md` states. Run with `--nocapture` to see the figures.
+//! The accuracy that `docs/formats.md` states. Run with `--include-ignored --nocapture` to see the
+//! figures.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

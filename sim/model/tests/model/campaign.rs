@@ -1,7 +1,7 @@
 //! Random plans under random mixes of faults, judged against the physics.
 //!
 //! `TRITONE_LONG=1`, as in `make bench`, runs 10,000 cases, and `TRITONE_CASES` any number. Run
-//! with `--nocapture` to see the counts.
+//! with `--include-ignored --nocapture` to see the counts.
 //!
 //! Plans are in both three-tone modes, with and without a search, a loop, a reference and the grid,
 //! among those whose neighbours the planner holds to 10°. Each run has motion, perhaps a clock

@@ -1,4 +1,5 @@
-//! Proposals for random radios, against the golden model. Run with `--nocapture` to see the figures.
+//! Proposals for random radios, against the golden model. Run with `--include-ignored --nocapture`
+//! to see the figures.
 
 use std::collections::BTreeMap;
 

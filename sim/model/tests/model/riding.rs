@@ -1,5 +1,5 @@
 //! What a short fault costs, over many plans. `sim/bench/tests` has the main cases on the Verilog.
-//! Run with `--nocapture` to see the figures.
+//! Run with `--include-ignored --nocapture` to see the figures.
 
 use num_complex::Complex;
 use rayon::prelude::*;

@@ -256,10 +256,19 @@ impl<'a> Report<'a> {
             )?;
         }
         match self.path_range_m.filter(|_| mode.is_three_tone()) {
-            Some(metres) => writeln!(
-                f,
-                "path range    ±{metres:.2} m from the reference, for direct and for seeding the divider"
-            ),
+            Some(metres) => {
+                let faint = (self.tolerance.range_snr_db).map(|snr_db| {
+                    let snr_db = figure(snr_db, 1);
+                    format!(
+                        "; noise leaves half of it at {snr_db} dB, and a reference needs 3 dB more"
+                    )
+                });
+                writeln!(
+                    f,
+                    "path range    ±{metres:.2} m from the reference, for direct and for seeding the divider{}",
+                    faint.unwrap_or_default()
+                )
+            }
             None if mode.is_three_tone() => {
                 writeln!(
                     f,

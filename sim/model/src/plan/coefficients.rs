@@ -83,6 +83,12 @@ impl Coefficients {
         noise_deg(self.weights(mode), self.power_shares(mode), snr_db)
     }
 
+    /// The same for φ₁ − φ₃ + C·δ₂, whose whole turns are path ranges.
+    pub(super) fn geometry_noise_deg(&self, snr_db: f64) -> f64 {
+        let c = self.c;
+        noise_deg([1.0 - 2.0 * c, c, c - 1.0], self.shares, snr_db)
+    }
+
     /// The SNR at which the transmit phase has this rms error.
     pub fn snr_needed_db(&self, mode: Mode, rms_deg: f64) -> f64 {
         20.0 * (self.rms_error_deg(mode, 0.0) / rms_deg).log10()

@@ -319,6 +319,12 @@ impl Plan {
         (!self.coefficients.is_on_grid()).then(|| SPEED_OF_LIGHT / (2.0 * self.spec.offset_hz))
     }
 
+    /// Whether that limit binds the plan's own mode.
+    fn has_path_range(&self) -> bool {
+        let uses_direct = self.mode() == Mode::Direct || self.divider() == DividerStart::Seeded;
+        uses_direct && !self.coefficients.is_on_grid()
+    }
+
     /// The SNR at which one block gives 10° rms in the plan's mode.
     pub fn snr_needed_db(&self) -> f64 {
         self.coefficients.snr_needed_db(self.mode(), 10.0)

@@ -79,6 +79,9 @@ pub struct Tolerance {
     /// How far a path may differ from the reference's for 1° of error, with the pilot at the end of
     /// the search. The error grows in proportion.
     pub baseline_m_per_deg: Option<f64>,
+    /// Off the grid, the SNR that keeps a path within half of its range from starting a whole
+    /// range off, by four deviations of the noise. A reference needs 3 dB more.
+    pub range_snr_db: Option<f64>,
 }
 
 impl Plan {
@@ -89,10 +92,28 @@ impl Plan {
 
     /// The rms error of one element with no reference at this SNR, through the window and the loop.
     pub fn noise_deg(&self, snr_db: f64) -> f64 {
-        let passed = self
-            .loop_gains()
-            .map_or(WINDOW_NOISE, |gains| 2.0 * gains.bandwidth());
-        self.coefficients.rms_error_deg(self.mode(), snr_db) * passed.sqrt()
+        self.coefficients.rms_error_deg(self.mode(), snr_db) * self.passed().sqrt()
+    }
+
+    /// The share of the noise in sample rate / block that is left in an estimate.
+    fn passed(&self) -> f64 {
+        self.loop_gains()
+            .map_or(WINDOW_NOISE, |gains| 2.0 * gains.bandwidth())
+    }
+
+    /// The first valid row takes its count of ranges from one estimate. A loop can lock before it
+    /// has narrowed, so one that is narrower than it is by then gains nothing.
+    fn range_snr_db(&self) -> Option<f64> {
+        /// A quarter turn is four of these.
+        const DEVIATION_DEG: f64 = 22.5;
+        let at_lock = Gains {
+            log2: (DETECTOR_BLOCKS - 1).ilog2() as u8 - 2,
+            quarters: 0,
+        };
+        let passed = self.passed().max(2.0 * at_lock.bandwidth());
+        let noise_deg = self.coefficients.geometry_noise_deg(0.0) * passed.sqrt();
+        self.has_path_range()
+            .then(|| 20.0 * (noise_deg / DEVIATION_DEG).log10())
     }
 
     /// The rms error on the air of a path that changes at this speed. A loop takes it away.
@@ -152,6 +173,7 @@ impl Plan {
             cn0_dbhz: snr_db + 10.0 * rate_hz.log10(),
             loop_hz: gains.map(|gains| gains.bandwidth() * rate_hz),
             baseline_m_per_deg: search.map(|_| self.baseline_m_per_deg()),
+            range_snr_db: self.range_snr_db(),
         }
     }
 

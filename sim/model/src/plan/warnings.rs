@@ -6,6 +6,7 @@
 //! - The mode may be off by more than 1°: a short block, rounding, or its own downlink near a tone.
 //! - The offset is just off the grid: a rounded `offset_hz`, which limits the path range for no
 //!   gain.
+//! - Noise can start an element a path range off: tones off the grid, with a loop or a large `n`.
 //! - TEC reads correctly only in part of 0 to 1,000 TECU: a large `offset_hz`, or `tec_min_tecu`.
 //! - The seed may be a divider state off: too few `acquire_blocks` for `min_snr_db`.
 //! - Long paths are valid but over 7° off: `baseline_m`, with a wide search.
@@ -18,6 +19,7 @@ use super::remedy::improvement;
 use super::wording::{engineering, figure, plain, two_digits, with_prefix};
 use super::{DividerStart, Plan, fit};
 use crate::config::{Mode, divider_states};
+use crate::physics::wrap_turns;
 
 /// An error that is worth a warning: a tenth of the budget.
 const NOTABLE_DEG: f64 = BUDGET_DEG / 10.0;
@@ -30,6 +32,7 @@ pub(super) fn warnings_and_notes(plan: &Plan) -> (Vec<String>, Vec<String>) {
     for (finding, matters) in [
         (accuracy(plan), is_notable()),
         (grid(plan), true),
+        (range(plan), stays_a_range_off(plan)),
         (tec_window(plan), plan.downlink_hz() >= LOWEST_SKY_HZ),
         (seed(plan), true),
         (baseline(plan), true),
@@ -49,7 +52,7 @@ pub(super) fn unreferenced(plan: &Plan) -> Vec<String> {
             with_prefix(0.75 / plan.time_s(1), "Hz")
         )
     });
-    let constant = (searches && uses_direct(plan) && plan.path_range_m().is_some()).then(|| {
+    let constant = (searches && plan.has_path_range()).then(|| {
         format!(
             "off the downlink's grid, with a search and no reference, each element's phase has an unknown constant, \
              so they form no beam; use a reference, or offset_hz = {}",
@@ -57,10 +60,6 @@ pub(super) fn unreferenced(plan: &Plan) -> Vec<String> {
         )
     });
     sidelobe.into_iter().chain(constant).collect()
-}
-
-fn uses_direct(plan: &Plan) -> bool {
-    plan.mode() == Mode::Direct || plan.divider() == DividerStart::Seeded
 }
 
 /// A smaller error only raises the SNR that the plan asks for.
@@ -129,14 +128,45 @@ fn accuracy(plan: &Plan) -> Option<String> {
 /// An offset that misses the grid by a little was most likely meant to be on it.
 fn grid(plan: &Plan) -> Option<String> {
     let (range_m, a) = (plan.path_range_m()?, plan.coefficients.a);
-    (uses_direct(plan) && a.round() != 0.0 && (a - a.round()).abs() < 0.02).then(|| {
+    (plan.has_path_range() && a.round() != 0.0 && (a - a.round()).abs() < 0.02).then(|| {
         format!(
             "the offset is just off the downlink's grid, so a path must be within {} of the \
              reference's; offset_hz = {} is on the grid, and has no such limit",
             with_prefix(range_m, "m"),
-            engineering(plan.spec.offset_hz * a / a.round())
+            engineering(nearest_on_grid_hz(plan))
         )
     })
+}
+
+fn nearest_on_grid_hz(plan: &Plan) -> f64 {
+    let a = plan.coefficients.a.abs();
+    plan.spec.offset_hz * a / a.round().max(1.0)
+}
+
+fn range(plan: &Plan) -> Option<String> {
+    let snr_db = plan.tolerance().range_snr_db?;
+    let error_deg = 360.0 * wrap_turns(plan.coefficients.a).abs();
+    (snr_db > plan.min_snr_db() && error_deg > NOTABLE_DEG).then(|| {
+        format!(
+            "under {} dB of SNR in {}, noise can start an element a whole path range off, valid but {}° wrong; \
+             offset_hz = {} is on the downlink's grid, and has no such limit",
+            figure(snr_db, 1),
+            with_prefix(1.0 / plan.time_s(1), "Hz"),
+            figure(error_deg, 0),
+            engineering(nearest_on_grid_hz(plan))
+        )
+    })
+}
+
+/// Whether that can last even for a path in the middle of its range, at an SNR that gives 10°.
+fn stays_a_range_off(plan: &Plan) -> bool {
+    /// Such a path has twice the room.
+    const MIDDLE_DB: f64 = 6.0;
+    /// What a vote of 16 blocks gains over one. A loop's blocks share their noise, and gain little.
+    const VOTE_DB: f64 = 8.0;
+    let spare_db = MIDDLE_DB + plan.loop_hz().map_or(VOTE_DB, |_| 0.0);
+    let tolerance = plan.tolerance();
+    (tolerance.range_snr_db).is_some_and(|snr_db| snr_db - spare_db > tolerance.snr_db)
 }
 
 fn tec_window(plan: &Plan) -> Option<String> {

@@ -5,9 +5,9 @@
 //!
 //! Plans are in both three-tone modes, with and without a search, a loop, a reference and the grid,
 //! among those whose neighbours the planner holds to 10°. Each run has motion, perhaps a clock
-//! error, the downlink and DC, and a baseline of up to 500 m. An off-grid path stays within its
-//! range. A row is lost if it is not valid though no fault came within twice the time to lock and
-//! 80 blocks.
+//! error, the downlink and DC, and a baseline of up to 500 m. Its SNR is 4 to 30 dB over what the
+//! planner asks for, and an off-grid path stays within its range. A row is lost if it is not valid
+//! though no fault came within twice the time to lock and 80 blocks.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -188,7 +188,9 @@ impl Case {
                 -200.0
             }
         };
-        let needed_db = plan.tolerance().snr_db.max(plan.min_snr_db() + 3.0);
+        let tolerance = plan.tolerance();
+        let needed_db = (tolerance.snr_db.max(plan.min_snr_db() + 3.0))
+            .max(tolerance.range_snr_db.unwrap_or(f64::MIN));
         // On the grid, paths may differ by as much as costs 5° at the end of the search's range.
         let baseline_m = (1e6 / 72.0 * wavelength_m / plan.search_ppm()).min(500.0);
         let mut faults: Vec<_> = (0..rng.random_range(0..4)).map(|_| fault(rng)).collect();

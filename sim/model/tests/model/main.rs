@@ -7,6 +7,7 @@ mod pilot;
 mod planner;
 mod proposals;
 mod radios;
+mod ranges;
 mod receiver;
 mod riding;
 mod search;

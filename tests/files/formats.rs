@@ -316,6 +316,9 @@ fn two_cores_write_the_bytes_of_one_and_check_as_much() {
     run(0, 2);
     assert!(folder.rows("1.csv").len() > 8 * 64);
     assert_eq!(folder.text("1.csv"), folder.text("2.csv"));
+    // Rows for a file wait for the next piece, and those for a reader do not.
+    folder.shell(0, "tritone run long --plan harmonic --out - > prompt.csv");
+    assert_eq!(folder.text("prompt.csv"), folder.text("2.csv"));
 
     data[70_000] ^= 1;
     folder.write("long.sigmf-data", data);

@@ -6,9 +6,17 @@ use tritone::model::Estimate;
 use tritone::run::{COLUMNS, OFFSET_COLUMN, OFFSET_DECIMALS};
 pub use tritone::words::flag_name;
 
+/// Fewer rows than this take less time to format than to hand to another thread.
+const ROWS_WORTH_A_THREAD: usize = 64;
+
+/// A time in seconds, an estimate and a frequency offset in Hz.
+type Row = (f64, Estimate, f64);
+
 pub struct Rows<W> {
     out: W,
-    line: Vec<u8>,
+    /// Rows that are still to be formatted, and before them, the text that is still to be written.
+    held: Vec<Row>,
+    text: Vec<u8>,
 }
 
 impl<W: Write> Rows<W> {
@@ -21,32 +29,62 @@ impl<W: Write> Rows<W> {
         )?;
         Ok(Self {
             out,
-            line: Vec::new(),
+            held: Vec::new(),
+            text: Vec::new(),
         })
     }
 
+    /// Writes out every row so far.
     pub fn flush(&mut self) -> io::Result<()> {
+        self.drain()?;
         self.out.flush()
     }
 
     pub fn write(&mut self, time_s: f64, estimate: &Estimate, offset_hz: f64) -> io::Result<()> {
-        let line = &mut self.line;
-        line.clear();
-        write!(
-            line,
-            "{time_s},{},{},",
-            estimate.element,
-            u8::from(estimate.valid())
-        )?;
-        for column in COLUMNS {
-            cell(line, (column.value)(estimate), column.decimals);
+        self.hold([(time_s, *estimate, offset_hz)])?;
+        self.drain()
+    }
+
+    /// Keeps rows for [`format_during`](Self::format_during), and writes those before them. The
+    /// last need a [`flush`](Self::flush).
+    pub fn hold(&mut self, rows: impl IntoIterator<Item = Row>) -> io::Result<()> {
+        self.drain()?;
+        self.held.extend(rows);
+        Ok(())
+    }
+
+    /// Does `work`, while a free core formats the rows that are held.
+    pub fn format_during<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        if self.held.len() < ROWS_WORTH_A_THREAD {
+            return work();
         }
-        line.extend_from_slice(flag_name(estimate.flags).as_bytes());
-        line.push(b',');
-        cell(line, offset_hz, OFFSET_DECIMALS);
-        line.pop();
-        line.push(b'\n');
-        self.out.write_all(line)
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| format(&mut self.held, &mut self.text));
+            work()
+        })
+    }
+
+    fn drain(&mut self) -> io::Result<()> {
+        format(&mut self.held, &mut self.text);
+        let written = self.out.write_all(&self.text);
+        self.text.clear();
+        written
+    }
+}
+
+/// Moves rows to the end of the text.
+fn format(rows: &mut Vec<Row>, text: &mut Vec<u8>) {
+    for (time_s, estimate, offset_hz) in rows.drain(..) {
+        let (element, valid) = (estimate.element, u8::from(estimate.valid()));
+        write!(text, "{time_s},{element},{valid},").expect("a vector takes any text");
+        for column in COLUMNS {
+            cell(text, (column.value)(&estimate), column.decimals);
+        }
+        text.extend_from_slice(flag_name(estimate.flags).as_bytes());
+        text.push(b',');
+        cell(text, offset_hz, OFFSET_DECIMALS);
+        text.pop();
+        text.push(b'\n');
     }
 }
 

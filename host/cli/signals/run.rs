@@ -130,7 +130,10 @@ impl Args {
         let mut rows = Some(Rows::new(csv)?);
         let mut status = Status::new(&job, file.is_none());
         let started = Instant::now();
-        while let Some(step) = job.step(&mut engine, sent.is_some())? {
+        while let Some(step) = match &mut rows {
+            Some(rows) => rows.format_during(|| job.step(&mut engine, sent.is_some()))?,
+            None => job.step(&mut engine, sent.is_some())?,
+        } {
             if let Some((_, report)) = &mut page {
                 report.add(&job, &step);
             }
@@ -163,6 +166,10 @@ impl Args {
             }
             status.show(&job, &step);
         }
+        match rows.as_mut().map(Rows::flush) {
+            Some(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => Err(error)?,
+            _ => {}
+        }
         drop(status);
         let elapsed = started.elapsed();
 
@@ -192,9 +199,8 @@ impl Args {
 }
 
 fn write(rows: &mut Rows<impl Write>, job: &Job, step: &Step, flush: bool) -> io::Result<()> {
-    for (time_s, estimate) in &step.rows {
-        rows.write(*time_s, estimate, job.offset_hz(estimate))?;
-    }
+    let with_offset = |&(time_s, estimate)| (time_s, estimate, job.offset_hz(&estimate));
+    rows.hold(step.rows.iter().map(with_offset))?;
     if flush { rows.flush() } else { Ok(()) }
 }
 

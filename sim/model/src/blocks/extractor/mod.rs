@@ -20,6 +20,7 @@ use polar::polar;
 use steering::{Order, Steered};
 
 const SAMPLES_WORTH_THREADS: usize = 1 << 16;
+const MEASUREMENTS_WORTH_THREADS: usize = 64;
 
 /// One element's tones over one window, in the order centre, upper, lower.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -135,6 +136,27 @@ fn measure(config: &Config, earlier: &Sums, later: &Sums) -> Measurement {
     }
 }
 
+/// A [`Window`] whose sums have yet to be measured.
+struct Blocks {
+    block: u32,
+    fresh: bool,
+    steered: Steered,
+    earlier: Vec<Sums>,
+    later: Vec<Sums>,
+}
+
+impl Blocks {
+    fn window(&self, config: &Config) -> Window {
+        let pairs = self.earlier.iter().zip(&self.later);
+        Window {
+            block: self.block,
+            fresh: self.fresh,
+            steered: self.steered,
+            measurements: pairs.map(|(a, b)| measure(config, a, b)).collect(),
+        }
+    }
+}
+
 /// Measures the three tones of every element, once a block.
 #[derive(Clone, Debug)]
 pub struct TonePhaseExtractor {
@@ -193,14 +215,10 @@ impl TonePhaseExtractor {
             fast::accumulate(config, at, piece, &mut sums);
             sums
         };
-        let sums: Vec<_> =
-            if samples.len() >= SAMPLES_WORTH_THREADS && rayon::current_num_threads() > 1 {
-                pieces.par_iter().map(sum).collect()
-            } else {
-                pieces.iter().map(sum).collect()
-            };
+        let threads = samples.len() >= SAMPLES_WORTH_THREADS && rayon::current_num_threads() > 1;
+        let sums = map(threads, &pieces, sum);
 
-        let (mut windows, mut taken) = (Vec::new(), 0);
+        let (mut closed, mut taken) = (Vec::new(), 0);
         for ((at, piece), sums) in pieces.into_iter().zip(sums) {
             self.sums
                 .iter_mut()
@@ -208,10 +226,13 @@ impl TonePhaseExtractor {
                 .for_each(|(total, part)| *total += part);
             taken += piece.len() / elements;
             if at.in_block(config) + piece.len() / elements == config.block() {
-                windows.extend(self.close_block(config).map(|window| (taken, window)));
+                closed.extend(self.close_block(config).map(|blocks| (taken, blocks)));
             }
         }
-        windows
+        let threads = threads && closed.len() * elements >= MEASUREMENTS_WORTH_THREADS;
+        map(threads, &closed, |(taken, blocks)| {
+            (*taken, blocks.window(config))
+        })
     }
 
     /// Lets `samples` go by unseen, and forgets all before them. NCOs and blocks keep time,
@@ -227,24 +248,33 @@ impl TonePhaseExtractor {
         self.fresh = true;
     }
 
-    fn close_block(&mut self, config: &Config) -> Option<Window> {
+    fn close_block(&mut self, config: &Config) -> Option<Blocks> {
         let empty = vec![Sums::default(); self.sums.len()];
         let later = std::mem::replace(&mut self.sums, empty);
-        let window = self.earlier.as_ref().map(|earlier| Window {
+        let blocks = self.earlier.take().map(|earlier| Blocks {
             block: self.block,
             fresh: std::mem::take(&mut self.fresh),
             steered: Steered::new(self.orders[0], self.orders[1], self.at.steered),
-            measurements: earlier
-                .iter()
-                .zip(&later)
-                .map(|(a, b)| measure(config, a, b))
-                .collect(),
+            earlier,
+            later: later.clone(),
         });
         self.earlier = self.whole.then_some(later);
         self.whole = true;
         self.orders.copy_within(1.., 0);
         self.at.steering = self.orders[1].steps(config.block_log2);
         self.block = self.block.wrapping_add(1);
-        window
+        blocks
+    }
+}
+
+/// Maps the items in order, on all cores if `threads`.
+fn map<T: Sync, R: Send>(
+    threads: bool,
+    items: &[T],
+    each: impl Fn(&T) -> R + Sync + Send,
+) -> Vec<R> {
+    match threads {
+        true => items.par_iter().map(each).collect(),
+        false => items.iter().map(each).collect(),
     }
 }

@@ -335,8 +335,7 @@ impl Plan {
     pub fn tec_noise_tecu(&self, snr_db: f64) -> f64 {
         let shares = self.coefficients.power_shares(Mode::Direct);
         let noise_deg = coefficients::noise_deg(coefficients::DELTA_WEIGHTS, shares, snr_db);
-        let passed = self.noise_deg(snr_db) / self.coefficients.rms_error_deg(self.mode(), snr_db);
-        noise_deg * passed / 360.0 * self.coefficients.tec_range_tecu
+        noise_deg * self.passed().sqrt() / 360.0 * self.coefficients.tec_range_tecu
     }
 
     /// The bound on TEC's error with no noise: from leakage through the filter, and rounding.

@@ -96,7 +96,7 @@ impl Plan {
     }
 
     /// The share of the noise in sample rate / block that is left in an estimate.
-    fn passed(&self) -> f64 {
+    pub(super) fn passed(&self) -> f64 {
         self.loop_gains()
             .map_or(WINDOW_NOISE, |gains| 2.0 * gains.bandwidth())
     }
@@ -218,10 +218,7 @@ impl Plan {
         };
         // Under 6 dB a side tone's phase in one block is little more than noise.
         let (passed, lowest_db) = match self.loop_gains() {
-            Some(gains) => (
-                2.0 * gains.bandwidth() / WINDOW_NOISE,
-                self.for_weakest_db(6.0),
-            ),
+            Some(_) => (self.passed() / WINDOW_NOISE, self.for_weakest_db(6.0)),
             None => (1.0 / f64::from(averaged), self.steady_snr_db()),
         };
         let default = self.snr_needed_db() - 6.0 + 10.0 * passed.log10();
